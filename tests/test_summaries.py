@@ -1,0 +1,111 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import plain
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import wasserstein_distance
+
+import fhnabc
+from fhnabc.summaries import SUMMARIES
+from fhnabc.summaries.canonical import summarise_rows
+from fhnabc.summaries.density import bandwidth, estimate_density
+from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
+from fhnabc.summaries.target import Target
+
+R_FILES = sorted(Path(__file__).parent.glob("data/r/*.csv.gz"))
+
+
+@pytest.fixture(params=R_FILES, ids=lambda path: path.name.split(".")[0])
+def r(request):
+    return {
+        name: rows.to_numpy() for name, rows in pd.read_csv(request.param).groupby("quantity").value
+    }
+
+
+def relative_l1(ours, theirs):
+    assert np.shape(ours) == np.shape(theirs)
+    return np.abs(ours - theirs).sum() / np.abs(theirs).sum()
+
+
+def test_float64_summaries_match_r(r):
+    y = r["series"]
+    assert relative_l1(fhnabc.spectral_density(y, r["span"][0]), r["spectrum"]) < 1e-9
+    assert relative_l1(fhnabc.invariant_density(y), r["density"]) < 1e-9
+    assert relative_l1(fhnabc.canonical_summaries(y), r["canonical"]) < 1e-9
+    assert bandwidth(y.copy()) == pytest.approx(r["bandwidth"][0], rel=1e-9)
+
+
+def test_the_samplers_float32_summaries_match_r(r):
+    paths, error = r["series"].astype(np.float32)[np.newaxis], np.full(1, np.nan)
+    from_r = observe_spectrum(r["series"], r["span"][0])._replace(values=r["spectrum"].copy())
+    spectrum_errors(paths, np.ones(1, bool), from_r, error)
+    assert error[0] * from_r.length / r["spectrum"].sum() < 1e-4
+    assert relative_l1(estimate_density(paths[0]), r["density"]) < 1e-4
+    assert relative_l1(summarise_rows(paths)[0], r["canonical"]) < 1e-4
+
+
+def test_the_plain_summaries_match_r(r):
+    assert relative_l1(plain.spectrum(r["series"], r["span"][0])[0], r["spectrum"]) < 1e-9
+    assert relative_l1(plain.density(r["series"]), r["density"]) < 1e-9
+    assert relative_l1(plain.canonical(r["series"]), r["canonical"]) < 1e-9
+
+
+@st.composite
+def any_series(draw):
+    """Walks, noise and heavy tails, perhaps with many ties or partly off the density's grid."""
+    random = np.random.default_rng(draw(st.integers(0, 1000)))
+    y = random.standard_t(draw(st.sampled_from([2, 30])), draw(st.integers(100, 1500)))
+    y = y.cumsum() if draw(st.booleans()) else y
+    y = np.round(y / y.std(), draw(st.sampled_from([0, 1, 15])))
+    return draw(st.floats(-3, 3)) + y * draw(st.floats(0.01, 3))
+
+
+@given(any_series(), st.integers(0, 90))
+def test_summaries_match_the_plain_ones(y, span):
+    assert relative_l1(fhnabc.spectral_density(y, span), plain.spectrum(y, span)[0]) < 1e-9
+    assert relative_l1(fhnabc.invariant_density(y), plain.density(y)) < 1e-9
+    assert relative_l1(fhnabc.canonical_summaries(y), plain.canonical(y)) < 1e-9
+
+
+@given(any_series(), st.floats(0.2, 5), st.integers(0, 90))
+def test_the_area_gap_never_exceeds_the_spectral_error(y, factor, span):
+    """A rescaled series is the hardest case: its error is exactly the gap between the areas."""
+    observed, error = observe_spectrum(y, span), np.zeros(1)
+    paths = (factor * y).astype(np.float32)[np.newaxis]
+    spectrum_errors(paths, np.ones(1, bool), observed, error)
+    assert area_gap(paths[0], observed) <= error[0]
+
+
+def test_every_distance_matches_its_definition(series):
+    paths = np.array([fhnabc.simulate((0.1, 1.5, b, 0.3), 20) for b in (0.5, 0.8, 1.0, 3.0)])
+    spectrum, length = plain.spectrum(series, 6)
+    alpha, acf = spectrum.sum() / length, plain.acf(series, 25)
+    structure = np.array(list(map(plain.structure_distance(series, 6), paths)))
+    spectral = np.array([np.abs(plain.spectrum(y, 6)[0] - spectrum).sum() / length for y in paths])
+    lagged = alpha * np.array([relative_l1(plain.acf(y, 25), acf) for y in paths])
+    moments = np.array(list(map(plain.canonical, paths)))
+    scale = np.abs(moments - moments.mean(axis=0)).mean(axis=0)
+    expected = {
+        "structure": structure,
+        "canonical": np.linalg.norm((moments - plain.canonical(series)) / scale, axis=1),
+        "wasserstein": spectral + [alpha * wasserstein_distance(y, series) for y in paths],
+        "acf": structure - spectral + lagged,
+        "structure_acf": structure + lagged,
+    }
+    paths = paths.astype(np.float32)
+    target = Target(series, 6, False, lambda statistic: statistic(paths))
+    for name, distances in expected.items():
+        assert SUMMARIES[name](target)(paths, np.inf) == pytest.approx(distances, rel=2e-4), name
+
+
+@pytest.mark.parametrize("name", SUMMARIES)
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_a_path_that_is_not_finite_has_no_finite_distance(series, name, bad):
+    paths = np.array([series, series[::-1], series], np.float32)
+    target = Target(series, 6, False, lambda statistic: statistic(paths))
+    paths[2, 500] = bad
+    distances = SUMMARIES[name](target)(paths, 1.0)
+    assert np.isfinite(distances).tolist() == [True, True, False]

@@ -1,0 +1,84 @@
+"""Algorithm 2 as the sampler runs it: in float32, with many paths side by side.
+
+`model.strang_splitting` is the same scheme, written for reading.
+"""
+
+import math
+
+import numpy as np
+from numba import carray
+from numpy import float32, uint32
+
+from .arrays import Array
+from .compiled import compiled, inlined
+from .intrinsics import on_stack, transpose_8_by_8
+from .model import cholesky, linear_flow
+from .noise import LANES, NOISE_SIZE, TILE, fill_normals, seed_lane
+
+# The rows of the table that holds each lane's coefficients and state.
+E11, E12, E21, E22, L11, L21, L22, DRIFT, HALF_DECAY, HALF_GAIN, DECAY, GAIN, V, U = range(14)
+_TABLE_SIZE, _GENERATORS_SIZE, _TILE_SIZE = (U + 1) * LANES, 4 * LANES, TILE * LANES
+
+
+@inlined
+def _start_lane(c: Array, lane: int, theta: Array, step: float) -> None:
+    """Take the first half step of the ODE. From then on, two half steps merge into one."""
+    flow, covariance = linear_flow(theta, step)
+    c[E11, lane], c[E12, lane], c[E21, lane], c[E22, lane] = flow
+    c[L11, lane], c[L21, lane], c[L22, lane] = cholesky(covariance)
+    decay = math.exp(-step / theta[0])
+    c[HALF_DECAY, lane], c[HALF_GAIN, lane] = decay, 1 - decay
+    c[DECAY, lane], c[GAIN, lane] = decay**2, 1 - decay**2
+    c[DRIFT, lane] = theta[2] * step
+    c[V, lane], c[U, lane] = 0.0, theta[2] * step / 2
+
+
+@inlined
+def _step_lane(c: Array, lane: int, z1: float, z2: float) -> float:
+    v, u = c[V, lane], c[U, lane]
+    noise = c[L21, lane] * z1 + c[L22, lane] * z2
+    c[U, lane] = noise + c[DRIFT, lane] + c[E22, lane] * u + c[E21, lane] * v
+    v = c[L11, lane] * z1 + c[E12, lane] * u + c[E11, lane] * v
+    c[V, lane] = v / np.sqrt(c[DECAY, lane] + v * v * c[GAIN, lane])
+    return v / np.sqrt(c[HALF_DECAY, lane] + v * v * c[HALF_GAIN, lane])
+
+
+@inlined
+def _store_tile(tile: Array, paths: Array, first: int, start: int) -> None:
+    """The tile has a row for each time, and `paths` has one for each lane."""
+    lanes, times = min(LANES, len(paths) - first), min(TILE, paths.shape[1] - start)
+    if lanes == LANES and times == TILE:
+        for lane in range(0, LANES, 8):
+            for t in range(0, TILE, 8):
+                transpose_8_by_8(tile, t, lane, paths, first + lane, start + t)
+    else:
+        for lane in range(lanes):
+            for t in range(times):
+                paths[first + lane, start + t] = tile[t, lane]
+
+
+@compiled
+def simulate_paths(thetas: Array, keys: Array, step: float, thinning: int, paths: Array) -> None:
+    """Fill row j of `paths` with every `thinning`-th V under thetas[j], with noise from keys[j]."""
+    table = carray(on_stack(_TABLE_SIZE, float32), (U + 1, LANES))
+    generators = carray(on_stack(_GENERATORS_SIZE, uint32), (4, LANES))
+    noise = carray(on_stack(NOISE_SIZE, float32), (2, TILE, LANES))
+    tile = carray(on_stack(_TILE_SIZE, float32), (TILE, LANES))
+
+    for first in range(0, len(paths), LANES):
+        for lane in range(LANES):
+            j = min(first + lane, len(paths) - 1)  # spare lanes repeat the last path
+            _start_lane(table, lane, thetas[j], step)
+            seed_lane(generators, lane, keys[j])
+            paths[j, 0] = 0.0
+
+        for start in range(1, paths.shape[1], TILE):
+            row, skipped = 0, 0
+            for _ in range(thinning):
+                fill_normals(generators, noise)
+                for t in range(TILE):
+                    for lane in range(LANES):
+                        z1, z2 = noise[0, t, lane], noise[1, t, lane]
+                        tile[uint32(row), lane] = _step_lane(table, lane, z1, z2)
+                    row, skipped = (row, skipped + 1) if skipped + 1 < thinning else (row + 1, 0)
+            _store_tile(tile, paths, first, start)

@@ -1,0 +1,52 @@
+"""The autocorrelation function as a summary, in place of the spectrum or beside it.
+
+The paper gives it no weight. Here its absolute error counts relative to the observed function's
+area, times alpha, as the errors of the spectrum and the density do.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiled import compiled
+from .density import density_error, invariant_density
+from .moments import autocorrelations, centre
+from .spectrum import observe_spectrum
+from .structure import structure
+from .target import PathDistance, Target
+
+LAGS = 25
+
+
+@compiled
+def _autocorrelations(paths: Array) -> Array:
+    values, centred = np.empty((len(paths), LAGS)), np.empty_like(paths[0])
+    for j in range(len(paths)):
+        centre(paths[j], centred)
+        autocorrelations(centred, values[j])
+    return values
+
+
+def _acf_error(target: Target) -> tuple[Callable[[Array], Array], float]:
+    alpha = observe_spectrum(target.series, target.span).area
+    observed = _autocorrelations(target.series[np.newaxis])
+    weight = alpha / np.abs(observed).sum()
+    return lambda paths: weight * np.abs(_autocorrelations(paths) - observed).sum(axis=1), alpha
+
+
+def density_and_acf(target: Target) -> PathDistance:
+    (acf_error, alpha), density = _acf_error(target), invariant_density(target.series)
+
+    def distances(paths: Array, threshold: float) -> Array:
+        errors = acf_error(paths)
+        for j in np.flatnonzero(errors < threshold):
+            errors[j] += alpha * density_error(paths[j], density)
+        return errors
+
+    return distances
+
+
+def structure_and_acf(target: Target) -> PathDistance:
+    (acf_error, _), structural = _acf_error(target), structure(target)
+    return lambda paths, threshold: structural(paths, threshold) + acf_error(paths)
