@@ -1,0 +1,125 @@
+import errno
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from test_fit import SMALL, assert_same
+
+import fhnabc
+from fhnabc import InputError, checkpoints, provenance
+from fhnabc.population import Population
+
+
+def fit_counting(series, out, stop_after=None, **settings):
+    """The run (None if Ctrl-C came first), and the batches that it simulated."""
+    usual, batches = Population.extended, []
+
+    def extended(*arguments):
+        if len(batches) == stop_after:
+            raise KeyboardInterrupt
+        batches.append(1)
+        return usual(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Population, "extended", extended)
+        try:
+            return fhnabc.fit(series, out=out, batch_size=128, **SMALL | settings), len(batches)
+        except KeyboardInterrupt:
+            return None, len(batches)
+
+
+@pytest.mark.parametrize("stop_after", [1, 9, 50])
+def test_ctrl_c_loses_no_batch(series, tmp_path, stop_after):
+    whole, total = fit_counting(series, None)
+    assert fit_counting(series, tmp_path, stop_after) == (None, stop_after)
+    resumed, rest = fit_counting(series, tmp_path, threads=1)
+    assert_same(resumed, whole)
+    assert stop_after + rest == total
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "iterations.parquet",
+        "particles.parquet",
+    ]
+
+
+def test_a_long_iteration_is_saved_on_the_way(series, tmp_path, monkeypatch):
+    saved = []
+    monkeypatch.setattr(checkpoints, "SECONDS_BETWEEN_CHECKPOINTS", 0)
+    monkeypatch.setattr(checkpoints.RunFolder, "save", lambda _, state: saved.append(state))
+    fit_counting(series, tmp_path)
+    assert any(state.unfinished is not None for state in saved)
+
+
+def test_a_larger_budget_continues_the_run(series, tmp_path):
+    whole, total = fit_counting(series, None, budget=30_000)
+    _, first = fit_counting(series, tmp_path)
+    assert fit_counting(series, tmp_path)[1] == 0
+    continued, rest = fit_counting(series, tmp_path, budget=30_000)
+    assert_same(continued, whole)
+    assert first + rest == total
+
+
+@pytest.mark.parametrize("change", ["settings", "data", "code", "damage", "truncation"])
+def test_a_foreign_or_damaged_checkpoint_is_not_used(series, tmp_path, change, monkeypatch):
+    fit_counting(series, tmp_path, stop_after=30)
+    (checkpoint,) = tmp_path.iterdir()
+    content, settings = checkpoint.read_bytes(), {"seed": 2} if change == "settings" else {}
+    series[5] += 1e-9 * (change == "data")
+    if change == "code":
+        monkeypatch.setattr(provenance, "engine_hash", lambda: "edited")
+    if change == "damage":
+        checkpoint.write_bytes(content[:999] + bytes([content[999] ^ 1]) + content[1000:])
+    if change == "truncation":
+        checkpoint.write_bytes(content[:-9])
+    (run, batches), (whole, total) = (fit_counting(series, o, **settings) for o in (tmp_path, None))
+    assert_same(run, whole)
+    assert batches == total
+
+
+@pytest.mark.parametrize("other", [{"seed": 2}, {"budget": 500}])
+def test_a_different_finished_run_is_only_replaced_when_asked(series, tmp_path, other):
+    first, _ = fit_counting(series, tmp_path)
+    with pytest.raises(InputError, match="`overwrite`"):
+        fit_counting(series, tmp_path, **other)
+    assert_same(fhnabc.load_run(tmp_path), first)
+    fit_counting(series, tmp_path, overwrite=True, **other)
+    assert_same(fhnabc.load_run(tmp_path), fit_counting(series, None, **other)[0])
+
+
+def test_a_full_disk_keeps_the_last_checkpoint(series, tmp_path):
+    usual, writes = Path.write_bytes, []
+
+    def filling(path, content):
+        writes.append(usual(path, content[:100] if len(writes) == 4 else content))
+        if len(writes) == 5:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(Path, "write_bytes", filling)
+        fit_counting(series, tmp_path)
+    (resumed, rest), (whole, total) = (fit_counting(series, out) for out in (tmp_path, None))
+    assert_same(resumed, whole)
+    assert rest < total
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+def test_the_command_resumes_after_a_signal(series, tmp_path, stop):
+    np.save(tmp_path / "v.npy", series)
+    command = [sys.executable, "-m", "fhnabc", "fit", "v.npy", "--out", "run", "--file-step=0.02"]
+    command += ["--budget=2e5", "--particles=100", "--threads=1"]
+    with subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        next(line for line in process.stderr if line.startswith("iteration  4"))
+        process.send_signal(stop)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode != 0
+    again = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "Resuming after iteration" in again.stderr and "Posterior after" in again.stdout
+    assert_same(fhnabc.load_run(tmp_path / "run"), fhnabc.fit(series, budget=2e5, particles=100))

@@ -1,0 +1,120 @@
+"""A run's folder while the run is under way: where to resume, and what must not be overwritten."""
+
+import hashlib
+import io
+import json
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .population import State
+from .provenance import identity
+from .run import RUN_FILES, Run, from_columns, load_run, to_columns
+from .settings import Settings
+from .storage import StrPath, atomic, read_metadata
+
+logger = logging.getLogger(__name__)
+SECONDS_BETWEEN_CHECKPOINTS = 120.0
+
+
+def within_budget(state: State, settings: Settings) -> State:
+    """The part of `state` that a fresh run with these settings would pass through."""
+    used = 0
+    for r, population in enumerate(state.populations):
+        if used >= settings.budget or used + population.simulations > settings.most_simulations:
+            return State(state.populations[:r])
+        used += population.simulations
+    return state
+
+
+class RunFolder:
+    def __init__(
+        self, path: StrPath, metadata: dict[str, Any], settings: Settings, overwrite: bool
+    ) -> None:
+        self.path, self.settings, self.overwrite = Path(path), settings, overwrite
+        self.identity = identity(metadata)
+        # Named after its run, so that it neither serves nor replaces another run's checkpoint.
+        self.fingerprint = hashlib.sha256(json.dumps(self.identity).encode()).digest()
+        self.checkpoint = self.path / f"checkpoint-{self.fingerprint.hex()[:16]}.bin"
+        self.saved_at = time.monotonic()
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{path} is a file. Give a folder as `out`.")
+        self.path.mkdir(parents=True, exist_ok=True)
+
+    def finished_run(self) -> Run | None:
+        """The stored run that this one repeats or continues. Any other is an error."""
+        stored = [self.path / name for name in RUN_FILES if (self.path / name).exists()]
+        try:
+            for other in (identity(read_metadata(path)) for path in stored):
+                if changes := [
+                    key for key in self.identity if other.get(key) != self.identity[key]
+                ]:
+                    return self._conflict(f"a finished run that differs in {', '.join(changes)}")
+            run = load_run(self.path) if len(stored) == len(RUN_FILES) else None
+        except (OSError, ValueError, KeyError):
+            if self._read_checkpoint().populations:  # killed between writing the two files
+                return None
+            return self._conflict("files that are damaged or of another run")
+        if run and len(self._state_of(run).populations) < len(run.iterations):
+            return self._conflict("a finished run with a larger budget")
+        return run
+
+    def _conflict(self, holding: str) -> Any:
+        if not self.overwrite:
+            raise InputError(f"{self.path} holds {holding}. Choose another `out`, or `overwrite`.")
+
+    def _state_of(self, run: Run) -> State:
+        populations = from_columns(run.particles, run.iterations)
+        return within_budget(State(tuple(populations)), self.settings)
+
+    def resume(self, finished: Run | None) -> State:
+        state = within_budget(self._read_checkpoint(), self.settings)
+        if finished and len(finished.iterations) > len(state.populations):
+            state = self._state_of(finished)
+        if state.populations or state.unfinished is not None:
+            logger.info("Resuming after iteration %d.", len(state.populations))
+        elif set(self.path.glob("checkpoint-*.bin")) - {self.checkpoint}:
+            logger.info("Starting afresh: the checkpoint is of other settings, data or code.")
+        return state
+
+    def _seal(self, content: bytes) -> bytes:
+        return hashlib.sha256(self.fingerprint + content).digest() + content
+
+    def _read_checkpoint(self) -> State:
+        if not self.checkpoint.exists():
+            return State()
+        sealed = self.checkpoint.read_bytes()
+        content = sealed[len(self._seal(b"")) :]
+        if self._seal(content) != sealed:
+            logger.warning("Ignoring the damaged checkpoint %s.", self.checkpoint)
+            return State()
+        file = io.BytesIO(content)
+        *populations, last = from_columns(np.load(file), np.load(file))
+        return State((*populations, last)) if len(last.weights) else State(tuple(populations), last)
+
+    def save(self, state: State) -> None:
+        unfinished = () if state.unfinished is None else (state.unfinished,)
+        if not (populations := state.populations + unfinished):
+            return
+        content = io.BytesIO()
+        for columns in to_columns(populations):
+            fields = [(name, column.dtype) for name, column in columns.items()]
+            np.save(content, np.rec.fromarrays(list(columns.values()), fields))
+        with atomic(self.checkpoint) as partial:
+            partial.write_bytes(self._seal(content.getvalue()))
+        self.saved_at = time.monotonic()
+
+    def save_if_due(self, state: State) -> None:
+        overdue = time.monotonic() - self.saved_at > SECONDS_BETWEEN_CHECKPOINTS
+        if state.unfinished is None or overdue:
+            self.save(state)
+
+    def finish(self, run: Run) -> None:
+        self.finished_run()  # another process may have written here meanwhile
+        run.save(self.path)
+        for leftover in (self.checkpoint, *self.path.glob(f".{self.checkpoint.name}.*.partial")):
+            leftover.unlink(missing_ok=True)

@@ -1,0 +1,110 @@
+"""`fit`: from a series to a run."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .checkpoints import RunFolder
+from .checks import checked_series
+from .distance import SimulatedDistance
+from .errors import InputError, SamplerStopped
+from .mixture import GaussianMixture
+from .population import Population, State
+from .priors import prior_from
+from .progress import reporter
+from .provenance import describe_run
+from .run import Run, to_columns
+from .sampler import Sampler
+from .settings import Settings, whole_number
+from .storage import StrPath
+from .streams import proposal_keys
+from .workers import Workers, available_cores
+
+_STEPS_PER_BATCH = 40_000_000  # about 0.15 s, so that Ctrl-C is quick
+
+
+def fit(
+    v: ArrayLike,
+    obs_step: float = Settings.obs_step,
+    *,
+    threads: int | None = None,
+    out: StrPath | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+    early_rejection: bool = True,
+    batch_size: int | None = None,
+    **settings: Any,
+) -> Run:
+    """Fit the model to the voltages v, which are `obs_step` apart.
+
+    `settings` are budget, seed, prior, kernel, summaries, center, particles, percentile, pilot,
+    sim_step, span_factor and max_overshoot. No other argument changes the particles.
+
+    With `out`, the run is stored in that folder, and resumes from its checkpoint there.
+    `overwrite` lets it replace a different run. `progress` shows a bar on a terminal.
+    `threads` defaults to all available cores.
+    """
+    names = [field.name for field in fields(Settings)]
+    if unknown := sorted(set(settings) - set(names)):
+        raise InputError(f"`{unknown[0]}` is no setting. Choose from {', '.join(names)}.")
+    chosen = Settings(obs_step=obs_step, **settings)
+    threads = available_cores() if threads is None else whole_number("threads", threads, 1, 4096)
+    series = checked_series(v, chosen)
+    if batch_size is None:
+        batch_size = 64 * (1 + _STEPS_PER_BATCH // (64 * len(series) * chosen.thinning))
+    batch_size = whole_number("batch_size", batch_size, 1, 10**7)
+    metadata = describe_run(np.asarray(v), chosen, threads)
+
+    folder = None if out is None else RunFolder(out, metadata, chosen, overwrite)
+    finished = folder.finished_run() if folder else None
+    if finished and finished.metadata["settings"] == metadata["settings"]:
+        return finished
+    state = folder.resume(finished) if folder else State()
+
+    with Workers(threads) as workers:
+        prior = prior_from(chosen.prior)
+        distance = SimulatedDistance(series, prior, chosen, workers, early_rejection)
+        sampler = Sampler(prior, distance, chosen, workers, batch_size)
+        _compile(sampler)
+        state, metadata["stopped"] = _sample(sampler, state, folder, progress)
+
+    particles, iterations = map(pd.DataFrame, to_columns(state.populations))
+    run = Run(particles, iterations, metadata)
+    if folder:
+        folder.finish(run)
+    return run
+
+
+def _compile(sampler: Sampler) -> None:
+    """Call each compiled function once, so that no iteration's time includes compilation."""
+    keys = proposal_keys(np.uint64(0), 0, 1)
+    thetas = sampler.prior.draw(keys).thetas
+    sampler.distance(thetas, keys, np.inf)
+    single = Population(np.inf, thetas, weights=np.ones(1))
+    mixture = GaussianMixture(single, np.diag((1e-9 * thetas[0]) ** 2)[np.newaxis], sampler.prior)
+    mixture.log_density(mixture.draw(keys).thetas)
+
+
+def _sample(
+    sampler: Sampler, start: State, folder: RunFolder | None, bar: bool
+) -> tuple[State, str | None]:
+    """The last state, and the reason if the sampler stopped before its budget."""
+    state = start
+    try:
+        with reporter(start, sampler.settings.budget, bar) as report:
+            for state in sampler.run(start):
+                if folder:
+                    folder.save_if_due(state)
+                report(state)
+    except KeyboardInterrupt:
+        if folder:
+            folder.save(state)
+        raise
+    except SamplerStopped as reason:
+        if not (done := len(state.populations)):
+            raise InputError(f"No population could be made: {reason}") from None
+        return state, f"Stopped early, and kept iteration {done}: {reason}"
+    return state, None

@@ -1,0 +1,104 @@
+"""The proposal of a later iteration: choose a particle by its weight, then perturb it."""
+
+import math
+
+import numpy as np
+
+from .arrays import Array
+from .compiled import compiled
+from .errors import SamplerStopped
+from .population import Population
+from .priors import Prior, Proposals
+from .streams import normal, uniform
+
+_MOST_REDRAWS = 100_000
+
+
+@compiled
+def _perturb(
+    keys: Array, cumulative: Array, centres: Array, factors: Array, bounds: Array, constraint: Array
+) -> tuple[Array, Array, bool]:
+    """Lines 17 to 19 of Algorithm 1. The last result says whether every key found a theta."""
+    size = centres.shape[1]
+    thetas, redraws = np.empty((len(keys), size)), np.zeros((len(keys), 2), np.int64)
+    z = np.empty(size)
+    for j in range(len(keys)):
+        for attempt in range(_MOST_REDRAWS):
+            position = attempt * (1 + 2 * size)
+            ancestor = np.searchsorted(cumulative, uniform(keys[j], position) * cumulative[-1])
+            inside, slack = True, 0.0
+            for a in range(size):
+                z[a] = normal(keys[j], position + 1 + 2 * a)
+                value = centres[ancestor, a]
+                for b in range(a + 1):
+                    value += factors[ancestor, a, b] * z[b]
+                thetas[j, a] = value
+                inside &= bounds[0, a] < value < bounds[1, a]
+                slack += constraint[a] * value
+            if inside and slack > 0:
+                break
+            redraws[j, 1 if inside else 0] += 1
+        else:
+            return thetas, redraws, False
+    return thetas, redraws, True
+
+
+@compiled
+def _log_mixture(thetas: Array, centres: Array, inverse_factors: Array, offsets: Array) -> Array:
+    size = centres.shape[1]
+    result, terms = np.empty(len(thetas)), np.empty(len(centres))
+    for j in range(len(thetas)):
+        largest = -math.inf
+        for m in range(len(centres)):
+            squares = 0.0
+            for a in range(size):
+                z = 0.0
+                for b in range(a + 1):
+                    z += inverse_factors[m, a, b] * (thetas[j, b] - centres[m, b])
+                squares += z * z
+            terms[m] = offsets[m] - squares / 2
+            largest = max(largest, terms[m])
+        total = 0.0
+        for m in range(len(centres)):
+            total += math.exp(terms[m] - largest)
+        result[j] = largest + math.log(total)
+    return result
+
+
+def _cholesky(covariances: Array) -> Array:
+    try:
+        factors = np.linalg.cholesky(covariances)
+        pivots, variances = np.einsum("jaa->ja", factors), np.einsum("jaa->ja", covariances)
+        if np.all(pivots**2 > 1e-12 * variances):
+            return factors
+    except np.linalg.LinAlgError:
+        pass
+    raise SamplerStopped(
+        "the kernel's covariance is singular, as too few distinct particles carry weight. "
+        "Raise `particles` or `percentile`."
+    )
+
+
+class GaussianMixture:
+    """One Gaussian around each particle, redrawn until it falls where the prior has mass."""
+
+    def __init__(self, previous: Population, covariances: Array, prior: Prior) -> None:
+        self.centres, self.cumulative = previous.thetas, np.cumsum(previous.weights)
+        self.support = prior.bounds, np.array(prior.constraint)
+        self.factors = _cholesky(covariances)
+        self.inverse_factors = np.linalg.inv(self.factors)
+        half_log_determinants = np.log(np.einsum("jaa->ja", self.factors)).sum(axis=1)
+        with np.errstate(divide="ignore"):  # a weight may have underflowed to 0
+            self.offsets = np.log(previous.weights) - half_log_determinants
+
+    def draw(self, keys: Array) -> Proposals:
+        thetas, redraws, found = _perturb(
+            keys, self.cumulative, self.centres, self.factors, *self.support
+        )
+        if not found:
+            raise SamplerStopped("the kernel almost never lands inside the prior. Widen the prior.")
+        return Proposals(thetas, redraws)
+
+    def log_density(self, thetas: Array) -> Array:
+        """Up to a constant."""
+        return _log_mixture(thetas, self.centres, self.inverse_factors, self.offsets)

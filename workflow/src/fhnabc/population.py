@@ -1,0 +1,54 @@
+"""The sampler's state. It is immutable, so any state is a checkpoint."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .arrays import Array
+from .priors import Proposals
+
+REJECTIONS = ("rejected_prior", "rejected_kappa", "rejected_nonfinite")
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The particles of one iteration, and what they cost. Weights come once it is complete."""
+
+    threshold: float
+    thetas: Array
+    distances: Array = field(default_factory=lambda: np.empty(0))
+    weights: Array = field(default_factory=lambda: np.empty(0))
+    rejections: Array = field(default_factory=lambda: np.zeros(len(REJECTIONS), np.int64))
+    simulations: int = 0
+    seconds: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.thetas)
+
+    @property
+    def ess(self) -> float:
+        return float(1 / np.sum(self.weights**2))
+
+    def extended(self, proposals: Proposals, distances: Array, size: int) -> "Population":
+        """Add the next proposals in order. Those past the `size`-th acceptance never count."""
+        accepted = np.flatnonzero(distances < self.threshold)[: size - len(self)]
+        used = int(accepted[-1]) + 1 if len(self) + len(accepted) == size else len(distances)
+        failed = used - np.count_nonzero(np.isfinite(distances[:used]))
+        return replace(
+            self,
+            thetas=np.concatenate([self.thetas, proposals.thetas[accepted]]),
+            distances=np.concatenate([self.distances, distances[accepted]]),
+            rejections=self.rejections + [*proposals.redraws[:used].sum(axis=0), failed],
+            simulations=self.simulations + used,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    populations: tuple[Population, ...] = ()
+    unfinished: Population | None = None
+
+    @property
+    def simulations(self) -> int:
+        """Those of the complete populations."""
+        return sum(population.simulations for population in self.populations)

@@ -1,0 +1,169 @@
+"""The priors. Each is restricted to kappa = 4 gamma / epsilon - 1 > 0."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from .arrays import Array
+from .errors import InputError
+from .model import PARAMETERS
+from .streams import uniforms
+
+POSITIVE_KAPPA = (-1.0, 4.0, 0.0, 0.0)  # 4 gamma - epsilon > 0
+_LEAST_MASS = 0.01  # where kappa > 0; with less, redrawing would take too long
+
+# In the form that `prior_from` reads. The uniform family starts gamma at epsilon / 4 or above.
+PRIORS: dict[str, dict[str, Any]] = {
+    "uniform": dict(
+        family="uniform", epsilon=[0.01, 0.5], gamma=[0, 6], beta=[0.01, 6], sigma=[0.01, 1]
+    ),
+    "rat": dict(
+        family="uniform", epsilon=[0.01, 1], gamma=[0, 10], beta=[0.01, 10], sigma=[0.01, 3]
+    ),
+    "lognormal": dict(
+        family="lognormal", epsilon=[0, 1], gamma=[0, 0.5], beta=[0, 1], sigma=[0, 0.75]
+    ),
+    "exponential": dict(family="exponential", epsilon=[3], gamma=[0.5], beta=[0.5], sigma=[1]),
+}
+
+
+class Proposals(NamedTuple):
+    thetas: Array
+    redraws: Array  # for each proposal: the draws outside the bounds, and those with kappa <= 0
+
+
+@dataclass(frozen=True, eq=False)
+class Prior(ABC):
+    """Its support is the box `bounds`, cut to where `constraint` . theta > 0."""
+
+    hyperparameters: Array  # one column for each parameter
+    constraint: tuple[float, ...] = POSITIVE_KAPPA
+
+    @abstractmethod
+    def quantiles(self, probabilities: Array) -> Array: ...
+
+    @abstractmethod
+    def log_factors(self, thetas: Array) -> Array:
+        """Each parameter's part of the log density, inside the support."""
+
+    @property
+    def bounds(self) -> Array:
+        return np.repeat([[0.0], [np.inf]], len(self.constraint), axis=1)
+
+    def log_density(self, thetas: Array) -> Array:
+        """Up to a constant."""
+        return self.log_factors(thetas).sum(axis=1)
+
+    def marginal_density(self, index: int, x: Array) -> Array:
+        """At x > 0, before the restriction to kappa > 0."""
+        return np.exp(self.log_factors(np.repeat(x[:, None], len(self.constraint), 1))[:, index])
+
+    def allows(self, thetas: Array) -> Array:
+        inside = (thetas > self.bounds[0]) & (thetas < self.bounds[1])
+        return inside.all(axis=1) & ((thetas * self.constraint).sum(axis=1) > 0)
+
+    def draw(self, keys: Array) -> Proposals:
+        size = len(self.constraint)
+        thetas, redraws = np.empty((len(keys), size)), np.zeros((len(keys), 2), np.int64)
+        wanted, used = np.arange(len(keys)), 0
+        while len(wanted):
+            thetas[wanted] = self.quantiles(uniforms(keys[wanted], used, size))
+            wanted, used = wanted[~self.allows(thetas[wanted])], used + size
+            redraws[wanted, 1] += 1
+        return Proposals(thetas, redraws)
+
+
+class Uniform(Prior):
+    """Hyperparameters: lower and upper bounds. Given epsilon, gamma starts at epsilon / 4."""
+
+    @property
+    def bounds(self) -> Array:
+        return self.hyperparameters
+
+    def _lower(self, epsilon: Array) -> Array:
+        lower = np.tile(self.bounds[0], (len(epsilon), 1))
+        lower[:, 1] = np.maximum(lower[:, 1], epsilon / 4)
+        return lower
+
+    def quantiles(self, probabilities: Array) -> Array:
+        low, high = self.bounds
+        lower = self._lower(low[0] + probabilities[:, 0] * (high[0] - low[0]))
+        return lower + probabilities * (high - lower)
+
+    def log_factors(self, thetas: Array) -> Array:
+        return -np.log(self.bounds[1] - self._lower(thetas[:, 0]))
+
+    def marginal_density(self, index: int, x: Array) -> Array:
+        epsilon = np.linspace(self.bounds[0, 0], self.bounds[1, 0], 200)
+        lower = self._lower(epsilon)[:, index, None]
+        upper = self.bounds[1, index]
+        return (((x >= lower) & (x <= upper)) / np.maximum(upper - lower, 1e-300)).mean(axis=0)
+
+
+class LogNormal(Prior):
+    """Hyperparameters: the mean and sd of the logarithm."""
+
+    def quantiles(self, probabilities: Array) -> Array:
+        mean, sd = self.hyperparameters
+        with np.errstate(over="ignore"):  # such draws are outside the support
+            return np.exp(mean + sd * ndtri(probabilities))
+
+    def log_factors(self, thetas: Array) -> Array:
+        mean, sd = self.hyperparameters
+        return -0.5 * ((np.log(thetas) - mean) / sd) ** 2 - np.log(thetas * sd * np.sqrt(2 * np.pi))
+
+
+class Exponential(Prior):
+    """Hyperparameter: the rate."""
+
+    def quantiles(self, probabilities: Array) -> Array:
+        return -np.log1p(-probabilities) / self.hyperparameters[0]
+
+    def log_factors(self, thetas: Array) -> Array:
+        return np.log(self.hyperparameters[0]) - self.hyperparameters[0] * thetas
+
+
+_FAMILIES: dict[str, tuple[Any, str, Any]] = {
+    "uniform": (Uniform, "[low, high], with 0 <= low < high", lambda low, high: 0 <= low < high),
+    "lognormal": (LogNormal, "[mean, sd] of the logarithm, with sd > 0", lambda _, sd: sd > 0),
+    "exponential": (Exponential, "[rate], with rate > 0", lambda rate: rate > 0),
+}
+
+
+def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
+    """A prior's name or description, checked and written out in full."""
+    if isinstance(prior, str) and prior not in PRIORS:
+        raise InputError(f"`prior` is {prior!r}. Choose from {', '.join(PRIORS)}.")
+    given = PRIORS[prior] if isinstance(prior, str) else prior
+    if set(given) != {"family", *PARAMETERS} or given["family"] not in _FAMILIES:
+        raise InputError(
+            f"A `prior` needs a family ({', '.join(_FAMILIES)}) and {', '.join(PARAMETERS)}."
+        )
+    _, form, is_valid = _FAMILIES[given["family"]]
+    description = {"family": given["family"]}
+    for name in PARAMETERS:
+        try:
+            description[name] = [float(value) for value in given[name]]
+            valid = is_valid(*description[name]) and np.isfinite(description[name]).all()
+        except (TypeError, ValueError):
+            valid = False
+        if not valid:
+            raise InputError(f"The prior's {name} is {given[name]}. Give {form}.")
+    return description
+
+
+def prior_from(prior: str | Mapping[str, Any]) -> Prior:
+    description = describe_prior(prior)
+    family = _FAMILIES[description["family"]][0]
+    result: Prior = family(np.array([description[name] for name in PARAMETERS]).T.copy())
+    trial = result.quantiles(np.random.default_rng(0).random((10_000, len(PARAMETERS))))
+    if (mass := result.allows(trial).mean()) < _LEAST_MASS:
+        raise InputError(
+            f"The prior has almost no mass ({mass:.2%}) where kappa = 4 gamma / epsilon - 1 > 0. "
+            "Move gamma's prior up or epsilon's down."
+        )
+    return result

@@ -1,0 +1,47 @@
+"""A bar on a terminal, and one line per iteration anywhere else."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from .population import State
+
+logger = logging.getLogger(__name__)
+
+
+def _describe(state: State) -> str:
+    last = state.populations[-1]
+    return (
+        f"iteration {len(state.populations):2d}: threshold {last.threshold:.4g}, "
+        f"{state.simulations:,} simulations, {len(last) / last.simulations:.2%} accepted, "
+        f"ESS {last.ess:.0f}, {sum(p.seconds for p in state.populations):.1f} s"
+    )
+
+
+def _log(state: State) -> None:
+    if state.unfinished is None:
+        logger.info("%s", _describe(state))
+
+
+@contextmanager
+def reporter(start: State, budget: int, bar: bool) -> Iterator[Callable[[State], None]]:
+    if not (bar and sys.stderr.isatty()):
+        yield _log
+        return
+    with tqdm(total=budget, initial=start.simulations, unit=" sim", unit_scale=True) as meter:
+
+        def advance(state: State) -> None:
+            if (current := state.unfinished) is None:
+                done = state.simulations
+            else:
+                done = state.simulations + current.simulations
+                number = len(state.populations) + 1
+                note = f"iteration {number}, threshold {current.threshold:.3g}, {len(current)} kept"
+                meter.set_postfix_str(note, refresh=False)
+            meter.total = max(budget, done)  # the last iteration runs past the budget
+            meter.update(done - meter.n)
+
+        yield advance

@@ -1,0 +1,49 @@
+"""What a run was made from, and on what."""
+
+import hashlib
+import platform
+import re
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from . import __version__
+from .arrays import Array
+from .compiled import engine_hash
+from .run import FORMAT_VERSION
+from .settings import Settings
+
+
+def cpu_name() -> str:
+    if platform.system() == "Darwin":
+        return subprocess.getoutput("sysctl -n machdep.cpu.brand_string")
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.+)", info.read_text() if info.exists() else "")
+    return found[1] if found else platform.processor() or platform.machine()
+
+
+def describe_run(series: Array, settings: Settings, threads: int) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "settings": settings.as_dict(),
+        "seed": settings.seed,
+        "data_sha256": hashlib.sha256(series.astype("<f8").tobytes()).hexdigest(),
+        "data_length": len(series),
+        "code_sha256": engine_hash(),
+        "versions": {"fhnabc": __version__} | {p: version(p) for p in ("numpy", "scipy", "numba")},
+        "threads": threads,
+        "cpu": cpu_name(),
+        "stopped": None,
+    }
+
+
+def identity(metadata: dict[str, Any]) -> dict[str, Any]:
+    """What two runs must share for one to continue the other. When they stop may differ."""
+    stopping = ("budget", "max_overshoot")
+    return {
+        **{name: value for name, value in metadata["settings"].items() if name not in stopping},
+        "data": metadata["data_sha256"],
+        "code": metadata["code_sha256"],
+        "versions": metadata["versions"],
+    }

@@ -1,0 +1,121 @@
+"""The result of a fit, and its stored form: two Parquet files in a folder."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+from .model import PARAMETERS
+from .population import REJECTIONS, Population
+from .posterior import diagnose, resample, summarise
+from .storage import StrPath, read_metadata, read_parquet, write_parquet
+
+FORMAT_VERSION = 1
+RUN_FILES = ("particles.parquet", "iterations.parquet")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """Every iteration of a fit. docs/formats.md lists the columns and the metadata."""
+
+    particles: pd.DataFrame
+    iterations: pd.DataFrame
+    metadata: dict[str, Any]
+
+    def __repr__(self) -> str:
+        last = self.iterations.iloc[-1]
+        return (
+            f"<Run of {last['iteration']:.0f} iterations, {last['simulations']:,.0f} simulations>"
+        )
+
+    @property
+    def posterior(self) -> pd.DataFrame:
+        """The weighted particles of the last iteration."""
+        last = self.particles["iteration"] == self.particles["iteration"].max()
+        return self.particles[last].reset_index(drop=True)
+
+    def summary(self) -> pd.DataFrame:
+        """The posterior's weighted mean, sd, median and central 90% interval."""
+        return summarise(self.posterior)
+
+    def warnings(self) -> list[str]:
+        """An early stop, a low effective sample size, or a posterior that piles up at a bound."""
+        stopped = [self.metadata["stopped"]] if self.metadata["stopped"] else []
+        return stopped + diagnose(self.posterior, self.metadata["settings"]["prior"])
+
+    def to_arviz(self, draws: int | None = None, seed: int = 1) -> Any:
+        """The posterior as one chain, resampled by weight. Chain diagnostics do not apply to it."""
+        try:
+            import arviz
+        except ImportError as error:
+            raise InputError("`to_arviz` needs ArviZ. Install it: pip install arviz") from error
+        thetas = resample(self.posterior, draws or len(self.posterior), seed)
+        chain = dict(zip(PARAMETERS, thetas.T[:, np.newaxis], strict=True))
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=chain)
+        return arviz.from_dict({"posterior": chain})
+
+    def save(self, folder: StrPath) -> None:
+        for name, table in zip(RUN_FILES, (self.particles, self.iterations), strict=True):
+            write_parquet(table, Path(folder, name), self.metadata)
+
+
+def load_run(folder: StrPath) -> Run:
+    """Open a folder that `fit` or the workflow wrote."""
+    paths = [Path(folder, name) for name in RUN_FILES]
+    try:
+        metadata, other = map(read_metadata, paths)
+        particles, iterations = map(read_parquet, paths)
+        version = int(metadata["format_version"])
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(f"{folder} holds no whole run ({error}). Run its fit again.") from error
+    if version > FORMAT_VERSION:
+        raise InputError(f"The run in {folder} has the newer format {version}. Upgrade fhnabc.")
+    if metadata != other:
+        raise InputError(f"The two files in {folder} are of different runs. Run its fit again.")
+    return Run(particles, iterations, metadata)
+
+
+def to_columns(populations: Sequence[Population]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The columns of both tables. An unfinished population has NaN for its weights."""
+    numbers, sizes = np.arange(1, len(populations) + 1), [len(p) for p in populations]
+    weights = [p.weights if len(p.weights) else np.full(len(p), np.nan) for p in populations]
+    simulations = np.array([p.simulations for p in populations])
+    rejections = dict(zip(REJECTIONS, np.array([p.rejections for p in populations]).T, strict=True))
+    particles = {
+        "iteration": np.repeat(numbers, sizes),
+        **dict(zip(PARAMETERS, np.concatenate([p.thetas for p in populations]).T, strict=True)),
+        "weight": np.concatenate(weights),
+        "distance": np.concatenate([p.distances for p in populations]),
+    }
+    iterations = {
+        "iteration": numbers,
+        "threshold": np.array([p.threshold for p in populations]),
+        "simulations": np.cumsum(simulations),
+        "seconds": np.cumsum([p.seconds for p in populations]),
+        "ess": np.array([p.ess if len(p.weights) else np.nan for p in populations]),
+        "acceptance_rate": sizes / simulations,
+        **rejections,
+        "rejected_distance": simulations - sizes - rejections["rejected_nonfinite"],
+    }
+    return particles, iterations
+
+
+def from_columns(
+    particles: Mapping[str, Any] | pd.DataFrame, iterations: Mapping[str, Any] | pd.DataFrame
+) -> list[Population]:
+    thetas = np.column_stack([particles[name] for name in PARAMETERS])
+    rejections = np.column_stack([iterations[name] for name in REJECTIONS])
+    simulations, seconds = (np.diff(iterations[c], prepend=0) for c in ("simulations", "seconds"))
+    populations = []
+    for r, threshold in enumerate(iterations["threshold"]):
+        rows = np.asarray(particles["iteration"]) == r + 1
+        distances, weights = (np.asarray(particles[c])[rows] for c in ("distance", "weight"))
+        effort = rejections[r], int(simulations[r]), float(seconds[r])
+        weights = weights[~np.isnan(weights)]
+        populations.append(Population(float(threshold), thetas[rows], distances, weights, *effort))
+    return populations

@@ -1,0 +1,122 @@
+"""SMC-ABC with a budget of simulations: the paper's Algorithm 1, and its pilot."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array
+from .errors import SamplerStopped
+from .kernels import KERNELS
+from .mixture import GaussianMixture
+from .population import Population, State
+from .priors import Prior, Proposals
+from .settings import Settings
+from .streams import iteration_key, proposal_keys
+from .workers import Workers
+
+# (thetas, their keys, threshold) -> distances, which need be exact only below the threshold
+Distance = Callable[[Array, Array, float], Array]
+
+
+def pilot_draws(prior: Prior, settings: Settings) -> tuple[Array, Array]:
+    """The thetas and keys of the pilot, which is iteration 0."""
+    keys = proposal_keys(iteration_key(settings.seed, 0), 0, settings.pilot)
+    return prior.draw(keys).thetas, keys
+
+
+@dataclass(frozen=True)
+class Sampler:
+    prior: Prior
+    distance: Distance
+    settings: Settings
+    workers: Workers
+    batch_size: int = 4096  # the most proposals in one task; it changes no result
+
+    def run(self, state: State) -> Iterator[State]:
+        """Continue from `state`. Yields the state after each batch and each iteration."""
+        while state.simulations < self.settings.budget:
+            population = state.unfinished
+            if population is None:
+                no_thetas = np.empty((0, len(self.prior.constraint)))
+                population = Population(self.next_threshold(state), no_thetas)
+            started = time.perf_counter() - population.seconds
+
+            proposal = self.proposal(state, population.threshold)
+            for proposals, distances in self.simulate(proposal, state, population):
+                population = population.extended(proposals, distances, self.settings.particles)
+                if len(population) == self.settings.particles:
+                    break
+                seconds = time.perf_counter() - started
+                yield State(state.populations, replace(population, seconds=seconds))
+
+            weights = self.weights(population.thetas, proposal)
+            population = replace(population, weights=weights, seconds=time.perf_counter() - started)
+            state = State((*state.populations, population))
+            yield state
+
+    def next_threshold(self, state: State) -> float:
+        """A percentile of the previous iteration's distances, or of the pilot's."""
+        distances = state.populations[-1].distances if state.populations else self.pilot()
+        with np.errstate(invalid="ignore"):
+            threshold = float(np.percentile(distances, self.settings.percentile))
+        if not np.isfinite(threshold):
+            raise SamplerStopped(
+                "too many of the pilot's distances are not finite. Keep the prior's epsilon away "
+                "from 0, or lower `percentile`."
+            )
+        if threshold <= 0:
+            raise SamplerStopped("the distances are tied at 0, so no threshold can be lower.")
+        return threshold
+
+    def pilot(self) -> Array:
+        thetas, keys = pilot_draws(self.prior, self.settings)
+        batches = self.batches(0, len(keys), expected=len(keys))
+        parts = self.workers.map(lambda b: self.distance(thetas[b], keys[b], np.inf), batches)
+        distances = np.concatenate(list(parts))
+        return np.where(np.isfinite(distances), distances, np.inf)
+
+    def proposal(self, state: State, threshold: float) -> Prior | GaussianMixture:
+        if not state.populations:
+            return self.prior
+        previous = state.populations[-1]
+        with np.errstate(invalid="ignore", divide="ignore"):  # the mixture refuses NaN
+            covariances = KERNELS[self.settings.kernel](previous, threshold)
+        return GaussianMixture(previous, covariances, self.prior)
+
+    def simulate(
+        self, proposal: Prior | GaussianMixture, state: State, population: Population
+    ) -> Iterator[tuple[Proposals, Array]]:
+        """The iteration's further proposals and their distances, in order, up to the cap."""
+        key = iteration_key(self.settings.seed, len(state.populations) + 1)
+
+        def evaluate(batch: slice) -> tuple[Proposals, Array]:
+            keys = proposal_keys(key, batch.start, batch.stop - batch.start)
+            proposals = proposal.draw(keys)
+            return proposals, self.distance(proposals.thetas, keys, population.threshold)
+
+        cap = self.settings.most_simulations
+        expected = state.populations[-1].simulations if state.populations else 0
+        batches = self.batches(population.simulations, cap - state.simulations, expected)
+        with closing(self.workers.map(evaluate, batches)) as results:
+            yield from results
+        raise SamplerStopped(
+            f"threshold {population.threshold:.4g} was not reached within {cap:,} simulations. "
+            "Raise `max_overshoot` or `budget` to go on."
+        )
+
+    def weights(self, thetas: Array, proposal: Prior | GaussianMixture) -> Array:
+        """Lines 25 and 27: the prior over the proposal's density, normalised."""
+        parts = self.workers.map(proposal.log_density, np.array_split(thetas, self.workers.threads))
+        log_weights = self.prior.log_density(thetas) - np.concatenate(list(parts))
+        weights = np.exp(log_weights - log_weights.max())
+        if not np.isfinite(weights).all():
+            raise SamplerStopped("the weights are not finite. Choose a less extreme prior.")
+        return weights / weights.sum()
+
+    def batches(self, start: int, stop: int, expected: int) -> Iterator[slice]:
+        """Large enough to keep Python idle, small enough that little is wasted at the end."""
+        size = min(self.batch_size, 128 * max(1, expected // (128 * 16 * self.workers.threads)))
+        return (slice(first, min(first + size, stop)) for first in range(start, stop, size))

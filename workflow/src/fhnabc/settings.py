@@ -1,0 +1,92 @@
+"""Everything that decides a run's particles, apart from the data."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from numbers import Real
+from typing import Any, cast
+
+from .errors import InputError
+from .kernels import KERNELS
+from .priors import describe_prior, prior_from
+from .summaries import SUMMARIES
+
+_WHOLE_RANGES = {
+    "budget": (1, 10**15),
+    "particles": (20, 100_000),
+    "pilot": (100, 10**7),
+    "seed": (0, 2**128),
+}
+_OPEN_RANGES = {
+    "obs_step": (0, math.inf),
+    "sim_step": (0, math.inf),
+    "percentile": (0, 100),
+    "span_factor": (0, math.inf),
+    "max_overshoot": (1, math.inf),
+}
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    if not (isinstance(value, Real) and least <= float(value) <= most and value % 1 == 0):
+        raise InputError(f"`{name}` is {value!r}. Give a whole number from {least} to {most:.6g}.")
+    return int(cast(int, value))
+
+
+def whole_ratio(longer: float, shorter: float, tolerance: float = 1e-6) -> int | None:
+    """How many times `shorter` goes into `longer`, if that is a whole number."""
+    ratio = round(longer / shorter)
+    return ratio if ratio and math.isclose(ratio * shorter, longer, rel_tol=tolerance) else None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the paper's simulation study. docs/configuration.md explains each."""
+
+    obs_step: float = 0.02
+    sim_step: float = 0.02
+    center: bool = False
+    prior: str | Mapping[str, Any] = "uniform"
+    kernel: str = "standard"
+    summaries: str = "structure"
+    budget: int = 1_000_000
+    particles: int = 1000
+    percentile: float = 50
+    pilot: int = 10_000
+    span_factor: float = 0.3
+    max_overshoot: float = 10
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for name, limits in _WHOLE_RANGES.items():
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), *limits))
+        for name, (low, high) in _OPEN_RANGES.items():
+            if not (isinstance(value := getattr(self, name), Real) and low < float(value) < high):
+                below = f" and below {high}" if high < math.inf else ""
+                raise InputError(f"`{name}` is {value!r}. Give a number above {low}{below}.")
+            object.__setattr__(self, name, float(value))
+        for name, choices in (("kernel", KERNELS), ("summaries", SUMMARIES)):
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")
+        if not whole_ratio(self.obs_step, self.sim_step):
+            fitting_step = self.obs_step / math.ceil(self.obs_step / self.sim_step)
+            raise InputError(
+                f"`obs_step` ({self.obs_step:g}) is no multiple of `sim_step` ({self.sim_step:g}). "
+                f"Change `obs_step`, or set `sim_step` to {fitting_step:.8g}."
+            )
+        prior_from(self.prior)
+
+    @property
+    def thinning(self) -> int:
+        return round(self.obs_step / self.sim_step)
+
+    @property
+    def most_simulations(self) -> int:
+        """The cap on overshoot. It leaves a tiny budget room for its first iteration."""
+        return int(self.max_overshoot * max(self.budget, 100 * self.particles / self.percentile))
+
+    def span(self, length: int) -> float:
+        """The width of the spectrum's smoother, for a series of that many values."""
+        return self.span_factor * (length - 1) * self.obs_step
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"prior": describe_prior(self.prior), "center": bool(self.center)}
