@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import pytest
+import yaml
+from snakemake.utils import update_config
+
+from planning.plan import Plan
+from planning.resources import fit_needs
+
+ROOT = Path(__file__).parents[1]
+
+
+def plan_with(tmp_path, overlay="{}"):
+    config = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8")) | {"data": str(tmp_path)}
+    update_config(config, yaml.safe_load(overlay))
+    return Plan(config)
+
+
+@pytest.mark.parametrize(
+    ("overlay", "message"),
+    [
+        ("repeat: 3", "`repeat` is unknown. Did you mean `repeats`?"),
+        ("sampler: {particels: 3}", "`sampler.particels` is unknown"),
+        ("sampler: {particles: 3}", "`sampler.particles`"),
+        ("sampler: {percentile: 100}", "`sampler.percentile`"),
+        ("budgets: {grid: many}", "`budgets.grid`"),
+        ("budgets: {grid: .nan}", "`budgets.grid`"),
+        ("observation: mine", "`observation`"),
+        ("grid: {steps: [0.03]}", "`grid.steps`"),
+        ("grid: {durations: [500]}", "`grid.durations`"),
+        ("grid: {durations: [1]}", "`grid.durations`"),
+        ("priors: {rat: {beta: [3, 1]}}", "`priors.rat`"),
+        ("priors: {lognormal: {epsilon: [9, 0.5]}}", "`priors.lognormal`.*almost no mass"),
+        ("recordings: [{name: a}]", r"`recordings\[1\]`.*`file` or a `dataset`"),
+        ("recordings: [{name: a, file: f}, {name: A, file: f}]", "used twice"),
+        ("recordings: [{name: a, file: f, prior: flat}]", "`prior`"),
+        ("recordings: [{name: a_b & 50% $x, file: f}]", r"name`.*file name.*`label`"),
+    ],
+)
+def test_an_error_names_its_key(tmp_path, overlay, message):
+    with pytest.raises(SystemExit, match=message):
+        plan_with(tmp_path, overlay)
+
+
+def test_numbers_that_yaml_reads_as_text_are_numbers(tmp_path):
+    plan = plan_with(tmp_path, "{budgets: {grid: 1e6}, simulation: {step: 1e-4}, repeats: '10'}")
+    assert plan.config == plan_with(tmp_path).config
+
+
+def test_studies_share_a_scenario_and_repeats_have_their_own_seeds(tmp_path):
+    plan = plan_with(tmp_path)
+    assert plan.runs("priors")[0] == plan.runs("grid")[0]
+    assert plan.runs("kernels")[0] == plan.runs("summaries")[0] == plan.runs("cost")[0]
+    assert set(plan.runs("recordings")) < set(plan.runs("channels"))
+    assert len({s.settings(plan.config)["seed"] for s in plan.selections["grid"]}) == 10
+
+
+def test_only_the_demo_has_stand_ins_and_only_for_missing_recordings(tmp_path):
+    def stand_ins(*overlay):
+        scenarios = plan_with(tmp_path, *overlay).selections["recordings"]
+        return [scenario.observation.labels["stand_in"] for scenario in scenarios]
+
+    (tmp_path / "1608.mat").touch()
+    assert stand_ins() == [False] * 4
+    assert stand_ins((ROOT / "workflow/presets/demo.yaml").read_text()) == [True, False, True, True]
+
+
+def test_resources_follow_the_work_and_grow_on_a_retry(tmp_path):
+    plan = plan_with(tmp_path)
+    short, long = plan.selections["grid"][-1], plan.selections["kernels"][0]
+    light, heavy, retry = (
+        fit_needs(plan.config, s, "", k) for s, k in ((short, 1), (long, 1), (long, 2))
+    )
+    assert light.priority < heavy.priority
+    for resource in ("threads", "mem_mb", "runtime"):
+        assert getattr(light, resource) < getattr(heavy, resource) < getattr(retry, resource)

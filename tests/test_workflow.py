@@ -1,0 +1,190 @@
+"""Snakemake, run as users run it, in a folder that `fhnabc init` laid out."""
+
+import io
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from mendeley_mock import serving
+from scipy.io import savemat
+
+import fhnabc
+from fhnabc.scaffold import lay_out
+
+TINY = Path(__file__).parent / "data/tiny.yaml"
+ODD_LABEL, ODD_GROUP = "a_b & 50% $x", "=_$<b>|\\x$"
+
+
+def snakemake(project, *arguments, succeeds=True, **overlay):
+    (project / "overlay.yaml").write_text(yaml.safe_dump(overlay | {"results": "results"}))
+    command = [sys.executable, "-m", "snakemake", *arguments, "--cores=2"]
+    done = subprocess.run(
+        [*command, "--configfile", TINY, "overlay.yaml"],
+        cwd=project,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode == 0) == succeeds, done.stderr[-5000:]
+    return done.stdout + done.stderr
+
+
+def planned(project, *targets, **overlay):
+    """How many jobs of each rule would run."""
+    printed = snakemake(project, *targets, "--dry-run", **overlay)
+    return Counter(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    lay_out(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    project = tmp_path_factory.mktemp("workflow") / "a project"
+    lay_out(project)
+    v = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40)
+    pd.DataFrame({"time (ms)": 0.02 * np.arange(len(v)), "v": v}).to_csv(
+        project / "data/simulated cell.csv", index=False
+    )
+    snakemake(project, "all", "extras")
+    return project
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "moved")
+
+
+def edit(path):
+    path.write_text(path.read_text("utf-8") + "# edited\n", "utf-8")
+
+
+def test_it_makes_every_figure_and_table(finished):
+    for ending in ("pdf", "png"):
+        figures = sorted(finished.glob(f"results/figures/*.{ending}"))
+        assert [path.name[:5] for path in figures] == [f"fig{k:02d}" for k in range(1, 18)]
+        assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 6
+    for ending in ("parquet", "csv", "tex", "md"):
+        tables = sorted(finished.glob(f"results/tables/*.{ending}"))
+        assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
+    assert not planned(finished, "all", "extras")
+
+
+def test_table_1_holds_what_the_package_gives(finished):
+    v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 20, 0.002, seed=2405)[:5001:10]
+    last = fhnabc.fit(v, budget=2000, particles=40, pilot=200).posterior
+    row = pd.read_csv(finished / "results/tables/table1_grid.csv").iloc[1]
+    assert (row.duration, row.n) == (10, 500)
+    assert row.gamma_mean == pytest.approx(last.weight @ last.gamma)
+
+
+def test_the_command_gives_the_workflows_particles(finished, tmp_path):
+    command = [sys.executable, "-m", "fhnabc", "fit", "data/simulated cell.csv", "--out", tmp_path]
+    command += ["--center", "--prior=rat", "--budget=2000", "--particles=40", "--pilot=200"]
+    subprocess.run(command, cwd=finished, check=True)
+    (folder,) = finished.glob("results/runs/recording_odd/*/repeat1")
+    assert fhnabc.load_run(tmp_path).particles.equals(fhnabc.load_run(folder).particles)
+
+
+def test_reduced_budgets_get_no_verdict(finished):
+    report = pd.read_parquet(finished / "results/reproduction.parquet")
+    assert set(report.verdict) == {"not run"}
+    assert report.ours[report.study == "summaries"].notna().all()
+    assert report.ours[report.study == "recordings"].isna().all()
+
+
+@pytest.mark.parametrize("table", ["table3_rat_estimates", "table5_rat_correlations"])
+def test_stand_ins_are_marked_and_users_text_stays_text(finished, table):
+    stem = finished / "results/tables" / table
+    texts = {e: stem.with_suffix(f".{e}").read_text("utf-8") for e in ("csv", "md", "tex", "html")}
+    assert all(
+        "simulated stand-in" in text and "1553" not in text
+        for text in [texts["md"], texts["tex"], texts["html"]]
+    )
+    numbers = pd.read_csv(io.StringIO(texts["csv"]))
+    assert numbers.label.tolist() == ["simulated stand-in 1", ODD_LABEL]
+    assert numbers.group[1] == "'" + ODD_GROUP
+    assert r"| a\_b \& 50% \$x | =\_\$\<b\>\|\\x\$ |" in texts["md"]
+    assert r"a\_b \& 50\% \$x & =\_\$\textless{}b\textgreater{}\textbar{}" in texts["tex"]
+    assert "a_b &amp; 50% $x<td>=_$&lt;b&gt;" in texts["html"]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_latex_tables_compile(finished, tmp_path):
+    tables = "\n\n".join(path.read_text("utf-8") for path in finished.glob("results/*/*.tex"))
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "all.tex").write_text(rf"{start}{tables}\end{{document}}", "utf-8")
+    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, check=True)
+    assert (tmp_path / "all.pdf").exists()
+
+
+def test_the_report_holds_every_output(copy):
+    snakemake(copy, "--report", "report.html")
+    report = (copy / "report.html").read_text("utf-8")
+    outputs = [*copy.glob("results/figures/*.png"), *copy.glob("results/tables/*.html")]
+    assert len(outputs) == 22 and all(path.name in report for path in outputs)
+    assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", report)
+
+
+def test_a_target_needs_only_its_own_runs(fresh):
+    assert planned(fresh, "fig07") == Counter(
+        simulated_path=1, observation=1, fit=2, aggregate=1, fig07=1
+    )
+    assert planned(fresh, "fit_1553")["fit"] == 1
+
+
+def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
+    (copy / "results/figures/fig04_grid_posteriors.png").unlink()
+    edit(copy / "workflow/scripts/fig07_summaries_posteriors.py")
+    assert planned(copy) == Counter(["fig04", "fig07", "all"])
+
+
+def test_a_changed_scenario_reruns_only_itself(copy):
+    jobs = planned(copy, priors={"lognormal": {"beta": [0, 2]}})
+    assert jobs == Counter(
+        ["fit", "aggregate", "fig12", "fig13", "verdicts", "reproduction", "all"]
+    )
+
+
+def test_an_edited_sampler_reruns_the_inference(copy):
+    edit(copy / "workflow/src/fhnabc/sampler.py")
+    assert planned(copy)["fit"] == 8
+
+
+def test_a_misspelt_key_stops_it_before_any_job(fresh):
+    assert "`budgets.gird` is unknown" in snakemake(fresh, succeeds=False, budgets={"gird": 1})
+    assert not (fresh / "results").exists()
+
+
+def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fresh):
+    v, file = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40, 0.002), io.BytesIO()
+    savemat(file, {"rawdata": np.column_stack([2e-6 * np.arange(len(v)), *[v] * 5])})
+    with serving({"0001.mat": file.getvalue()}) as server:
+        config = {
+            "download": {"base_url": server.url, "attempts": 1},
+            "recordings": [{"name": "served", "dataset": 1, "channel": 2}],
+            "extras": {"dataset": "all", "channels": [2]},
+        }
+        server.faults = {"folders": [403], "zip": [403]}
+        printed = snakemake(fresh, "table3", "fig02", succeeds=False, **config)
+        assert printed.count("Download All") == 1 and "Could not download 0001.mat" in printed
+        assert (fresh / "results/figures/fig02_observation.pdf").exists()
+        printed = snakemake(fresh, "fit_served", "extratable1", **config)
+    assert "Using channel 2 of 5: 2,001 samples at step 0.02 ms" in printed
+    assert len(list(fresh.glob("results/fits/served/*.png"))) == 4
+    assert "| 0001 | 2 |" in (fresh / "results/extras/extratable1_channels.md").read_text("utf-8")
+    assert [kind for kind, _ in server.requests].count("file") == 1
+
+
+def test_init_overwrites_nothing(fresh):
+    with pytest.raises(fhnabc.InputError, match="already holds"):
+        lay_out(fresh)

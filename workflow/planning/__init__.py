@@ -1,0 +1,1 @@
+"""From the config to jobs: which runs and outputs there are, and what each needs."""

@@ -1,0 +1,52 @@
+"""The reproduction report: every published value, beside whatever verdicts there are."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from fhnabc.storage import read_parquet, write_parquet, write_text
+
+PUBLISHED = Path(__file__).parents[2] / "data/published.csv"
+PAPER_STUDIES = ("grid", "summaries", "priors", "kernels", "recordings")
+EXTRA_STUDIES = ("percentiles", "wasserstein", "acf", "repeats", "channels")
+KEY = ["study", "case", "quantity"]
+VERDICT_COLUMNS = [*KEY, "ours", "tolerance", "verdict", "reason"]
+_VERDICTS = ["agrees", "differs", "not run"]
+_INTRODUCTION = """# Reproduction report
+
+Samson, Tamborrino and Tubikanec (arXiv:2405.17972), beside this workflow's results. A verdict needs
+the paper's settings and, for the rat study, its recordings. Anything else, such as a reduced
+budget, is "not run".
+"""
+
+
+def read_published() -> pd.DataFrame:
+    return pd.read_csv(PUBLISHED, comment="#", dtype={"case": str})
+
+
+def _markdown(frame: pd.DataFrame) -> str:
+    def cell(value: object) -> str:
+        return "" if pd.isna(value) else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+    rows = [frame.columns, ["---"] * frame.shape[1], *frame.itertuples(index=False)]
+    return "".join(f"| {' | '.join(map(cell, row))} |\n" for row in rows)
+
+
+def write_report(verdict_files: Iterable[str | Path], results: str) -> None:
+    rows = [row for path in verdict_files for row in read_parquet(path).to_dict("records")]
+    ours = pd.DataFrame(rows, columns=VERDICT_COLUMNS).astype({"ours": float})
+    report = read_published().drop(columns=["sd", "no_verdict"]).merge(ours, on=KEY, how="left")
+    report = report.fillna({"verdict": "not run", "reason": "No run has these data and settings."})
+    write_parquet(report, f"{results}/reproduction.parquet")
+
+    counts = pd.crosstab(report["source"], report["verdict"]).reindex(
+        columns=_VERDICTS, fill_value=0
+    )
+    sections = [_INTRODUCTION, _markdown(counts.reset_index())]
+    for source, part in report.groupby("source"):
+        notes, reasons = pd.factorize(part["reason"])
+        shown = part[["case", "quantity", "published", "ours", "tolerance", "verdict"]]
+        sections += [f"## {source}\n", _markdown(shown.assign(reason=notes + 1))]
+        sections += ["".join(f"{k}. {reason}\n" for k, reason in enumerate(reasons, start=1))]
+    write_text("\n".join(sections), f"{results}/reproduction.md")

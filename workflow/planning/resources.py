@@ -1,0 +1,39 @@
+"""What a fit asks of the machine. Each retry asks for more of everything."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from .configuration import Config
+from .scenarios import Scenario
+
+_USUAL_OVERSHOOT = 2.5  # the last iteration can cost more than all before it
+
+
+@dataclass(frozen=True)
+class Needs:
+    threads: int
+    mem_mb: int
+    runtime: int  # minutes
+    priority: int  # long jobs start first
+
+
+def fit_needs(config: Config, scenario: Scenario, series_file: str, attempt: int) -> Needs:
+    observation, settings = scenario.observation, scenario.settings(config)
+    if observation.duration is not None:
+        length = observation.duration / observation.step
+    elif Path(series_file).exists():
+        length = pq.read_metadata(series_file).num_rows
+    else:  # Snakemake asks again once the user's file has been read
+        length = 12_500
+    steps = scenario.budget * length * observation.step / settings["sim_step"]
+
+    # Coarse classes, so that the rows of one table are timed with the same number of threads.
+    threads = 1 if steps < 2.4e9 else 4 if steps < 5e10 else 8
+    threads = min(threads * attempt, config["resources"]["most_threads"])
+    megabytes = 700 + settings["particles"] / 40 + threads * (15 + length / 2000)
+    seconds = _USUAL_OVERSHOOT * steps * config["resources"]["nanoseconds_per_step"] * 1e-9
+    minutes = attempt * (10 + attempt * seconds / threads / 60)
+    return Needs(threads, math.ceil(attempt * megabytes), math.ceil(minutes), round(steps / 1e8))

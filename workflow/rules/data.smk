@@ -1,0 +1,113 @@
+# From a source to the series that is fitted.
+
+
+rule download:
+    """One file, kept in the data folder. It runs on the submitting host, which has a network."""
+    output:
+        f"{RESULTS}/downloads/{{file}}",
+    log:
+        f"{RESULTS}/logs/download/{{file}}.log",
+    wildcard_constraints:
+        file=r"\d{4}\.mat|authors_observation\.txt",
+    priority: BEFORE_ANY_FIT
+    retries: 0  # it retries by itself
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/download.py"
+
+
+checkpoint list_dataset:
+    output:
+        listing_file(plan.config),
+    log:
+        f"{RESULTS}/logs/download/listing.log",
+    priority: BEFORE_ANY_FIT
+    retries: 0
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/download.py"
+
+
+rule simulated_path:
+    input:
+        code=code("model.py"),
+    output:
+        plan.observation_file("simulated"),
+    log:
+        f"{RESULTS}/logs/observations/simulated.log",
+    priority: BEFORE_ANY_FIT
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=as_json(plan.config["simulation"]),
+    script:
+        "../scripts/observed_path.py"
+
+
+rule authors_path:
+    input:
+        source=authors_file(plan.config),
+    output:
+        plan.observation_file("authors"),
+    log:
+        f"{RESULTS}/logs/observations/authors.log",
+    priority: BEFORE_ANY_FIT
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=as_json({"step": 0.02, "sha256": plan.config["download"]["authors_sha256"]}),
+    script:
+        "../scripts/observed_path.py"
+
+
+rule observation:
+    """A cut of the path, or a recording: read, thinned and checked."""
+    input:
+        source=lambda w: plan.observation(w).source or [],
+        code=lambda w: code(*plan.observation(w).modules),
+    output:
+        plan.observation_file("{observation}"),
+    log:
+        f"{RESULTS}/logs/observations/{{observation}}.log",
+    wildcard_constraints:
+        observation=r"(simulated|authors|recording)_[^/]+",
+    priority: BEFORE_ANY_FIT
+    retries: 0
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=plan.observation_settings,
+    script:
+        "../scripts/observation.py"
+
+
+rule calibration_datasets:
+    input:
+        code=code("model.py", "priors.py"),
+    output:
+        series=plan.observation_files("calibration"),
+        thetas=f"{RESULTS}/aggregates/calibration_thetas.parquet",
+    log:
+        f"{RESULTS}/logs/observations/calibration.log",
+    priority: BEFORE_ANY_FIT
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=as_json(
+            {
+                "duration": plan.config["extras"]["calibration"]["duration"],
+                "step": plan.config["sampler"]["sim_step"],
+                "prior": plan.config["priors"]["uniform"],
+                "seed": plan.config["simulation"]["seed"],
+            }
+        ),
+    script:
+        "../scripts/calibration_datasets.py"

@@ -1,0 +1,48 @@
+rule fit:
+    """One scenario. Its checkpoint is no output, so that Snakemake leaves it for the next try."""
+    input:
+        series=plan.series_file,
+        code=engine_code(),
+    output:
+        particles=f"{RESULTS}/runs/{{scenario}}/particles.parquet",
+        iterations=f"{RESULTS}/runs/{{scenario}}/iterations.parquet",
+    log:
+        f"{RESULTS}/logs/runs/{{scenario}}.log",
+    priority: lambda wildcards: plan.needs(wildcards).priority
+    conda:
+        ENVIRONMENT
+    threads: lambda wildcards, attempt: plan.needs(wildcards, attempt).threads
+    resources:
+        # Naming `input` makes Snakemake wait for the series, whose length counts.
+        mem_mb=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).mem_mb,
+        runtime=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).runtime,
+    params:
+        settings=plan.fit_settings,
+    script:
+        "../scripts/fit.py"
+
+
+rule likelihood:
+    """The posterior under the splitting scheme's exact likelihood, for each observation step."""
+    input:
+        series=plan.observation_files("steps"),
+        code=code("likelihood.py", "model.py", "priors.py"),
+    output:
+        f"{RESULTS}/aggregates/likelihood.parquet",
+    log:
+        f"{RESULTS}/logs/aggregates/likelihood.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=on_retry(1500),
+        runtime=on_retry(15),
+    params:
+        settings=as_json(
+            {
+                "prior": plan.config["priors"]["uniform"],
+                "draws": plan.config["extras"]["likelihood_draws"],
+                "seed": plan.config["sampler"]["seed"],
+            }
+        ),
+    script:
+        "../scripts/exact_posteriors.py"

@@ -1,0 +1,161 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+# A `description` is shown as the reason when a value is refused.
+type: object
+additionalProperties: false
+properties:
+  results: &folder
+    type: string
+    pattern: "^[^{}\\n]+$"
+    description: Give a folder whose path has no braces, which Snakemake reads as wildcards.
+  data: *folder
+  observation: {enum: [simulated, authors]}
+  simulation:
+    type: object
+    additionalProperties: false
+    properties:
+      theta: &theta
+        type: array
+        minItems: 4
+        maxItems: 4
+        items: &positive {type: number, exclusiveMinimum: 0}
+        description: Give epsilon, gamma, beta and sigma.
+      step: *positive
+      duration: *positive
+      seed: &seed {type: integer, minimum: 0}
+  grid:
+    type: object
+    additionalProperties: false
+    properties:
+      durations: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
+      steps: *positives
+  repeats: &count {type: integer, minimum: 1, maximum: 100000}
+  budgets:
+    type: object
+    additionalProperties: false
+    properties:
+      grid: &budget {type: integer, minimum: 1, maximum: 1000000000000}
+      priors: *budget
+      summaries: *budget
+      kernels: *budget
+      recordings: *budget
+  sampler:
+    type: object
+    additionalProperties: false
+    properties:
+      seed: *seed
+      particles: &particles {type: integer, minimum: 20, maximum: 100000}
+      pilot: {type: integer, minimum: 100, maximum: 10000000}
+      percentile: &percentile {type: number, exclusiveMinimum: 0, exclusiveMaximum: 100}
+      sim_step: *positive
+      span_factor: *positive
+      max_overshoot: {type: number, exclusiveMinimum: 1}
+  priors:
+    type: object
+    propertyNames: &name
+      type: string
+      pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]{0,59}\\Z"
+      description: >-
+        A name becomes a file name and a target, so use up to 60 letters, digits, "_", "-" and ".",
+        starting with a letter or digit. A recording's `label` and `group` take any text.
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [family, epsilon, gamma, beta, sigma]
+      properties:
+        family: {enum: [uniform, lognormal, exponential]}
+        epsilon: &numbers {type: array, items: {type: number}}
+        gamma: *numbers
+        beta: *numbers
+        sigma: *numbers
+  recording_defaults:
+    type: object
+    additionalProperties: false
+    properties: &recording_options
+      channel: *count
+      obs_step: *positive
+      sim_step: *positive
+      duration: *positive
+      scale: {type: number, not: {const: 0}, description: Give a number other than 0.}
+      center: {type: boolean}
+      prior: {type: string}
+  recordings:
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        <<: *recording_options
+        name: *name
+        label: &text
+          type: string
+          pattern: "^[^\\x00-\\x1f]{1,60}\\Z"
+          description: Give one line of up to 60 characters.
+        group: *text
+        file: {type: string, minLength: 1}
+        dataset: &dataset {type: integer, minimum: 0, maximum: 9999}
+        file_step: *positive
+        time_unit: {enum: [s, ms, us]}
+        sweep: *count
+        variable: {type: string}
+        decimal: {enum: [comma, point]}
+  download:
+    type: object
+    additionalProperties: false
+    properties:
+      base_url: &url {type: string, pattern: "^https?://", description: Give an http or https URL.}
+      authors_url: *url
+      authors_sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+      timeout: *positive
+      attempts: {type: integer, minimum: 1, maximum: 10}
+  views:
+    type: object
+    additionalProperties: false
+    properties:
+      other_theta: *theta
+      summaries_budgets: *positives
+      summaries_early: *budget
+      priors_early: *budget
+      kernels_zoom: *budget
+      kernels_early: *budget
+      summary_draws: *count
+      path_draws: *count
+      snippet: *positive
+      timing_repetitions: *budget
+  extras:
+    type: object
+    additionalProperties: false
+    properties:
+      percentiles: {type: array, minItems: 1, uniqueItems: true, items: *percentile}
+      repeats: {type: integer, minimum: 2, maximum: 1000}
+      dataset:
+        type: [array, string]
+        pattern: "^all$"
+        minItems: 1
+        uniqueItems: true
+        items: *dataset
+        description: Give a list of recording numbers, or "all".
+      channels:
+        {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1, maximum: 5}}
+      calibration:
+        type: object
+        additionalProperties: false
+        properties: {datasets: *count, duration: *positive, budget: *budget, particles: *particles}
+      likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
+  resources:
+    type: object
+    additionalProperties: false
+    properties: {most_threads: *count, nanoseconds_per_step: *positive}
+  demo:
+    type: object
+    additionalProperties: false
+    required: [stand_ins, duration]
+    properties:
+      duration: *positive
+      stand_ins:
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [dataset, theta]
+          properties: {dataset: *dataset, theta: *theta}

@@ -1,0 +1,20 @@
+"""A path's two summaries as curves to draw."""
+
+import numpy as np
+import pandas as pd
+
+from fhnabc import invariant_density, spectral_density
+from fhnabc.arrays import Array
+from fhnabc.summaries.density import GRID
+from fhnabc.summaries.spectrum import padded_length
+
+
+def summary_curves(voltage: Array, step: float, span: float) -> pd.DataFrame:
+    """The spectrum is per cycle per unit of time, which keeps its area."""
+    spectrum = spectral_density(voltage, span)
+    frequency = np.arange(1, len(spectrum) + 1) / (padded_length(len(voltage)) * step)
+    curves = [
+        pd.DataFrame({"summary": "density", "x": GRID, "value": invariant_density(voltage)}),
+        pd.DataFrame({"summary": "spectrum", "x": frequency, "value": spectrum * step}),
+    ]
+    return pd.concat(curves, ignore_index=True)

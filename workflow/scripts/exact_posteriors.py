@@ -1,0 +1,18 @@
+"""Weighted particles from the exact likelihood's posterior, for each observation step."""
+
+import pandas as pd
+from job import Job, read_series, run
+
+from fhnabc.likelihood import likelihood_posterior
+from fhnabc.storage import write_parquet
+
+
+def main(job: Job) -> None:
+    posteriors = [
+        likelihood_posterior(voltage, step, **job.settings).assign(obs_step=step)
+        for voltage, step in map(read_series, job.input.series)
+    ]
+    write_parquet(pd.concat(posteriors), job.output[0])
+
+
+run(main)

@@ -1,0 +1,17 @@
+"""Posterior means and sds for further channels and recordings of the rat dataset."""
+
+import pandas as pd
+from fitted import last_iterations
+from job import Job, run
+from labels import stand_in_note
+from typesetting import means_and_sds, save, statistic_columns
+
+
+def main(job: Job) -> None:
+    runs = last_iterations(job.table("history"))
+    numbers = runs[["label", "channel", "stand_in", *statistic_columns("mean", "sd"), "threshold"]]
+    shown = {"data": numbers.label, "channel": numbers.channel, **means_and_sds(numbers)}
+    save(job, numbers, pd.DataFrame(shown), "Posterior means (sds).", stand_in_note(runs.stand_in))
+
+
+run(main)

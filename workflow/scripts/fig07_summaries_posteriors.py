@@ -1,0 +1,25 @@
+"""Figure 7: marginal posteriors for both kinds of summaries, early and at the end."""
+
+from fitted import read_fitted
+from job import Job, run
+from labels import SUMMARY_NAMES
+from panels import densities, prior_lines, spent
+from plotting import BLACK, RED, Style, legend, page, save
+
+
+def main(job: Job) -> None:
+    posteriors, styles = [], []
+    for whole, color in zip(read_fitted(job), (BLACK, RED), strict=True):
+        for fit, dashes in ((whole.near(job.settings["early"]), "--"), (whole, "-")):
+            posteriors.append(fit.posterior)
+            label = f"{SUMMARY_NAMES[fit.last.summaries]}, {spent(fit)}"
+            styles.append(Style(label, color, dashes))
+    figure, axes = page(2, 2, row_height=1.8)
+    densities(axes.ravel(), posteriors, styles, job.settings["truth"])
+    prior_lines(axes.ravel(), job.settings["prior"])
+    axes[1, 0].set_ylabel("density")
+    legend(figure)
+    save(job, figure)
+
+
+run(main)

@@ -1,0 +1,28 @@
+"""Figure 17: pairs of parameters. Row k holds the k-th recording of each group."""
+
+import pandas as pd
+from fitted import read_fitted
+from job import Job, run
+from labels import stand_in_note
+from panels import pairs
+from plotting import page, recording_styles, row_legend, save
+
+
+def main(job: Job) -> None:
+    fits = read_fitted(job)
+    styles = recording_styles([fit.last for fit in fits])
+    places = pd.DataFrame([fit.last for fit in fits]).groupby("group").cumcount().tolist()
+    figure, axes = page(max(places) + 1, 6, row_height=1.55, sharex="col", sharey="col")
+    for k, row in enumerate(axes):
+        chosen = [j for j, place in enumerate(places) if place == k]
+        pairs(row, [fits[j].posterior for j in chosen], [styles[j] for j in chosen])
+        row_legend(row)
+        for ax in row:
+            ax.tick_params(labelbottom=True, labelsize=6)
+            ax.locator_params(nbins=3)
+            for cloud in ax.collections:  # these panels are small
+                cloud.set_sizes(cloud.get_sizes() / 2.5)
+    save(job, figure, stand_in_note(fit.last.stand_in for fit in fits))
+
+
+run(main)

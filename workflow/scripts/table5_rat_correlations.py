@@ -1,0 +1,20 @@
+"""Table 5: posterior correlations of the recordings."""
+
+import pandas as pd
+from fitted import last_iterations
+from job import Job, run
+from labels import PAIRS, SYMBOLS, stand_in_note
+from typesetting import save
+
+
+def main(job: Job) -> None:
+    columns = {f"{a}_{b}_correlation": f"{SYMBOLS[a]}, {SYMBOLS[b]}" for a, b in PAIRS}
+    runs = last_iterations(job.table("history"))
+    numbers = runs[["label", "group", "channel", "stand_in", *columns]]
+    shown = {"data": numbers.label, "group": numbers.group}
+    shown |= {header: numbers[name].map("{:.3f}".format) for name, header in columns.items()}
+    note = "Weighted correlations."
+    save(job, numbers, pd.DataFrame(shown), note, stand_in_note(numbers.stand_in))
+
+
+run(main)
