@@ -55,6 +55,11 @@ def test_a_number_or_claim_that_is_off_differs(history, verdicts):
     assert set(found.index[found == "differs"]) == {("1608", "gamma_mean"), CLAIM}
 
 
+def test_a_claim_about_a_run_that_is_left_out_gets_no_verdict(history, verdicts):
+    found = verdicts(history[history.dataset != "1609"])
+    assert CLAIM not in found.index and found["1553", "gamma_mean"] == "agrees"
+
+
 @pytest.mark.parametrize("change", [{"budget": 10**6}, {"paper_sampler": False}, {"center": False}])
 def test_other_settings_get_no_verdict(history, verdicts, change):
     assert set(verdicts(history.assign(**change))) == {"not run"}

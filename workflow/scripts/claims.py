@@ -22,12 +22,20 @@ class Claim(NamedTuple):
     reason: str
 
 
+class LeftOut(Exception):
+    """The config leaves out a run that a claim is about."""
+
+
 def _of(runs: pd.DataFrame | pd.Series, statistic: str) -> Array:
     return runs[[f"{name}_{statistic}" for name in PARAMETERS]].to_numpy(float)
 
 
-def _last_by(history: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    return last_iterations(history).set_index(list(columns)).sort_index()
+def _last_by(history: pd.DataFrame, key: str | list[str], wanted: list) -> pd.DataFrame:
+    """The last iteration of each wanted run, in that order."""
+    runs = last_iterations(history).set_index(key)
+    if not set(wanted) <= set(runs.index):
+        raise LeftOut
+    return runs.loc[wanted]
 
 
 def _same_posterior(runs: pd.DataFrame) -> Claim:
@@ -37,9 +45,9 @@ def _same_posterior(runs: pd.DataFrame) -> Claim:
 
 
 def grid(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
-    runs = _last_by(history[history["repeat"] == 1], "duration", "obs_step")
     points = [(duration, step) for duration in (200, 100, 50) for step in (0.02, 0.04, 0.08)]
-    sds = _of(runs.loc[points], "sd").reshape(3, 3, -1)
+    runs = _last_by(history[history["repeat"] == 1], ["duration", "obs_step"], points)
+    sds = _of(runs, "sd").reshape(3, 3, -1)
     reason = "The {} ratio of sds between {}. Table 1's sds are themselves held to 25%."
     by_step, by_duration = (sds.max(axis=1) / sds.min(axis=1)).max(), (sds[2] / sds[0]).min()
     yield Claim("the step matters little", by_step, 1, 1.25, reason.format("largest", "steps"))
@@ -50,7 +58,7 @@ def grid(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
 
 
 def summaries(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
-    runs = _last_by(history, "summaries")
+    runs = _last_by(history, "summaries", ["structure", "canonical"])
     bias = (truth[0] - runs["epsilon_mean"]) / runs["epsilon_sd"]
     reason = (
         "How far the canonical mean lies below the true ε, in its sds. A bias needs one sd at "
@@ -77,20 +85,19 @@ def kernels(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
 
 
 def recordings(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
-    runs = _last_by(history, "case")
-    resting, stimulated = (_of(runs.loc[group], "mean") for group in (RESTING, STIMULATED))
+    resting, stimulated = (_of(_last_by(history, "case", g), "mean") for g in (RESTING, STIMULATED))
     ratio = (stimulated.min(axis=0) / resting.max(axis=0)).min()
     reason = "The least ratio of a stimulated recording's mean to a resting one's."
     yield Claim("stimulation shifts all four parameters up", ratio, 1, inf, reason)
 
 
 def percentiles(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
-    yield _same_posterior(_last_by(history, "percentile").loc[[10, 25, 50]])
+    yield _same_posterior(_last_by(history, "percentile", [10, 25, 50]))
 
 
 def acf(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
-    runs = _last_by(history, "summaries")
-    spectrum, instead, beside = (runs.loc[name] for name in ("structure", "acf", "structure_acf"))
+    runs = _last_by(history, "summaries", ["structure", "acf", "structure_acf"])
+    spectrum, instead, beside = (run for _, run in runs.iterrows())
     wider, added = ((_of(run, "sd") / _of(spectrum, "sd")).mean() for run in (instead, beside))
     reason = "The mean ratio of its sds to the structure-based ones."
     yield Claim("autocorrelations for the spectrum widen the posterior", wider, 1, inf, reason)
@@ -104,9 +111,8 @@ def acf(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
 
 def channels(history: pd.DataFrame, truth: Array) -> Iterator[Claim]:
     runs = last_iterations(history[~history["stand_in"]])
-    firsts, others = runs[runs["channel"] == 1].set_index("label"), runs[runs["channel"] > 1]
-    if len(others):
-        first = firsts.loc[others["label"]]
+    if len(others := runs[runs["channel"] > 1]):
+        first = _last_by(runs[runs["channel"] == 1], "label", list(others["label"]))
         gaps = np.abs(_of(others, "mean") - _of(first, "mean"))
         gap = (gaps / np.hypot(_of(others, "sd"), _of(first, "sd"))).max()
         reason = (

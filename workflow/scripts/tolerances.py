@@ -26,9 +26,8 @@ def tolerance(published: Any, data: str) -> tuple[float, str]:
     in_sds, share, why = _MOMENTS[data]
     same_data = data != "simulated"
     if kind == "mean":
-        return in_sds * published[
-            "sd"
-        ] + ROUNDING, f"{in_sds} of the paper's sd, plus rounding: {why}."
+        reason = f"{in_sds} of the paper's sd, plus rounding: {why}."
+        return in_sds * published["sd"] + ROUNDING, reason
     if kind == "sd":
         return share * value + ROUNDING, f"{share:.0%}, plus rounding: {why}."
     if kind in ("q05", "q95"):

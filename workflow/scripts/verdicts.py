@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from claims import CLAIMS, along
+from claims import CLAIMS, LeftOut, along
 from job import Job, run
 from tolerances import tolerance
 
@@ -77,7 +77,7 @@ def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iter
 
 def claims(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iterator[tuple]:
     comparable = as_in_paper(history, study, settings["path"])
-    with suppress(KeyError):  # the config leaves out a run that the claim is about
+    with suppress(LeftOut):
         for claim in CLAIMS[study](history, np.array(settings["path"]["theta"])):
             allowed = f"≥ {claim.low:.3g}" if claim.high == inf else f"≤ {claim.high:.3g}"
             agrees = claim.low <= claim.ours <= claim.high
