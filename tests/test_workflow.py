@@ -1,5 +1,6 @@
 """Snakemake, run as users run it, in a folder that `fhnabc init` laid out."""
 
+import hashlib
 import io
 import re
 import shutil
@@ -183,6 +184,19 @@ def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fr
     assert len(list(fresh.glob("results/fits/served/*.png"))) == 4
     assert "| 0001 | 2 |" in (fresh / "results/extras/extratable1_channels.md").read_text("utf-8")
     assert [kind for kind, _ in server.requests].count("file") == 1
+
+
+def test_an_observation_is_downloaded_only_with_the_right_checksum(fresh):
+    v, target = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 20), "results/observations/authors.parquet"
+    body = " ".join(map(str, v)).encode()
+    with serving({"path.txt": body}) as server:
+        url, sha256 = f"{server.url}/file/path.txt", hashlib.sha256(body).hexdigest()
+        download = {"authors_url": url, "authors_sha256": sha256, "attempts": 1}
+        server.faults = {"file": ["wrong hash"]}
+        assert f"Fetch {url}" in snakemake(fresh, target, succeeds=False, download=download)
+        assert not list(fresh.rglob("authors_observation.txt"))
+        snakemake(fresh, target, download=download)
+    assert np.array_equal(pd.read_parquet(fresh / target).voltage, v)
 
 
 def test_init_overwrites_nothing(fresh):
