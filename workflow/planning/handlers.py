@@ -27,9 +27,8 @@ def lock_results(plan: Plan) -> None:
 def refresh_report(plan: Plan, dag: Any) -> None:
     """Gather the verdicts there are: after `extras`, or when some study could not finish."""
     if any(job.rule.name == "verdicts" for job in dag.finished_jobs):
-        outdated = {Path(file) for job in dag.needrun_jobs() for file in job.output}
-        verdicts = set(Path(plan.results, "verdicts").glob("*.parquet")) - outdated
-        write_report(sorted(verdicts), plan.results)
+        outdated = [Path(file) for job in dag.needrun_jobs() for file in job.output]
+        write_report(Path(plan.results), outdated)
 
 
 def explain_failed_downloads(plan: Plan, dag: Any) -> None:

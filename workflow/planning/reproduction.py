@@ -1,6 +1,6 @@
 """The reproduction report: every published value, beside whatever verdicts there are."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -33,12 +33,14 @@ def _markdown(frame: pd.DataFrame) -> str:
     return "".join(f"| {' | '.join(map(cell, row))} |\n" for row in rows)
 
 
-def write_report(verdict_files: Iterable[str | Path], results: str) -> None:
-    rows = [row for path in verdict_files for row in read_parquet(path).to_dict("records")]
+def write_report(results: Path, outdated: Collection[Path] = ()) -> None:
+    """From all verdicts in the results folder, so with the extras' where those have been run."""
+    files = sorted(set(results.glob("verdicts/*.parquet")) - set(outdated))
+    rows = [row for path in files for row in read_parquet(path).to_dict("records")]
     ours = pd.DataFrame(rows, columns=VERDICT_COLUMNS).astype({"ours": float})
     report = read_published().drop(columns=["sd", "no_verdict"]).merge(ours, on=KEY, how="left")
     report = report.fillna({"verdict": "not run", "reason": "No run has these data and settings."})
-    write_parquet(report, f"{results}/reproduction.parquet")
+    write_parquet(report, results / "reproduction.parquet")
 
     counts = pd.crosstab(report["source"], report["verdict"]).reindex(
         columns=_VERDICTS, fill_value=0
@@ -49,4 +51,4 @@ def write_report(verdict_files: Iterable[str | Path], results: str) -> None:
         shown = part[["case", "quantity", "published", "ours", "tolerance", "verdict"]]
         sections += [f"## {source}\n", _markdown(shown.assign(reason=notes + 1))]
         sections += ["".join(f"{k}. {reason}\n" for k, reason in enumerate(reasons, start=1))]
-    write_text("\n".join(sections), f"{results}/reproduction.md")
+    write_text("\n".join(sections), results / "reproduction.md")

@@ -14,7 +14,7 @@ def _repeated(scenarios: list[Scenario], repeats: int) -> list[Scenario]:
     return [replace(scenario, repeat=k) for scenario in scenarios for k in range(1, repeats + 1)]
 
 
-def recording_scenario(config: Config, entry: dict[str, Any]) -> Scenario:
+def _recording_scenario(config: Config, entry: dict[str, Any]) -> Scenario:
     observation = observations.recording(config, entry)
     return Scenario(
         observation, config["budgets"]["recordings"], prior=observation.fitting["prior"]
@@ -25,27 +25,26 @@ def listing_file(config: Config) -> str:
     return f"{config['results']}/downloads/listing.json"
 
 
-def _other_channels(config: Config) -> list[Scenario]:
+def _sharing_a_run(own: Scenario, recordings: list[Scenario]) -> Scenario:
+    """A series that the rat study fits too takes its name there, and keeps its own labels."""
+    for rat in recordings:
+        renamed = replace(rat.observation, labels=own.observation.labels)
+        if replace(renamed, name=own.observation.name) == own.observation:
+            return replace(own, observation=renamed)
+    return own
+
+
+def _other_channels(config: Config, recordings: list[Scenario]) -> list[Scenario]:
     numbers = config["extras"]["dataset"]
     if numbers == "all":  # known only once the `list_dataset` checkpoint has run
         listing = Path(listing_file(config))
         numbers = map(int, json.loads(listing.read_text())) if listing.exists() else []
-    rats = [recording_scenario(config, entry) for entry in config["recordings"]]
     scenarios = []
     for number in numbers:
         for channel in config["extras"]["channels"]:
             entry = {"name": f"dataset-{number:04d}-{channel}", "label": f"{number:04d}"}
-            own = recording_scenario(config, entry | {"dataset": number, "channel": channel})
-            shared = (
-                rat
-                for rat in rats
-                if replace(
-                    rat.observation, name=own.observation.name, labels=own.observation.labels
-                )
-                == own.observation
-            )
-            name = next(shared, own).observation.name
-            scenarios.append(replace(own, observation=replace(own.observation, name=name)))
+            own = _recording_scenario(config, entry | {"dataset": number, "channel": channel})
+            scenarios.append(_sharing_a_run(own, recordings))
     return scenarios
 
 
@@ -64,7 +63,7 @@ def selections(config: Config) -> dict[str, list[Scenario]]:
         replace(best, summaries=name, budget=budgets["summaries"])
         for name in ("structure", "canonical")
     ]
-    recordings = [recording_scenario(config, entry) for entry in config["recordings"]]
+    recordings = [_recording_scenario(config, entry) for entry in config["recordings"]]
     calibration = extras["calibration"]
     return {
         "grid": _repeated(grid, config["repeats"]),
@@ -91,7 +90,7 @@ def selections(config: Config) -> dict[str, list[Scenario]]:
         "wasserstein": [best, replace(best, summaries="wasserstein")],
         "acf": [best, replace(best, summaries="acf"), replace(best, summaries="structure_acf")],
         "repeats": _repeated([best], extras["repeats"]),
-        "channels": _other_channels(config),
+        "channels": _other_channels(config, recordings),
         "calibration": [
             Scenario(
                 observations.calibration_dataset(config, k),

@@ -1,6 +1,5 @@
 """Posteriors, and the way to them, with the autocorrelation function as a summary."""
 
-from fitted import read_fitted
 from job import Job, run
 from labels import SUMMARY_NAMES
 from panels import comparison
@@ -8,9 +7,7 @@ from plotting import save
 
 
 def main(job: Job) -> None:
-    fits = read_fitted(job)
-    labels = [SUMMARY_NAMES[fit.last.summaries] for fit in fits]
-    save(job, comparison(fits, labels, job.settings["truth"]))
+    save(job, comparison(job, lambda last: SUMMARY_NAMES[last.summaries]))
 
 
 run(main)

@@ -3,7 +3,7 @@
 from fitted import read_fitted
 from job import Job, run
 from labels import SUMMARY_NAMES
-from panels import densities, prior_lines, spent
+from panels import densities, prior_lines, with_cost
 from plotting import BLACK, RED, Style, legend, page, save
 
 
@@ -12,8 +12,7 @@ def main(job: Job) -> None:
     for whole, color in zip(read_fitted(job), (BLACK, RED), strict=True):
         for fit, dashes in ((whole.near(job.settings["early"]), "--"), (whole, "-")):
             posteriors.append(fit.posterior)
-            label = f"{SUMMARY_NAMES[fit.last.summaries]}, {spent(fit)}"
-            styles.append(Style(label, color, dashes))
+            styles.append(Style(with_cost(SUMMARY_NAMES[fit.last.summaries], fit), color, dashes))
     figure, axes = page(2, 2, row_height=1.8)
     densities(axes.ravel(), posteriors, styles, job.settings["truth"])
     prior_lines(axes.ravel(), job.settings["prior"])

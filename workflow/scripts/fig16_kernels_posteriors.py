@@ -2,7 +2,7 @@
 
 from fitted import read_fitted
 from job import Job, run
-from panels import densities, prior_lines, spent
+from panels import densities, prior_lines, with_cost
 from plotting import BLACK, RED, Style, page, row_legend, save
 
 
@@ -12,7 +12,7 @@ def main(job: Job) -> None:
     figure, axes = page(2, 4, row_height=1.9)
     for row, fits, dashes in zip(axes, (early, whole), ("--", "-"), strict=True):
         styles = [
-            Style(f"{fit.last.kernel}, {spent(fit)}", color, dashes)
+            Style(with_cost(fit.last.kernel, fit), color, dashes)
             for fit, color in zip(fits, (BLACK, RED), strict=True)
         ]
         densities(row, [fit.posterior for fit in fits], styles, job.settings["truth"])

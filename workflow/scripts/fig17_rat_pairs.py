@@ -15,13 +15,11 @@ def main(job: Job) -> None:
     figure, axes = page(max(places) + 1, 6, row_height=1.55, sharex="col", sharey="col")
     for k, row in enumerate(axes):
         chosen = [j for j, place in enumerate(places) if place == k]
-        pairs(row, [fits[j].posterior for j in chosen], [styles[j] for j in chosen])
+        pairs(row, [fits[j].posterior for j in chosen], [styles[j] for j in chosen], ink=52)
         row_legend(row)
         for ax in row:
             ax.tick_params(labelbottom=True, labelsize=6)
             ax.locator_params(nbins=3)
-            for cloud in ax.collections:  # these panels are small
-                cloud.set_sizes(cloud.get_sizes() / 2.5)
     save(job, figure, stand_in_note(fit.last.stand_in for fit in fits))
 
 

@@ -1,11 +1,12 @@
 """Rows of panels that several figures share. Every density and interval uses the weights."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from fitted import Fitted
+from fitted import Fitted, read_fitted
+from job import Job
 from labels import PAIRS, SYMBOLS
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -91,13 +92,17 @@ def prior_lines(row: Row, prior: Mapping[str, Any], style: Style | None = None) 
 
 
 def pairs(
-    axes: Row, posteriors: list[pd.DataFrame], styles: list[Style], truth: Sequence[float] = ()
+    axes: Row,
+    posteriors: list[pd.DataFrame],
+    styles: list[Style],
+    truth: Sequence[float] = (),
+    ink: float = 130,
 ) -> None:
     """Particles in each pair of parameters, with areas in proportion to their weights."""
     true = dict(zip(PARAMETERS, truth, strict=False))
     for ax, (a, b) in zip(axes, PAIRS, strict=True):
         for k, (posterior, style) in enumerate(zip(posteriors, styles, strict=True)):
-            area = 130 * np.sqrt(len(posterior)) * posterior["weight"]
+            area = ink * np.sqrt(len(posterior)) * posterior["weight"]
             look: dict[str, Any] = {"color": style.color, "marker": style.marker}
             ax.scatter(posterior[a], posterior[b], area, alpha=0.45, lw=0, zorder=-k, **look)
             ax.plot([], [], linestyle="", label=style.label, **look)
@@ -107,20 +112,19 @@ def pairs(
         ax.set(xlabel=SYMBOLS[a], ylabel=SYMBOLS[b])
 
 
-def spent(fit: Fitted) -> str:
-    return f"{fit.last['simulations']:,} simulations"
+def with_cost(label: str, fit: Fitted) -> str:
+    return f"{label}, {fit.last['simulations']:,} simulations"
 
 
 def numbered_styles(labels: Sequence[str]) -> list[Style]:
     return [nth_style(n, label) for n, label in enumerate(labels)]
 
 
-def comparison(fits: list[Fitted], labels: list[str], truth: list[float]) -> Figure:
-    """Final posteriors above their intervals by budget."""
+def comparison(job: Job, label: Callable[[pd.Series], str]) -> Figure:
+    """Final posteriors above their intervals by budget. `label` names a run from its last row."""
+    fits, truth = read_fitted(job), job.settings["truth"]
     figure, (top, bottom) = page(2, 4)
-    styles = numbered_styles(
-        [f"{label}, {spent(f)}" for label, f in zip(labels, fits, strict=True)]
-    )
+    styles = numbered_styles([with_cost(label(fit.last), fit) for fit in fits])
     intervals(bottom, fits, styles, truth)
     densities(top, [fit.posterior for fit in fits], styles, truth)
     legend(figure, top)

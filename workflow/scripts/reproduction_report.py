@@ -1,4 +1,4 @@
-"""The reproduction report, with the extras' verdicts where those have been run."""
+"""Write the reproduction report."""
 
 from pathlib import Path
 
@@ -8,8 +8,7 @@ from planning.reproduction import write_report
 
 
 def main(job: Job) -> None:
-    results = Path(job.output[0]).parent
-    write_report(sorted(results.glob("verdicts/*.parquet")), str(results))
+    write_report(Path(job.output[0]).parent)
 
 
 run(main)
