@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fhnabc.arrays import Array
-from fhnabc.cli import messages
+from fhnabc.cli import collect_garbage_rarely, messages
 from fhnabc.storage import read_metadata, read_parquet, write_parquet
 
 logger = logging.getLogger("fhnabc.workflow")
@@ -27,6 +27,7 @@ class Job:
 
 def run(main: Callable[[Job], None]) -> None:
     """Everything goes to the job's log. Warnings and errors also go to the terminal."""
+    collect_garbage_rarely()
     snakemake = sys.modules["__main__"].snakemake
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)

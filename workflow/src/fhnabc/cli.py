@@ -1,6 +1,8 @@
 """The `fhnabc` command. Heavy imports wait until BLAS's threads are limited."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import re
@@ -137,9 +139,16 @@ def messages(*handlers: logging.Handler) -> Iterator[None]:
         sys.exit(130)
 
 
+def collect_garbage_rarely() -> None:
+    """Walking the imported libraries' objects, on import and at exit, costs about a second."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    collect_garbage_rarely()
     handler = logging.StreamHandler()
     handler.setFormatter(_FlagFormatter())
     with messages(handler):
