@@ -23,7 +23,7 @@ def main(job: Job) -> None:
             ]
         ).clip(0, 1)
         top.axhspan(*binom.interval(0.95, count, 1 / BINS), **BAND)
-        top.hist(ranks, BINS, (0, 1), histtype="step", color=BLUE, label="ranks", zorder=2)
+        top.hist(ranks, BINS, range=(0, 1), histtype="step", color=BLUE, label="ranks", zorder=2)
         top.set(xlabel=f"weighted rank of the true {symbol}", xlim=(0, 1))
         for place, level in enumerate(LEVELS):
             covered = np.mean(np.abs(ranks - 0.5) <= level / 2)
