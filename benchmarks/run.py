@@ -8,7 +8,9 @@ import tempfile
 import time
 import timeit
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median_high
 
 import numpy as np
 from baselines import with_pyabc, yardstick
@@ -40,6 +42,29 @@ def show_fit(name: str, fit: Measured, r_seconds: float | None = None) -> None:
         f"{fit.per_simulation * 1e6:.1f} µs per simulation and core{ratio}; {fit.simulations:,} in "
         f"{fit.seconds:.1f} s; {fit.megabytes:.0f} MB; means {np.round(fit.means, 3)}",
     )
+
+
+def show_first_row(series: Array, budget: int, rounds: int) -> None:
+    """Medians of interleaved rounds, as the speed of a shared machine drifts within minutes."""
+
+    def fit(threads: int) -> Measured:
+        return whole_fit(series, threads, budget=budget)
+
+    with ThreadPoolExecutor(2) as pool:
+        measured = [
+            (yardstick(series) or 0, fit(1), fit(2), max(pool.map(fit, (1, 1))))
+            for _ in range(rounds)
+        ]
+    r_seconds, one, two, side_by_side = map(median_high, zip(*measured, strict=True))
+    show_baseline("R's spectrum and density: the yardstick", r_seconds)
+    show_fit("First row", one, r_seconds)
+    show_fit("First row", two, r_seconds)
+    show("2 threads against 1", f"{one.seconds / two.seconds:.2f} times")
+    limit = 2 * one.seconds / side_by_side.seconds
+    show("The machine's limit: 2 separate fits at once against 1", f"{limit:.2f} times")
+    rest = {"all else, which is serial or holds the GIL": one.seconds - sum(one.stages.values())}
+    for stage, seconds in (one.stages | rest).items():
+        show(f"Share of the time: {stage}", f"{seconds / one.seconds:.1%}")
 
 
 def show_summary_stages(series: Array) -> None:
@@ -80,19 +105,14 @@ def main() -> None:
     parser.add_argument("--observation", type=Path, help="the authors' path (a simulated one)")
     parser.add_argument("--recording", type=Path, help="such as 1551.mat (none)")
     parser.add_argument("--budget", type=float, default=1e6, help="of Table 1's first row (1e6)")
+    parser.add_argument("--rounds", type=int, default=5, help="of that row, for medians (5)")
     arguments = parser.parse_args()
     budget, file = int(arguments.budget), arguments.observation
     series = np.loadtxt(file) if file else fhnabc.simulate(THETA)
 
     show("Measure", f"On {cpu_name()}")
     show("---", "---")
-    show_baseline("R's spectrum and density: the yardstick", r_seconds := yardstick(series))
-    show_fit("First row", one := whole_fit(series, 1, budget=budget), r_seconds)
-    show_fit("First row", two := whole_fit(series, 2, budget=budget), r_seconds)
-    show("2 threads against 1", f"{one.seconds / two.seconds:.2f} times")
-    rest = {"all else, which is serial or holds the GIL": one.seconds - sum(one.stages.values())}
-    for stage, seconds in (one.stages | rest).items():
-        show(f"Share of the time: {stage}", f"{seconds / one.seconds:.1%}")
+    show_first_row(series, budget, arguments.rounds)
     show_summary_stages(series)
     show_fit("Canonical summaries", whole_fit(series, 1, budget=budget // 5, summaries="canonical"))
     if arguments.recording:

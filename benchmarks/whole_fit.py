@@ -23,6 +23,8 @@ STAGES = {
 
 
 class Measured(NamedTuple):
+    """Fits sort by their seconds."""
+
     seconds: float  # with the pilot, without compilation
     simulations: int  # without the pilot
     threads: int
