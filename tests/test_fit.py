@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -22,6 +25,21 @@ SMALL = {"budget": 8000, "particles": 50, "pilot": 300}
 def assert_same(one, other):
     assert_frame_equal(one.particles, other.particles, check_exact=True)
     assert_frame_equal(*(run.iterations.drop(columns="seconds") for run in (one, other)))
+
+
+def test_fresh_and_cached_machine_code_give_the_same_particles(tmp_path):
+    script = f"""
+import sys, fhnabc
+v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 200)
+for name in {list(SUMMARIES)}:
+    fhnabc.fit(v, summaries=name, center=True, out=f"{{sys.argv[1]}}/{{name}}", **{SMALL})
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    folders = [tmp_path / "fresh", tmp_path / "cached"]
+    for folder in folders:
+        subprocess.run([sys.executable, "-c", script, folder], env=environment, check=True)
+    for name in SUMMARIES:
+        assert_same(*(fhnabc.load_run(folder / name) for folder in folders))
 
 
 @pytest.mark.parametrize("kernel", ["standard", "olcm"])

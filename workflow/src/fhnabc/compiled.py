@@ -56,8 +56,8 @@ def _cache_lock() -> FileLock | None:
     return None
 
 
-def _compile(function: Callable[..., Any], fastmath: set[str]) -> Any:
-    dispatcher: Any = numba.njit(function, nogil=True, error_model="numpy", fastmath=fastmath)
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher: Any = numba.njit(function, nogil=True, error_model="numpy", **options)
     lock = _cache_lock()
     if lock is None:
         return dispatcher
@@ -77,12 +77,17 @@ def _compile(function: Callable[..., Any], fastmath: set[str]) -> Any:
 
 def compiled(function: Function) -> Function:
     """Compile to machine code that runs without the GIL."""
-    return cast(Function, _compile(function, {"contract"}))
+    return cast(Function, _compile(function, fastmath={"contract"}))
 
 
 def vectorised(function: Function) -> Function:
-    """Like `compiled`, but sums may be reordered. Full `fastmath` would delete NaN checks."""
-    return cast(Function, _compile(function, {"contract", "reassoc", "nsz"}))
+    """Like `compiled`, but sums may be reordered. Full `fastmath` would delete NaN checks.
+
+    Unless it is inlined, a caller runs its own code just after compiling but a re-optimised copy
+    when loaded from the cache, and the two may round differently.
+    """
+    fastmath = {"contract", "reassoc", "nsz"}
+    return cast(Function, _compile(function, fastmath=fastmath, forceinline=True))
 
 
 def inlined(function: Function) -> Function:
