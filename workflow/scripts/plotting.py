@@ -1,15 +1,16 @@
 """The one style of all figures: pages, colours, legends and files."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import matplotlib as mpl
 from job import Job
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.textpath import TextPath
 
 from fhnabc.storage import atomic
 
@@ -26,6 +27,7 @@ _COLOURS = (BLACK, RED, BLUE, "#E69F00", "#CC79A7", "#777777")
 _MARKERS = "s^oDvPX"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))
 _WIDTH = 7.2  # inches: a journal's full page
+_LEGEND_KEY, _LEGEND_ROOM = 4.4, 62  # in font sizes: a handle with its gaps, and the page
 
 mpl.rcdefaults()
 mpl.rcParams.update(
@@ -118,10 +120,9 @@ def _entries(axes: Iterable[Axes]) -> dict[str, Any]:
         for ax in axes
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
-    widths = sorted(
-        (7 + len(re.sub(r"\\[a-zA-Z]+|[${}_]", "", label)) for label in handles), reverse=True
-    )
-    most = max(1, sum(sum(widths[: k + 1]) < 128 for k in range(len(widths))))
+    text_widths = (TextPath((0, 0), label, size=1).get_extents().width for label in handles)
+    widths = sorted((_LEGEND_KEY + width for width in text_widths), reverse=True)
+    most = max(1, sum(total < _LEGEND_ROOM for total in accumulate(widths)))
     rows = -(-len(widths) // most)
     return {
         "handles": list(handles.values()),
