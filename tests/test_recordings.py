@@ -110,6 +110,7 @@ def test_other_formats(tmp_path, name, save, options):
         (map(str, V), ["--obs-step=0.04"], "--file-step"),
         ([f"{k % 7},{k % 5 + 1}" for k in range(200)], [], "--decimal"),
         ([], [], "no numbers"),
+        (["time (ms),V", *(f"{k / 50:.2f}," for k in range(200))], [], "Save the voltages too"),
     ],
 )
 def test_a_refusal_is_one_message_with_a_cure(tmp_path, capsys, content, flags, message):

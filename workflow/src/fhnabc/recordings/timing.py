@@ -48,6 +48,8 @@ def _counts_rows(column: Array) -> bool:
 def find_time(columns: Columns) -> tuple[int | None, list[int]]:
     """The time column, if any, and the channels. A column of row numbers is neither."""
     indices = list(range(len(columns.names)))
+    if len(indices) == 1 and _runs_like_time(columns.values[:, 0]):
+        raise InputError("its only column runs one way, as times do. Save the voltages too.")
     if len(indices) == 1 or columns.step:
         return None, indices
     named = [k for k in indices if is_time_name(columns.names[k])]
