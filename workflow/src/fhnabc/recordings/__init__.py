@@ -15,7 +15,7 @@ from ..storage import StrPath
 from .binary import read_axon, read_matlab, read_numpy, read_parquet_columns
 from .columns import Columns, Selection
 from .text import read_text
-from .timing import MILLISECONDS, find_time, step_in_ms
+from .timing import MILLISECONDS, STEP_TOLERANCE, find_time, step_in_ms
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,6 @@ _READERS: dict[str, Callable[[Path, Selection], Columns]] = {
     ".parquet": read_parquet_columns,
     ".abf": read_axon,
 }
-_STEP_TOLERANCE = 1e-3  # a 30 kHz step can only be written approximately
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class Recording:
 
 def thin_and_cut(values: Array, step: float, obs_step: float, duration: float | None) -> Array:
     """Every k-th value, unfiltered, from time 0 to `duration`."""
-    if not (every := whole_ratio(obs_step, step, _STEP_TOLERANCE)):
+    if not (every := whole_ratio(obs_step, step, STEP_TOLERANCE)):
         raise InputError(
             f"its step, {step:g} ms, cannot give {obs_step:g} ms. "
             f"Set `obs_step` to a multiple of {step:g}."
@@ -73,7 +72,7 @@ def _step_without_times(
     stated: float | None, file_step: float | None, obs_step: float | None
 ) -> tuple[float, str]:
     if stated:
-        if file_step and not math.isclose(stated, file_step, rel_tol=_STEP_TOLERANCE):
+        if file_step and not math.isclose(stated, file_step, rel_tol=STEP_TOLERANCE):
             raise InputError(f"its header gives the step {stated:g} ms. Drop `file_step`.")
         return stated, "time in ms, from the file's header"
     if file_step:
@@ -123,7 +122,7 @@ def read_recording(
             times = columns.values[:, time]
             step, timing = step_in_ms(times, columns.names[time], time_unit, file_step)
         if obs_step is None:
-            gives_default = whole_ratio(Settings.obs_step, step, _STEP_TOLERANCE)
+            gives_default = whole_ratio(Settings.obs_step, step, STEP_TOLERANCE)
             obs_step = Settings.obs_step if gives_default else step
         column = channels[channel - 1]
         kept = thin_and_cut(columns.values[:, column], step, obs_step, duration)

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .columns import Columns
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
+STEP_TOLERANCE = 1e-3  # a 30 kHz step can only be written approximately
 _UNIT_SPELLINGS = {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|milliseconds?",
@@ -108,7 +109,7 @@ def step_in_ms(
         )
     for candidate in [unit] if unit else MILLISECONDS:
         found = float(f"{step * MILLISECONDS[candidate]:.12g}")
-        if file_step is None or math.isclose(found, file_step, rel_tol=1e-3):
+        if file_step is None or math.isclose(found, file_step, rel_tol=STEP_TOLERANCE):
             origin = "as the file says" if stated else "as given"
             return file_step or found, f"time column in {candidate}, {origin}"
     if file_step and not unit and step == 1:
