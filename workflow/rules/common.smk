@@ -7,8 +7,10 @@ PYTHON_PATHS = [str(Path(workflow.basedir, folder)) for folder in ("workflow/src
 sys.path[:0] = PYTHON_PATHS
 PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
 os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS))
-for library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ[f"{library}_NUM_THREADS"] = "1"
+
+from fhnabc.cli import limit_blas_threads
+
+limit_blas_threads()
 
 from fhnabc.run import RUN_FILES
 from planning import handlers

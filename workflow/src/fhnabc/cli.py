@@ -145,9 +145,14 @@ def collect_garbage_rarely() -> None:
     atexit.register(gc.freeze)
 
 
-def main(argv: Sequence[str] | None = None) -> None:
+def limit_blas_threads() -> None:
+    """For child processes, and for this one if NumPy is not yet loaded."""
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    limit_blas_threads()
     collect_garbage_rarely()
     handler = logging.StreamHandler()
     handler.setFormatter(_FlagFormatter())
