@@ -1,3 +1,6 @@
+import errno
+from unittest.mock import Mock
+
 import pytest
 from mendeley_mock import archive_of, serving
 
@@ -68,3 +71,11 @@ def test_what_the_user_dropped_needs_no_network(server, tmp_path, name, content)
 def test_it_lists_the_whole_dataset(server, tmp_path, faults):
     server.faults = faults
     assert list_recordings(tmp_path, server.url, CLIENT) == [name[:4] for name in FILES]
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_the_archive_is_fetched_where_there_is_no_flock(server, tmp_path, code, monkeypatch):
+    monkeypatch.setattr("fcntl.flock", Mock(side_effect=OSError(code, "no locks here")))
+    server.faults = {"folders": [403]}
+    assert fetch(server, tmp_path) == FILES["0005.mat"]
+    assert not list(tmp_path.rglob("*.lock"))

@@ -6,6 +6,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from fhnabc.locks import lock_at
 from fhnabc.recordings.mendeley import DATASET_PAGE
 
 from .plan import Plan
@@ -16,10 +17,13 @@ _held_locks: list[FileLock] = []
 
 def lock_results(plan: Plan) -> None:
     """The system releases this lock when the process dies, so a kill needs no `--unlock`."""
-    Path(plan.results).mkdir(parents=True, exist_ok=True)
-    _held_locks.append(FileLock(Path(plan.results, ".lock")))
+    if (lock := lock_at(Path(plan.results, ".lock"))) is None:
+        warning = f"Warning: {plan.results} cannot be locked. Start no other Snakemake on it."
+        print(warning, file=sys.stderr)
+        return
+    _held_locks.append(lock)
     try:
-        _held_locks[-1].acquire(timeout=0)
+        lock.acquire(timeout=0)
     except Timeout:
         sys.exit(f"Error: another Snakemake is writing to {plan.results}. Wait for it, or stop it.")
 

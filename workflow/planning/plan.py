@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from fhnabc.compiled import PACKAGE, engine_sources
 from fhnabc.errors import InputError
+from fhnabc.provenance import engine_sources
+from fhnabc.sources import PACKAGE
 
 from .configuration import Config, checked
 from .observations import Observation

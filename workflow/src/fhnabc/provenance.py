@@ -10,9 +10,18 @@ from typing import Any
 
 from . import __version__
 from .arrays import Array
-from .compiled import engine_hash
 from .run import FORMAT_VERSION
 from .settings import Settings
+from .sources import PACKAGE, dependencies, fingerprint
+
+
+def engine_sources() -> list[Path]:
+    """The modules that a fit runs."""
+    return dependencies(PACKAGE / "fitting.py")
+
+
+def engine_hash() -> str:
+    return fingerprint(*engine_sources())
 
 
 def cpu_name() -> str:

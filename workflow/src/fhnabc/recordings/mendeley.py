@@ -6,12 +6,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from filelock import FileLock
-
+from ..locks import lock_at
 from ..storage import atomic
 from .download import Client, DownloadError, sha256_of
 
@@ -75,10 +74,9 @@ def _listed_files(client: Client, base_url: str) -> Iterator[dict[str, Any]]:
 
 
 def _whole_dataset(data: Path, client: Client, base_url: str) -> Path:
-    """The "Download All" archive. Jobs that need it together download it once."""
+    """The "Download All" archive. Jobs that need it together download it once, if they can lock."""
     archive = data / DOWNLOADS / _ARCHIVE
-    archive.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(archive.with_suffix(".lock")):
+    with lock_at(archive.with_suffix(".lock")) or nullcontext():
         if not archive.exists():
             client.save(f"{base_url}/zip/{DATASET}/download/1", archive, _is_whole_archive)
     return archive

@@ -1,0 +1,105 @@
+"""What "the same code" means: a fingerprint of a file and of all that it imports.
+
+Comments, docstrings and formatting do not count. Neither do libraries outside the given roots.
+"""
+
+import ast
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+PACKAGE = Path(__file__).parent
+_AT_ONCE = ""
+
+
+@dataclass
+class _Source:
+    digest: bytes = b""
+    # Each import's dots, module, and the name whose use sets it off.
+    imports: list[tuple[int, str, str]] = field(default_factory=list)
+    foreign_names: set[str] = field(default_factory=set)  # x in `y.x` and `from y import x`
+    own_names: set[str] = field(default_factory=set)
+
+    def read(self, node: Any, trigger: str | None = _AT_ONCE) -> Any:
+        """Note a node's imports and names, and return it without docstrings and positions.
+
+        An import inside a function waits for a use of that function. One under TYPE_CHECKING,
+        where `trigger` is None, announces a lazy export and waits for a use of the exported name.
+        """
+        match node:
+            case list():
+                return [self.read(item, trigger) for item in node if not _is_docstring(item)]
+            case ast.Name(name):
+                self.own_names.add(name)
+            case ast.Attribute(attr=name):
+                self.foreign_names.add(name)
+            case ast.Import(names):
+                self.imports += [(0, alias.name, trigger or _AT_ONCE) for alias in names]
+            case ast.ImportFrom(module, names, dots):
+                for alias in names:
+                    waits_for = alias.name if trigger is None else trigger
+                    self.imports += [(dots, module or "", waits_for)]
+                    self.imports += [(dots, f"{module or ''}.{alias.name}".strip("."), waits_for)]
+                    self.foreign_names.update([] if trigger is None else [alias.name])
+            case ast.FunctionDef(name) if not trigger and not name.startswith("__"):
+                trigger = name
+            case ast.If(ast.Name("TYPE_CHECKING"), body, other):
+                return self.read(body, None), self.read(other, trigger)
+        if not isinstance(node, ast.AST):
+            return node
+        # Newer Pythons add fields, which are empty for older syntax.
+        fields = [(key, value) for key, value in ast.iter_fields(node) if value not in (None, [])]
+        return type(node).__name__, [(key, self.read(value, trigger)) for key, value in fields]
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+@cache
+def _source(path: Path) -> _Source:
+    source = _Source()
+    shape = source.read(ast.parse(path.read_bytes(), path).body)
+    source.digest = hashlib.sha256(ascii(shape).encode()).digest()
+    return source
+
+
+@cache
+def _files_of(module: str, root: Path) -> list[Path]:
+    """Importing a module also runs the `__init__.py` of each package above it."""
+    folder, files = root, []
+    for part in module.split("."):
+        files += [folder / f"{part}.py" if part else folder, folder / part / "__init__.py"]
+        folder /= part
+    return [file for file in files if file.is_file()]
+
+
+def _imported(files: set[Path], roots: Sequence[Path]) -> Iterator[Path]:
+    used = {_AT_ONCE}.union(*(_source(file).foreign_names for file in files))
+    for file in files:
+        for dots, module, trigger in _source(file).imports:
+            if trigger in used or trigger in _source(file).own_names:
+                for root in [file.parents[dots - 1]] if dots else roots:
+                    yield from _files_of(module, root)
+        for package in file.parents:
+            if not (above := _files_of("", package)):
+                break
+            yield from above
+
+
+def dependencies(*entries: Path, roots: Sequence[Path] = (PACKAGE.parent,)) -> list[Path]:
+    """The entries, and each file below `roots` that running them can import."""
+    files = set(entries)
+    while more := set(_imported(files, roots)) - files:
+        files |= more
+    return sorted(files)
+
+
+def fingerprint(*entries: Path, roots: Sequence[Path] = (PACKAGE.parent,)) -> str:
+    """Files count by their own names, so that moving the project changes nothing."""
+    files = dependencies(*entries, roots=roots)
+    parts = sorted(_source(file).digest + file.name.encode() for file in files)
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
