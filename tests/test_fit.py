@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
+from plain import THETA
 
 import fhnabc
 from fhnabc import InputError
@@ -51,6 +52,15 @@ def test_threads_and_batches_change_nothing(series, summaries, kernel):
         assert_same(
             fhnabc.fit(series, threads=threads, batch_size=batch_size, **settings), expected
         )
+
+
+@pytest.mark.parametrize("center", [False, True])
+def test_a_simulated_path_gives_back_its_theta(center):
+    v = fhnabc.simulate(THETA, 100, seed=1) + (3 if center else 0)
+    run = fhnabc.fit(v, center=center, kernel="olcm", budget=100_000, particles=300, pilot=2000)
+    means, sds = run.summary()[["mean", "sd"]].to_numpy().T
+    assert (abs(means - THETA) < 3 * sds).all()
+    assert (sds < np.divide(THETA, 3)).all()  # the prior's are about theta, or more
 
 
 def test_the_seed_changes_the_particles(series):
