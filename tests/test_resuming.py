@@ -2,6 +2,8 @@ import errno
 import signal
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from test_fit import SMALL, assert_same
 import fhnabc
 from fhnabc import InputError, checkpoints, provenance
 from fhnabc.population import Population
+from fhnabc.storage import atomic
 
 
 def fit_counting(series, out, stop_after=None, **settings):
@@ -123,3 +126,49 @@ def test_the_command_resumes_after_a_signal(series, tmp_path, stop):
     again = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "Resuming after iteration" in again.stderr and "Posterior after" in again.stdout
     assert_same(fhnabc.load_run(tmp_path / "run"), fhnabc.fit(series, budget=2e5, particles=100))
+
+
+@pytest.mark.parametrize(
+    ("other", "named"),
+    [({"seed": 2}, r"`seed` \(1 there, 2 here\)"), ({"prior": "rat"}, "prior")],
+)
+def test_reusing_a_folder_names_the_setting_that_differs(series, tmp_path, other, named):
+    fhnabc.fit(series, out=tmp_path, **SMALL)
+    with pytest.raises(InputError, match=rf"a finished run that differs in {named}\. Choose"):
+        fhnabc.fit(series, out=tmp_path, **SMALL | other)
+
+
+def test_only_a_damaged_run_is_called_damaged(series, tmp_path):
+    fhnabc.fit(series, out=tmp_path, **SMALL)
+    (tmp_path / "particles.parquet").write_bytes(b"PAR1")
+    with pytest.raises(InputError, match="damaged"):
+        fhnabc.fit(series, out=tmp_path, **SMALL)
+
+
+def test_two_threads_can_write_one_file_at_once(tmp_path):
+    both_have_written = threading.Barrier(2, timeout=60)
+
+    def write(text):
+        with atomic(tmp_path / "file") as partial:
+            partial.write_text(text)
+            both_have_written.wait()
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(write, ["one", "the other"]))
+    assert [path.read_text() for path in tmp_path.iterdir()] in (["one"], ["the other"])
+
+
+@pytest.mark.parametrize("seeds", [(1, 1), (1, 2)])
+def test_two_threads_with_one_folder_leave_one_whole_run(series, tmp_path, seeds, monkeypatch):
+    both_have_ended, usual = threading.Barrier(2, timeout=60), checkpoints.RunFolder.finish
+
+    def finish_together(folder, run):
+        both_have_ended.wait()
+        usual(folder, run)
+
+    monkeypatch.setattr(checkpoints.RunFolder, "finish", finish_together)
+    with ThreadPoolExecutor(2) as pool:
+        fits = [pool.submit(fhnabc.fit, series, out=tmp_path, seed=s, **SMALL) for s in seeds]
+    refusals = [str(fit.exception()) for fit in fits if fit.exception()]
+    assert len(refusals) == len(set(seeds)) - 1 and all("`seed`" in text for text in refusals)
+    assert_same(fhnabc.load_run(tmp_path), next(f.result() for f in fits if not f.exception()))

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import logging
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from .storage import StrPath, atomic, read_metadata
 
 logger = logging.getLogger(__name__)
 SECONDS_BETWEEN_CHECKPOINTS = 120.0
+_FILES = threading.RLock()  # so that fits in two threads can share a folder
 
 
 def within_budget(state: State, settings: Settings) -> State:
@@ -47,21 +49,28 @@ class RunFolder:
 
     def finished_run(self) -> Run | None:
         """The stored run that this one repeats or continues. Any other is an error."""
-        stored = [self.path / name for name in RUN_FILES if (self.path / name).exists()]
         try:
-            for other in (identity(read_metadata(path)) for path in stored):
-                if changes := [
-                    key for key in self.identity if other.get(key) != self.identity[key]
-                ]:
-                    return self._conflict(f"a finished run that differs in {', '.join(changes)}")
-            run = load_run(self.path) if len(stored) == len(RUN_FILES) else None
+            with _FILES:
+                stored = [self.path / name for name in RUN_FILES if (self.path / name).exists()]
+                changes = next(filter(None, map(self._changes, stored)), "")
+                run = load_run(self.path) if len(stored) == len(RUN_FILES) and not changes else None
         except (OSError, ValueError, KeyError):
             if self._read_checkpoint().populations:  # killed between writing the two files
                 return None
             return self._conflict("files that are damaged or of another run")
+        if changes:
+            return self._conflict(f"a finished run that differs in {changes}")
         if run and len(self._state_of(run).populations) < len(run.iterations):
             return self._conflict("a finished run with a larger budget")
         return run
+
+    def _changes(self, file: Path) -> str:
+        theirs, changes = identity(read_metadata(file)), []
+        for key, ours in self.identity.items():
+            if theirs.get(key) != ours:
+                is_short = key in vars(self.settings) and not isinstance(ours, dict)
+                changes += [f"`{key}` ({theirs.get(key)} there, {ours} here)" if is_short else key]
+        return ", ".join(changes)
 
     def _conflict(self, holding: str) -> Any:
         if not self.overwrite:
@@ -85,9 +94,10 @@ class RunFolder:
         return hashlib.sha256(self.fingerprint + content).digest() + content
 
     def _read_checkpoint(self) -> State:
-        if not self.checkpoint.exists():
+        try:
+            sealed = self.checkpoint.read_bytes()
+        except FileNotFoundError:
             return State()
-        sealed = self.checkpoint.read_bytes()
         content = sealed[len(self._seal(b"")) :]
         if self._seal(content) != sealed:
             logger.warning("Ignoring the damaged checkpoint %s.", self.checkpoint)
@@ -104,7 +114,7 @@ class RunFolder:
         for columns in to_columns(populations):
             fields = [(name, column.dtype) for name, column in columns.items()]
             np.save(content, np.rec.fromarrays(list(columns.values()), fields))
-        with atomic(self.checkpoint) as partial:
+        with _FILES, atomic(self.checkpoint) as partial:
             partial.write_bytes(self._seal(content.getvalue()))
         self.saved_at = time.monotonic()
 
@@ -114,7 +124,8 @@ class RunFolder:
             self.save(state)
 
     def finish(self, run: Run) -> None:
-        self.finished_run()  # another process may have written here meanwhile
-        run.save(self.path)
-        for leftover in (self.checkpoint, *self.path.glob(f".{self.checkpoint.name}.*.partial")):
-            leftover.unlink(missing_ok=True)
+        with _FILES:
+            self.finished_run()  # another fit may have written here meanwhile
+            run.save(self.path)
+            for leftover in (self.checkpoint, *self.path.glob(f".{self.checkpoint.name}.*")):
+                leftover.unlink(missing_ok=True)
