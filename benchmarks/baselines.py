@@ -14,9 +14,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from fhnabc.arrays import Array
-from fhnabc.model import PARAMETERS
-from fhnabc.priors import PRIORS
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.runtime.arrays import Array
+from fhnabc.sampler.priors import PRIORS
 from fhnabc.settings import Settings
 
 HERE = Path(__file__).parent

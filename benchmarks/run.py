@@ -17,8 +17,8 @@ from baselines import with_pyabc, yardstick
 from whole_fit import Measured, whole_fit
 
 import fhnabc
-from fhnabc.arrays import Array
-from fhnabc.provenance import cpu_name
+from fhnabc.results.provenance import cpu_name
+from fhnabc.runtime.arrays import Array
 from fhnabc.summaries.density import density_error
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 

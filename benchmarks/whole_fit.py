@@ -11,14 +11,14 @@ from multiprocessing import get_context
 from typing import Any, NamedTuple
 
 import fhnabc
-from fhnabc.arrays import Array
+from fhnabc.runtime.arrays import Array
 
 # The compiled calls of a fit. They release the GIL, and threads share all their work.
 STAGES = {
-    "simulating paths": ("distance", "simulate_paths"),
+    "simulating paths": ("sampler.distance", "simulate_paths"),
     "summaries and distance": ("summaries.structure", "_distances"),
-    "proposals": ("mixture", "_perturb"),
-    "weights": ("mixture", "_log_mixture"),
+    "proposals": ("sampler.mixture", "_perturb"),
+    "weights": ("sampler.mixture", "_log_mixture"),
 }
 
 

@@ -9,11 +9,11 @@ import sys
 
 import pytest
 
-from fhnabc.sources import PACKAGE
+from fhnabc.runtime.sources import PACKAGE
 
 PROGRAM = """
 import numpy as np
-from fhnabc.streams import proposal_keys
+from fhnabc.runtime.streams import proposal_keys
 print(proposal_keys(np.uint64(1), 0, 1)[0], len(proposal_keys.stats.cache_hits))
 """
 WITHOUT_FLOCK = """
@@ -76,12 +76,12 @@ def test_without_any_flock_it_warns_and_compiles(tmp_path):
 def test_only_an_edit_to_a_callee_in_another_file_compiles_again(tmp_path):
     package = shutil.copytree(PACKAGE, tmp_path / "fhnabc")
     (package / "caller.py").write_text(
-        "from .compiled import compiled\nfrom .callee import value\n"
+        "from .runtime.compiled import compiled\nfrom .callee import value\n"
         "@compiled\ndef call(): return value()\n"
     )
     program = "from fhnabc.caller import call; print(call(), len(call.stats.cache_hits))"
     for body, expected in (("1", (1, False)), ("1  # one", (1, True)), ("2", (2, False))):
         (package / "callee.py").write_text(
-            f"from .compiled import inlined\n@inlined\ndef value(): return {body}\n"
+            f"from .runtime.compiled import inlined\n@inlined\ndef value(): return {body}\n"
         )
         assert run(tmp_path, program)[:2] == expected

@@ -14,10 +14,10 @@ from plain import THETA
 
 import fhnabc
 from fhnabc import InputError
-from fhnabc.distance import SimulatedDistance
-from fhnabc.model import PARAMETERS
-from fhnabc.posterior import correlations, diagnose, summarise
-from fhnabc.priors import PRIORS
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.results.posterior import correlations, diagnose, summarise
+from fhnabc.sampler.distance import SimulatedDistance
+from fhnabc.sampler.priors import PRIORS
 from fhnabc.summaries import SUMMARIES
 
 SMALL = {"budget": 8000, "particles": 50, "pilot": 300}

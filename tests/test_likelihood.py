@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import fhnabc
-from fhnabc.likelihood import likelihood_posterior
-from fhnabc.posterior import summarise
+from fhnabc.model.likelihood import likelihood_posterior
+from fhnabc.results.posterior import summarise
 
 
 def brute_force(v, theta, step):

@@ -8,10 +8,10 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import fhnabc
-from fhnabc.lanes import simulate_paths
-from fhnabc.model import linear_flow, strang_splitting
-from fhnabc.noise import LANES, TILE, fill_normals, seed_lane
-from fhnabc.streams import iteration_key, proposal_keys
+from fhnabc.model.lanes import simulate_paths
+from fhnabc.model.noise import LANES, TILE, fill_normals, seed_lane
+from fhnabc.model.splitting import linear_flow, strang_splitting
+from fhnabc.runtime.streams import iteration_key, proposal_keys
 
 THETA = np.array(plain.THETA)
 

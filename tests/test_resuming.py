@@ -11,9 +11,10 @@ import pytest
 from test_fit import SMALL, assert_same
 
 import fhnabc
-from fhnabc import InputError, checkpoints, provenance
-from fhnabc.population import Population
-from fhnabc.storage import atomic
+from fhnabc import InputError
+from fhnabc.results import checkpoints, provenance
+from fhnabc.runtime.storage import atomic
+from fhnabc.sampler.population import Population
 
 
 def fit_counting(series, out, stop_after=None, **settings):

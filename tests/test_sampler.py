@@ -5,14 +5,14 @@ import pytest
 from scipy import special, stats
 
 from fhnabc.errors import SamplerStopped
-from fhnabc.kernels import KERNELS
-from fhnabc.mixture import GaussianMixture
-from fhnabc.population import Population, State
-from fhnabc.priors import LogNormal, Proposals
-from fhnabc.sampler import Sampler
+from fhnabc.runtime.streams import uniforms
+from fhnabc.runtime.workers import Workers
+from fhnabc.sampler.kernels import KERNELS
+from fhnabc.sampler.mixture import GaussianMixture
+from fhnabc.sampler.population import Population, State
+from fhnabc.sampler.priors import LogNormal, Proposals
+from fhnabc.sampler.smc import Sampler
 from fhnabc.settings import Settings
-from fhnabc.streams import uniforms
-from fhnabc.workers import Workers
 
 PRIOR_SD, NOISE_SD, SEEN = 0.3, 0.3, np.array([0.5, -0.3])
 PRIOR = LogNormal(np.array([[0, 0], [PRIOR_SD, PRIOR_SD]]), constraint=(1.0, 1.0))

@@ -17,7 +17,7 @@ from mendeley_mock import serving
 from scipy.io import savemat
 
 import fhnabc
-from fhnabc.scaffold import lay_out
+from fhnabc.cli.scaffold import lay_out
 
 TINY = Path(__file__).parent / "data/tiny.yaml"
 ODD_LABEL, ODD_GROUP = "a_b & 50% $x", "=_$<b>|\\x$"
@@ -157,7 +157,7 @@ def test_a_changed_scenario_reruns_only_itself(copy):
 
 
 def test_an_edited_sampler_reruns_the_inference(copy):
-    edit(copy / "workflow/src/fhnabc/sampler.py")
+    edit(copy / "workflow/src/fhnabc/sampler/smc.py")
     assert planned(copy)["fit"] == 8
 
 

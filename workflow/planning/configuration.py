@@ -11,9 +11,9 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from fhnabc.checks import SHORTEST, check_length
 from fhnabc.errors import InputError
-from fhnabc.priors import prior_from
+from fhnabc.recordings.checks import SHORTEST, check_length
+from fhnabc.sampler.priors import prior_from
 from fhnabc.settings import Settings, whole_ratio
 
 Config = dict[str, Any]

@@ -6,8 +6,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from fhnabc.locks import lock_at
 from fhnabc.recordings.mendeley import DATASET_PAGE
+from fhnabc.runtime.locks import lock_at
 
 from .plan import Plan
 from .reproduction import write_report

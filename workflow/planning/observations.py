@@ -27,7 +27,7 @@ class Observation:
         """The code that makes it."""
         if self.name.startswith("recording_"):
             return tuple(f"recordings/{m}.py" for m in ("binary", "columns", "text", "timing"))
-        return () if self.source else ("model.py",)
+        return () if self.source else ("splitting.py",)
 
 
 def path_file(config: Config) -> str:

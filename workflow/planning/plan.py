@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from fhnabc.errors import InputError
-from fhnabc.provenance import engine_sources
-from fhnabc.sources import PACKAGE
+from fhnabc.results.provenance import engine_sources
+from fhnabc.runtime.sources import PACKAGE
 
 from .configuration import Config, checked
 from .observations import Observation
@@ -25,7 +25,7 @@ def as_json(settings: Any) -> str:
 def code(*patterns: str) -> list[str]:
     """Modules to list as inputs, because Snakemake does not follow imports."""
     folders = (WORKFLOW / "scripts", PACKAGE)
-    return _relative([path for f in folders for pattern in patterns for path in f.glob(pattern)])
+    return _relative([path for f in folders for pattern in patterns for path in f.rglob(pattern)])
 
 
 def engine_code() -> list[str]:

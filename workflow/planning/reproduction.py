@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fhnabc.storage import read_parquet, write_parquet, write_text
+from fhnabc.runtime.storage import read_parquet, write_parquet, write_text
 
 PUBLISHED = Path(__file__).parents[2] / "data/published.csv"
 PAPER_STUDIES = ("grid", "summaries", "priors", "kernels", "recordings")

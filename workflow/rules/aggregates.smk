@@ -23,7 +23,7 @@ rule aggregate:
 rule examples:
     """Figure 1's three paths and their summaries."""
     input:
-        code=code("curves.py", "model.py", "summaries/*.py"),
+        code=code("curves.py", "splitting.py", "summaries/*.py"),
     output:
         paths=f"{RESULTS}/aggregates/examples/paths.parquet",
         summaries=f"{RESULTS}/aggregates/examples/summaries.parquet",

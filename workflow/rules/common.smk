@@ -8,11 +8,11 @@ sys.path[:0] = PYTHON_PATHS
 PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
 os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS))
 
-from fhnabc.cli import limit_blas_threads
+from fhnabc.runtime.process import limit_blas_threads
 
 limit_blas_threads()
 
-from fhnabc.run import RUN_FILES
+from fhnabc.results.run import RUN_FILES
 from planning import handlers
 from planning.configuration import observed_path
 from planning.observations import authors_file

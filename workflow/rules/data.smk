@@ -34,7 +34,7 @@ checkpoint list_dataset:
 
 rule simulated_path:
     input:
-        code=code("model.py"),
+        code=code("splitting.py"),
     output:
         plan.observation_file("simulated"),
     log:
@@ -90,7 +90,7 @@ rule observation:
 
 rule calibration_datasets:
     input:
-        code=code("model.py", "priors.py"),
+        code=code("splitting.py", "priors.py"),
     output:
         series=plan.observation_files("calibration"),
         thetas=f"{RESULTS}/aggregates/calibration_thetas.parquet",

@@ -26,7 +26,7 @@ rule likelihood:
     """The posterior under the splitting scheme's exact likelihood, for each observation step."""
     input:
         series=plan.observation_files("steps"),
-        code=code("likelihood.py", "model.py", "priors.py"),
+        code=code("likelihood.py", "splitting.py", "priors.py"),
     output:
         f"{RESULTS}/aggregates/likelihood.parquet",
     log:

@@ -8,11 +8,11 @@ import pandas as pd
 from job import Job, run
 
 from fhnabc import Run, load_run
-from fhnabc.model import PARAMETERS
-from fhnabc.posterior import correlations, summarise
-from fhnabc.priors import PRIORS
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.results.posterior import correlations, summarise
+from fhnabc.runtime.storage import write_parquet
+from fhnabc.sampler.priors import PRIORS
 from fhnabc.settings import Settings
-from fhnabc.storage import write_parquet
 
 
 def statistics(particles: pd.DataFrame) -> dict[str, float]:

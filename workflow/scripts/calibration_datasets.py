@@ -9,11 +9,11 @@ import pandas as pd
 from job import Job, run, write_series
 
 from fhnabc import InputError, simulate
-from fhnabc.checks import checked_series
-from fhnabc.model import PARAMETERS
-from fhnabc.priors import prior_from
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.recordings.checks import checked_series
+from fhnabc.runtime.storage import write_parquet
+from fhnabc.sampler.priors import prior_from
 from fhnabc.settings import Settings
-from fhnabc.storage import write_parquet
 
 MOST_REDRAWS = 1000
 

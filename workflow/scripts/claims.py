@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from fitted import last_iterations
 
-from fhnabc.arrays import Array
-from fhnabc.model import PARAMETERS
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.runtime.arrays import Array
 
 RESTING, STIMULATED = ["1553", "1608"], ["1554", "1609"]
 

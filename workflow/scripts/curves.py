@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fhnabc import invariant_density, spectral_density
-from fhnabc.arrays import Array
+from fhnabc.runtime.arrays import Array
 from fhnabc.summaries.density import GRID
 from fhnabc.summaries.spectrum import padded_length
 

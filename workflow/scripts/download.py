@@ -12,7 +12,7 @@ from job import Job, logger, run
 
 from fhnabc.recordings.download import Client, DownloadError, sha256_of
 from fhnabc.recordings.mendeley import DOWNLOADS, fetch_recording, list_recordings
-from fhnabc.storage import atomic, write_text
+from fhnabc.runtime.storage import atomic, write_text
 
 
 def fetch(job: Job) -> None:

@@ -3,8 +3,8 @@
 import pandas as pd
 from job import Job, read_series, run
 
-from fhnabc.likelihood import likelihood_posterior
-from fhnabc.storage import write_parquet
+from fhnabc.model.likelihood import likelihood_posterior
+from fhnabc.runtime.storage import write_parquet
 
 
 def main(job: Job) -> None:

@@ -6,7 +6,7 @@ from curves import summary_curves
 from job import Job, run
 
 from fhnabc import simulate
-from fhnabc.storage import write_parquet
+from fhnabc.runtime.storage import write_parquet
 
 
 def main(job: Job) -> None:

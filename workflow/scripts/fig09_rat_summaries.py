@@ -6,7 +6,7 @@ from labels import stand_in_note
 from panels import summary_axes
 from plotting import BLACK, GREY, RED, legend, page, recording_label, save
 
-from fhnabc.storage import read_parquet
+from fhnabc.runtime.storage import read_parquet
 
 
 def main(job: Job) -> None:

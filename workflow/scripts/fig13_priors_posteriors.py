@@ -7,7 +7,7 @@ from labels import SYMBOLS
 from panels import TRUTH, densities, prior_lines
 from plotting import PRIOR_STYLES, legend, page, save
 
-from fhnabc.priors import prior_from
+from fhnabc.sampler.priors import prior_from
 
 
 def main(job: Job) -> None:

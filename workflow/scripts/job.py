@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from fhnabc.arrays import Array
-from fhnabc.cli import collect_garbage_rarely, messages
-from fhnabc.storage import read_metadata, read_parquet, write_parquet
+from fhnabc.runtime.arrays import Array
+from fhnabc.runtime.process import collect_garbage_rarely, messages
+from fhnabc.runtime.storage import read_metadata, read_parquet, write_parquet
 
 logger = logging.getLogger("fhnabc.workflow")
 

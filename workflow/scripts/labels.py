@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from fhnabc.model import PARAMETERS
+from fhnabc.model.splitting import PARAMETERS
 
 SYMBOLS = dict(zip(PARAMETERS, "εγβσ", strict=True))
 PAIRS = list(combinations(PARAMETERS, 2))

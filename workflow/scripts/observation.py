@@ -3,8 +3,8 @@
 from job import Job, logger, read_series, run, write_series
 
 from fhnabc import InputError, read_recording, simulate
-from fhnabc.checks import checked_series
-from fhnabc.recordings import thin_and_cut
+from fhnabc.recordings.checks import checked_series
+from fhnabc.recordings.thinning import thin_and_cut
 from fhnabc.settings import Settings
 
 

@@ -14,9 +14,9 @@ from matplotlib.ticker import MaxNLocator
 from plotting import GREEN, SKY, Style, legend, nth_style, page
 from scipy.stats import gaussian_kde
 
-from fhnabc.model import PARAMETERS
-from fhnabc.posterior import quantiles
-from fhnabc.priors import prior_from
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.results.posterior import quantiles
+from fhnabc.sampler.priors import prior_from
 
 Row = Sequence[Axes]
 TRUTH: dict[str, Any] = {"color": GREEN, "linewidth": 0.9, "label": "true value", "zorder": 1.5}

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.textpath import TextPath
 
-from fhnabc.storage import atomic
+from fhnabc.runtime.storage import atomic
 
 # Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
 BLACK, RED, BLUE, GREEN, SKY, GREY = (

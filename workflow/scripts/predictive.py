@@ -8,10 +8,10 @@ from curves import summary_curves
 from job import Job, read_series, run
 
 from fhnabc import load_run, simulate
-from fhnabc.arrays import Array
-from fhnabc.posterior import resample
+from fhnabc.results.posterior import resample
+from fhnabc.runtime.arrays import Array
+from fhnabc.runtime.storage import write_parquet
 from fhnabc.settings import Settings
-from fhnabc.storage import write_parquet
 
 
 def busiest_window(voltage: Array, width: int) -> slice:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from job import Job, read_series, run
 
-from fhnabc.arrays import Array
-from fhnabc.provenance import cpu_name
-from fhnabc.storage import write_parquet
+from fhnabc.results.provenance import cpu_name
+from fhnabc.runtime.arrays import Array
+from fhnabc.runtime.storage import write_parquet
 from fhnabc.summaries import SUMMARIES
 from fhnabc.summaries.target import Target
 

@@ -8,7 +8,7 @@ import pandas as pd
 from job import Job
 from labels import SYMBOLS
 
-from fhnabc.storage import write_parquet, write_text
+from fhnabc.runtime.storage import write_parquet, write_text
 
 _LATEX = str.maketrans(
     {

@@ -11,7 +11,7 @@ from claims import CLAIMS, LeftOut, along
 from job import Job, run
 from tolerances import tolerance
 
-from fhnabc.storage import write_parquet
+from fhnabc.runtime.storage import write_parquet
 from planning.configuration import AUTHORS_PATH
 from planning.reproduction import VERDICT_COLUMNS, read_published
 

@@ -3,14 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .old_names import MOVED, install
+
 if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .fitting import fit as fit
-    from .likelihood import log_likelihood as log_likelihood
-    from .model import simulate as simulate
-    from .recordings import read_recording as read_recording
-    from .run import Run as Run
-    from .run import load_run as load_run
+    from .model.likelihood import log_likelihood as log_likelihood
+    from .model.splitting import simulate as simulate
+    from .recordings.reading import read_recording as read_recording
+    from .results.run import Run as Run
+    from .results.run import load_run as load_run
     from .summaries.canonical import canonical_summaries as canonical_summaries
     from .summaries.density import invariant_density as invariant_density
     from .summaries.spectrum import spectral_density as spectral_density
@@ -20,20 +22,23 @@ __version__ = "0.1.0"
 # Imported on first use, so that the command line can limit BLAS's threads before NumPy loads.
 _MODULES = {
     "InputError": "errors",
-    "Run": "run",
+    "Run": "results.run",
     "canonical_summaries": "summaries.canonical",
     "fit": "fitting",
     "invariant_density": "summaries.density",
-    "load_run": "run",
-    "log_likelihood": "likelihood",
-    "read_recording": "recordings",
-    "simulate": "model",
+    "load_run": "results.run",
+    "log_likelihood": "model.likelihood",
+    "read_recording": "recordings.reading",
+    "simulate": "model.splitting",
     "spectral_density": "summaries.spectrum",
 }
 __all__ = list(_MODULES)
+install()
 
 
 def __getattr__(name: str) -> Any:
+    if name in MOVED:
+        return import_module(f".{name}", __name__)
     if name not in _MODULES:
         raise AttributeError(f"module 'fhnabc' has no attribute {name!r}")
     return getattr(import_module(f".{_MODULES[name]}", __name__), name)

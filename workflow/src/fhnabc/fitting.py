@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .checkpoints import RunFolder
-from .checks import checked_series
-from .distance import SimulatedDistance
 from .errors import InputError, SamplerStopped
-from .mixture import GaussianMixture
-from .population import Population, State
-from .priors import prior_from
-from .progress import reporter
-from .provenance import describe_run
-from .run import Run, to_columns
-from .sampler import Sampler
+from .recordings.checks import checked_series
+from .results.checkpoints import RunFolder
+from .results.provenance import describe_run
+from .results.run import Run, to_columns
+from .runtime.storage import StrPath
+from .runtime.streams import proposal_keys
+from .runtime.workers import Workers, available_cores
+from .sampler.distance import SimulatedDistance
+from .sampler.mixture import GaussianMixture
+from .sampler.population import Population, State
+from .sampler.priors import prior_from
+from .sampler.progress import reporter
+from .sampler.smc import Sampler
 from .settings import Settings, whole_number
-from .storage import StrPath
-from .streams import proposal_keys
-from .workers import Workers, available_cores
 
 _STEPS_PER_BATCH = 40_000_000  # about 0.15 s, so that Ctrl-C is quick
 

@@ -7,8 +7,8 @@ from numbers import Real
 from typing import Any, cast
 
 from .errors import InputError
-from .kernels import KERNELS
-from .priors import describe_prior, prior_from
+from .sampler.kernels import KERNELS
+from .sampler.priors import describe_prior, prior_from
 from .summaries import SUMMARIES
 
 _WHOLE_RANGES = {

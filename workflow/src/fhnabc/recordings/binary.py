@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
-from ..storage import read_table
+from ..runtime.arrays import Array
+from ..runtime.storage import read_table
 from .columns import Columns, Selection, from_matrix
 from .timing import is_time_name
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..runtime.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import requests
 
 from .. import __version__
-from ..storage import atomic
+from ..runtime.storage import atomic
 
 logger = logging.getLogger(__name__)
 Result = TypeVar("Result")

@@ -10,8 +10,8 @@ from contextlib import nullcontext, suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ..locks import lock_at
-from ..storage import atomic
+from ..runtime.locks import lock_at
+from ..runtime.storage import atomic
 from .download import Client, DownloadError, sha256_of
 
 logger = logging.getLogger(__name__)

@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..runtime.arrays import Array
 from .columns import Columns
+from .thinning import STEP_TOLERANCE
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
-STEP_TOLERANCE = 1e-3  # a 30 kHz step can only be written approximately
 _UNIT_SPELLINGS = {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|milliseconds?",

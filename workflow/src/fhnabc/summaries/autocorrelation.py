@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import compiled
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
 from .density import density_error, invariant_density
 from .moments import autocorrelations, centre
 from .spectrum import observe_spectrum

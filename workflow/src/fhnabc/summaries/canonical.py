@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_series
-from ..compiled import compiled, vectorised
+from ..runtime.arrays import Array, as_series
+from ..runtime.compiled import compiled, vectorised
 from .moments import autocorrelations, centre
 from .target import PathDistance, Target
 

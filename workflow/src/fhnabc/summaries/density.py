@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, as_series
-from ..compiled import compiled, vectorised
+from ..runtime.arrays import Array, as_series
+from ..runtime.compiled import compiled, vectorised
 from .moments import absolute_error, clip, mean
 from .quantiles import interquartile_range
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import inlined, vectorised
+from ..runtime.arrays import Array
+from ..runtime.compiled import inlined, vectorised
 
 
 @inlined

@@ -5,8 +5,8 @@ It counts 16-bit codes of the values, because counting vectorises and a histogra
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import compiled, inlined
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled, inlined
 from .moments import clip
 
 _CODES = 2**15

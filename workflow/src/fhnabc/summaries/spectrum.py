@@ -7,9 +7,9 @@ import rocket_fft
 import scipy.fft
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..arrays import Array, as_series
-from ..compiled import compiled, vectorised
 from ..errors import InputError
+from ..runtime.arrays import Array, as_series
+from ..runtime.compiled import compiled, vectorised
 from .moments import absolute_error
 
 _TAPER_POWER = 0.875  # what the 10% cosine taper leaves of the variance

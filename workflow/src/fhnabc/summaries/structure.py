@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiled import compiled
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
 from .density import density_error, invariant_density
 from .spectrum import ObservedSpectrum, area_gap, observe_spectrum, spectrum_errors
 from .target import PathDistance, Target

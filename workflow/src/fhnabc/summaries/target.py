@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..arrays import Array
+from ..runtime.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..runtime.arrays import Array
 from .spectrum import observe_spectrum, spectrum_errors
 from .target import PathDistance, Target
 

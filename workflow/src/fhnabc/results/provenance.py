@@ -8,11 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from .arrays import Array
+from .. import __version__
+from ..runtime.arrays import Array
+from ..runtime.sources import PACKAGE, dependencies, fingerprint
+from ..settings import Settings
 from .run import FORMAT_VERSION
-from .settings import Settings
-from .sources import PACKAGE, dependencies, fingerprint
 
 
 def engine_sources() -> list[Path]:

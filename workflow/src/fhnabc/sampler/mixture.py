@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .arrays import Array
-from .compiled import compiled
-from .errors import SamplerStopped
+from ..errors import SamplerStopped
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
+from ..runtime.streams import normal, uniform
 from .population import Population
 from .priors import Prior, Proposals
-from .streams import normal, uniform
 
 _MOST_REDRAWS = 100_000
 

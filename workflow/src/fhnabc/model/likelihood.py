@@ -13,11 +13,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from .arrays import Array, as_series
-from .compiled import compiled
-from .errors import InputError
-from .model import PARAMETERS, as_theta, linear_flow
-from .priors import prior_from
+from ..errors import InputError
+from ..runtime.arrays import Array, as_series
+from ..runtime.compiled import compiled
+from ..sampler.priors import prior_from
+from .splitting import PARAMETERS, as_theta, linear_flow
 
 
 @compiled

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import InputError
-from .model import PARAMETERS
-from .population import REJECTIONS, Population
+from ..errors import InputError
+from ..model.splitting import PARAMETERS
+from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
+from ..sampler.population import REJECTIONS, Population
 from .posterior import diagnose, resample, summarise
-from .storage import StrPath, read_metadata, read_parquet, write_parquet
 
 FORMAT_VERSION = 1
 RUN_FILES = ("particles.parquet", "iterations.parquet")

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, as_series
-from .errors import InputError
-from .settings import Settings
-from .summaries.density import EDGE, GRID_STEP, invariant_density
+from ..errors import InputError
+from ..runtime.arrays import Array, as_series
+from ..settings import Settings
+from ..summaries.density import EDGE, GRID_STEP, invariant_density
 
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings

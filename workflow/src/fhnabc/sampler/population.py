@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import Array
+from ..runtime.arrays import Array
 from .priors import Proposals
 
 REJECTIONS = ("rejected_prior", "rejected_kappa", "rejected_nonfinite")

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array
-from .errors import SamplerStopped
+from ..errors import SamplerStopped
+from ..runtime.arrays import Array
+from ..runtime.streams import iteration_key, proposal_keys
+from ..runtime.workers import Workers
+from ..settings import Settings
 from .kernels import KERNELS
 from .mixture import GaussianMixture
 from .population import Population, State
 from .priors import Prior, Proposals
-from .settings import Settings
-from .streams import iteration_key, proposal_keys
-from .workers import Workers
 
 # (thetas, their keys, threshold) -> distances, which need be exact only below the threshold
 Distance = Callable[[Array, Array, float], Array]

@@ -5,8 +5,8 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from .errors import InputError
-from .sources import PACKAGE
+from ..errors import InputError
+from ..runtime.sources import PACKAGE
 
 
 def lay_out(folder: str) -> None:

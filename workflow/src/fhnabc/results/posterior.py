@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .arrays import Array
-from .model import PARAMETERS
+from ..model.splitting import PARAMETERS
+from ..runtime.arrays import Array
 
 
 def quantiles(particles: pd.DataFrame, probabilities: list[float]) -> Array:

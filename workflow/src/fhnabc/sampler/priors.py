@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from .arrays import Array
-from .errors import InputError
-from .model import PARAMETERS
-from .streams import uniforms
+from ..errors import InputError
+from ..model.splitting import PARAMETERS
+from ..runtime.arrays import Array
+from ..runtime.streams import uniforms
 
 POSITIVE_KAPPA = (-1.0, 4.0, 0.0, 0.0)  # 4 gamma - epsilon > 0
 _LEAST_MASS = 0.01  # where kappa > 0; with less, redrawing would take too long

@@ -11,7 +11,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-PACKAGE = Path(__file__).parent
+from ..old_names import MOVED
+
+PACKAGE = Path(__file__).parents[1]
 _AT_ONCE = ""
 
 
@@ -71,6 +73,9 @@ def _source(path: Path) -> _Source:
 def _files_of(module: str, root: Path) -> list[Path]:
     """Importing a module also runs the `__init__.py` of each package above it."""
     folder, files = root, []
+    if module.startswith("fhnabc."):
+        for new in MOVED.get(module.removeprefix("fhnabc."), []):
+            files += _files_of(f"fhnabc.{new}", root)
     for part in module.split("."):
         files += [folder / f"{part}.py" if part else folder, folder / part / "__init__.py"]
         folder /= part

@@ -1,6 +1,6 @@
 """Algorithm 2 as the sampler runs it: in float32, with many paths side by side.
 
-`model.strang_splitting` is the same scheme, written for reading.
+`splitting.strang_splitting` is the same scheme, written for reading.
 """
 
 import math
@@ -9,11 +9,11 @@ import numpy as np
 from numba import carray
 from numpy import float32, uint32
 
-from .arrays import Array
-from .compiled import compiled, inlined
-from .intrinsics import on_stack, transpose_8_by_8
-from .model import cholesky, linear_flow
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled, inlined
+from ..runtime.intrinsics import on_stack, transpose_8_by_8
 from .noise import LANES, NOISE_SIZE, TILE, fill_normals, seed_lane
+from .splitting import cholesky, linear_flow
 
 # The rows of the table that holds each lane's coefficients and state.
 E11, E12, E21, E22, L11, L21, L22, DRIFT, HALF_DECAY, HALF_GAIN, DECAY, GAIN, V, U = range(14)

@@ -1,19 +1,13 @@
 """The `fhnabc` command. Heavy imports wait until BLAS's threads are limited."""
 
 import argparse
-import atexit
-import gc
 import logging
-import os
 import re
-import signal
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
-from . import __version__
-from .errors import InputError
+from .. import __version__
+from ..runtime.process import collect_garbage_rarely, limit_blas_threads, messages
 
 logger = logging.getLogger(__name__)
 
@@ -55,10 +49,10 @@ def _with_flags(message: str) -> str:
 
 
 def _parser() -> argparse.ArgumentParser:
-    from .kernels import KERNELS
-    from .priors import PRIORS
-    from .settings import Settings
-    from .summaries import SUMMARIES
+    from ..sampler.kernels import KERNELS
+    from ..sampler.priors import PRIORS
+    from ..settings import Settings
+    from ..summaries import SUMMARIES
 
     parser = argparse.ArgumentParser(
         "fhnabc", description="Fit the stochastic FitzHugh-Nagumo model by SMC-ABC."
@@ -93,10 +87,10 @@ def _given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any
 
 
 def _fit_or_check(arguments: argparse.Namespace) -> None:
-    from .checks import checked_series
-    from .fitting import fit
-    from .recordings import read_recording
-    from .settings import Settings
+    from ..fitting import fit
+    from ..recordings.checks import checked_series
+    from ..recordings.reading import read_recording
+    from ..settings import Settings
 
     recording = read_recording(arguments.file, **_given(arguments, list(READING)))
     print(recording.description, flush=True)
@@ -117,38 +111,6 @@ def _fit_or_check(arguments: argparse.Namespace) -> None:
 class _FlagFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         return _with_flags(super().format(record))
-
-
-@contextmanager
-def messages(*handlers: logging.Handler) -> Iterator[None]:
-    """Log to `handlers`, and turn each expected failure into one message and an exit code."""
-    package = logging.getLogger(__package__)
-    package.handlers, package.propagate = list(handlers), False
-    package.setLevel(logging.INFO)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a wall-time limit: checkpoint
-    try:
-        yield
-    except InputError as error:
-        logger.error("Error: %s", error)
-        sys.exit(2)
-    except OSError as error:
-        logger.error("Error: %s. Mend that, then run the same command to resume.", error)
-        sys.exit(1)
-    except KeyboardInterrupt:
-        logger.error("Interrupted. Run the same command to resume.")
-        sys.exit(130)
-
-
-def collect_garbage_rarely() -> None:
-    """Walking the imported libraries' objects, on import and at exit, costs about a second."""
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-
-
-def limit_blas_threads() -> None:
-    """For child processes, and for this one if NumPy is not yet loaded."""
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
 
 
 def main(argv: Sequence[str] | None = None) -> None:

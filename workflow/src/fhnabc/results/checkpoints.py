@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
-from .population import State
+from ..errors import InputError
+from ..runtime.storage import StrPath, atomic, read_metadata
+from ..sampler.population import State
+from ..settings import Settings
 from .provenance import identity
 from .run import RUN_FILES, Run, from_columns, load_run, to_columns
-from .settings import Settings
-from .storage import StrPath, atomic, read_metadata
 
 logger = logging.getLogger(__name__)
 SECONDS_BETWEEN_CHECKPOINTS = 120.0

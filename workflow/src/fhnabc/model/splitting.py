@@ -12,9 +12,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array
-from .compiled import compiled
-from .errors import InputError
+from ..errors import InputError
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
 
 PARAMETERS = ("epsilon", "gamma", "beta", "sigma")
 _SERIES_TERMS = 18

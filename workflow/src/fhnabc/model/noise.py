@@ -13,10 +13,10 @@ from numba import carray
 from numpy import float32, int32, uint32
 from numpy.polynomial import Chebyshev, Polynomial
 
-from .arrays import Array
-from .compiled import inlined
-from .intrinsics import on_stack
-from .streams import NOISE_WORDS, word
+from ..runtime.arrays import Array
+from ..runtime.compiled import inlined
+from ..runtime.intrinsics import on_stack
+from ..runtime.streams import NOISE_WORDS, word
 
 LANES = 32  # paths side by side in the innermost loop
 TILE = 32  # steps at a time, so that their noise stays in the first-level cache

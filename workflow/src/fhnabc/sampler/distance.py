@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .arrays import Array, per_thread
-from .lanes import simulate_paths
-from .noise import LANES
+from ..model.lanes import simulate_paths
+from ..model.noise import LANES
+from ..runtime.arrays import Array, per_thread
+from ..runtime.workers import Workers
+from ..settings import Settings
+from ..summaries import SUMMARIES
+from ..summaries.moments import centre_rows
+from ..summaries.target import Target
 from .priors import Prior
-from .sampler import pilot_draws
-from .settings import Settings
-from .summaries import SUMMARIES
-from .summaries.moments import centre_rows
-from .summaries.target import Target
-from .workers import Workers
+from .smc import pilot_draws
 
 _BUFFER_VALUES = 820_000  # of one thread's paths: 3 MB in float32
 

@@ -1,0 +1,1 @@
+"""A run, its statistics and its files."""

@@ -1,0 +1,1 @@
+"""Compiling, threads, random streams and files: nothing statistical."""
