@@ -1,44 +1,48 @@
 # Samson, Tamborrino and Tubikanec (arXiv:2405.17972), from the data to every figure and table.
 
+from pathlib import Path
+
 from snakemake.utils import min_version
 
 min_version("9.27")
 
 
-configfile: "config.yaml"
+# With --directory or --snakefile, the working folder need not have a config of its own.
+configfile: Path("." if Path("config.yaml").exists() else workflow.basedir, "config.yaml")
 
 
 report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/inference.smk"
 include: "workflow/rules/aggregates.smk"
 include: "workflow/rules/outputs.smk"
-include: "workflow/rules/report.smk"
+include: "workflow/rules/verdicts.smk"
 
 
 rule all:
     """All 17 figures and 5 tables, and the reproduction report."""
     default_target: True
     input:
-        files_of(SIMULATION, RATS),
+        plan.files_of(SIMULATION, RATS),
         rules.reproduction.output,
 
 
 rule simulation_study:
     input:
-        files_of(SIMULATION),
+        plan.files_of(SIMULATION),
 
 
 rule rat_study:
     input:
-        files_of(RATS),
+        plan.files_of(RATS),
 
 
 rule extras:
     """What the paper claims without showing, calibration, and the exact likelihood."""
     input:
-        files_of(EXTRAS),
-        verdict_files(EXTRA_STUDIES),
+        plan.files_of(EXTRAS),
+        verdict_files(studies_with(UNSHOWN)),

@@ -5,13 +5,27 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 from plain import THETA
+from projects import ROOT, snakemake
 
 import fhnabc
+from fhnabc.cli.scaffold import lay_out
 
 RELEASE = "312d371"
+NOTE_IMPORTS = """
+import atexit, json, os, sys
+
+@atexit.register
+def note():
+    if params := getattr(getattr(sys.modules["__main__"], "snakemake", None), "params", None):
+        files = [vars(module).get("__file__") for module in list(sys.modules.values())]
+        with open(f"hooks/{os.getpid()}.json", "w") as file:
+            json.dump([json.loads(params.script)["path"], list(filter(None, files))], file)
+"""
 
 settings.register_profile(
     "seeded",
@@ -35,7 +49,7 @@ def real_data():
 @pytest.fixture(scope="session")
 def released(tmp_path_factory):
     """The tree of the first release."""
-    command = ["git", "-C", Path(__file__).parents[1], "archive", "--format=zip", RELEASE]
+    command = ["git", "-C", ROOT, "archive", "--format=zip", RELEASE]
     if not shutil.which("git") or (done := subprocess.run(command, capture_output=True)).returncode:
         pytest.skip(f"needs git, and a clone whose history reaches {RELEASE}")
     folder = tmp_path_factory.mktemp("released")
@@ -47,3 +61,28 @@ def released(tmp_path_factory):
 def series():
     """A short simulated path with a few spikes."""
     return fhnabc.simulate(THETA, duration=20, seed=3)
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    lay_out(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A project that has run whole. `hooks` holds the modules that each job really loaded."""
+    project = tmp_path_factory.mktemp("workflow") / "a project"
+    lay_out(project)
+    v = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40)
+    pd.DataFrame({"time (ms)": 0.02 * np.arange(len(v)), "v": v}).to_csv(
+        project / "data/simulated cell.csv", index=False
+    )
+    printed = snakemake(project, "all", "extras", on_start=NOTE_IMPORTS)
+    (project / "printed.txt").write_text(printed, "utf-8")
+    return project
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "moved")

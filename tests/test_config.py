@@ -1,19 +1,31 @@
-from pathlib import Path
+import runpy
+from functools import reduce
+from types import SimpleNamespace
 
 import pytest
 import yaml
+from projects import ROOT
 from snakemake.utils import update_config
 
-from planning.plan import Plan
-from planning.resources import fit_needs
+from fhnabc import InputError
+from paper.planning.plan import Plan
+from paper.planning.resources import fit_needs
 
-ROOT = Path(__file__).parents[1]
+
+def default_config():
+    return yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
+
+
+def plan_from(config):
+    plan = Plan(config)
+    runpy.run_path(ROOT / "workflow/rules/studies.smk", {"plan": plan, "config": plan.config})
+    return plan
 
 
 def plan_with(tmp_path, overlay="{}"):
-    config = yaml.safe_load((ROOT / "config.yaml").read_text("utf-8")) | {"data": str(tmp_path)}
+    config = default_config() | {"data": str(tmp_path)}
     update_config(config, yaml.safe_load(overlay))
-    return Plan(config)
+    return plan_from(config)
 
 
 @pytest.mark.parametrize(
@@ -42,6 +54,37 @@ def test_an_error_names_its_key(tmp_path, overlay, message):
         plan_with(tmp_path, overlay)
 
 
+def keys_of(mapping):
+    for key, value in mapping.items():
+        yield (key,)
+        yield from ((key, *rest) for rest in (keys_of(value) if isinstance(value, dict) else ()))
+
+
+OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center"}
+FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
+
+
+@pytest.mark.parametrize("path", list(keys_of(default_config())), ids=".".join)
+def test_a_missing_key_is_named_unless_planning_can_do_without(path):
+    config = default_config()
+    del reduce(dict.get, path[:-1], config)[path[-1]]
+    if path[-1] in OPTIONAL | FOR_DOWNLOADS:
+        assert len(plan_from(config).runs("grid")) == 90
+        return
+    message = (
+        "Choose its `prior`" if path == ("priors", "rat") else f"`{'.'.join(path)}` is missing"
+    )
+    with pytest.raises(SystemExit, match=message):
+        plan_from(config)
+
+
+def test_a_download_names_its_missing_key(tmp_path):
+    main = runpy.run_path(ROOT / "workflow/scripts/data/download.py")["main"]
+    config = {"data": tmp_path, "download": {"timeout": 1, "attempts": 1}}
+    with pytest.raises(InputError, match=r"`download\.base_url`"):
+        main(SimpleNamespace(config=config, output=[tmp_path / "0001.mat"]))
+
+
 def test_numbers_that_yaml_reads_as_text_are_numbers(tmp_path):
     plan = plan_with(tmp_path, "{budgets: {grid: 1e6}, simulation: {step: 1e-4}, repeats: '10'}")
     assert plan.config == plan_with(tmp_path).config
@@ -52,12 +95,12 @@ def test_studies_share_a_scenario_and_repeats_have_their_own_seeds(tmp_path):
     assert plan.runs("priors")[0] == plan.runs("grid")[0]
     assert plan.runs("kernels")[0] == plan.runs("summaries")[0] == plan.runs("cost")[0]
     assert set(plan.runs("recordings")) < set(plan.runs("channels"))
-    assert len({s.settings(plan.config)["seed"] for s in plan.selections["grid"]}) == 10
+    assert len({s.settings(plan.config)["seed"] for s in plan.studies["grid"]}) == 10
 
 
 def test_only_the_demo_has_stand_ins_and_only_for_missing_recordings(tmp_path):
     def stand_ins(*overlay):
-        scenarios = plan_with(tmp_path, *overlay).selections["recordings"]
+        scenarios = plan_with(tmp_path, *overlay).studies["recordings"]
         return [scenario.observation.labels["stand_in"] for scenario in scenarios]
 
     (tmp_path / "1608.mat").touch()
@@ -67,7 +110,7 @@ def test_only_the_demo_has_stand_ins_and_only_for_missing_recordings(tmp_path):
 
 def test_resources_follow_the_work_and_grow_on_a_retry(tmp_path):
     plan = plan_with(tmp_path)
-    short, long = plan.selections["grid"][-1], plan.selections["kernels"][0]
+    short, long = plan.studies["grid"][-1], plan.studies["kernels"][0]
     light, heavy, retry = (
         fit_needs(plan.config, s, "", k) for s, k in ((short, 1), (long, 1), (long, 2))
     )

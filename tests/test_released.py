@@ -4,6 +4,8 @@ import ast
 import inspect
 import os
 import pickle
+import re
+import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -11,11 +13,11 @@ from pathlib import Path
 
 import pytest
 from pandas.testing import assert_frame_equal
+from projects import ROOT
 from test_fit import assert_same
 
 import fhnabc
 
-ROOT = Path(__file__).parents[1]
 PROGRAM = """
 import pickle, sys
 import fhnabc
@@ -110,3 +112,16 @@ def test_an_old_name_is_the_new_module_itself():
     assert import_module("fhnabc.checkpoints") is import_module("fhnabc.results.checkpoints")
     with pytest.raises(ImportError):
         import_module("fhnabc.never_was")
+
+
+def test_its_config_and_targets_plan_the_same_files(released, fresh):
+    shutil.copy(released / "config.yaml", fresh)
+    targets = ["all", "extras", "simulation_study", "rat_study", "fit_1554", "fig08_of_1553"]
+    command = [sys.executable, "-m", "snakemake", *targets, "--dry-run", "--cores=2"]
+    plans = []
+    for tree in (released, fresh):
+        done = subprocess.run(command, cwd=tree, capture_output=True, text=True, check=True)
+        jobs = re.findall(r"rule \w+:|output: .*", done.stdout)
+        plans.append(set(jobs))
+    then, now = plans
+    assert "rule fig04:" in then and then <= now

@@ -1,72 +1,26 @@
-"""Snakemake, run as users run it, in a folder that `fhnabc init` laid out."""
+"""What the workflow makes, and where it can be run from."""
 
 import hashlib
 import io
+import os
 import re
 import shutil
 import subprocess
 import sys
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
+from filelock import FileLock
 from mendeley_mock import serving
+from projects import ODD_GROUP, ODD_LABEL, planned, snakemake
 from scipy.io import savemat
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
 
-TINY = Path(__file__).parent / "data/tiny.yaml"
-ODD_LABEL, ODD_GROUP = "a_b & 50% $x", "=_$<b>|\\x$"
-
-
-def snakemake(project, *arguments, succeeds=True, **overlay):
-    (project / "overlay.yaml").write_text(yaml.safe_dump(overlay | {"results": "results"}))
-    command = [sys.executable, "-m", "snakemake", *arguments, "--cores=2"]
-    done = subprocess.run(
-        [*command, "--configfile", TINY, "overlay.yaml"],
-        cwd=project,
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode == 0) == succeeds, done.stderr[-5000:]
-    return done.stdout + done.stderr
-
-
-def planned(project, *targets, **overlay):
-    """How many jobs of each rule would run."""
-    printed = snakemake(project, *targets, "--dry-run", **overlay)
-    return Counter(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
-
-
-@pytest.fixture
-def fresh(tmp_path):
-    lay_out(tmp_path)
-    return tmp_path
-
-
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    project = tmp_path_factory.mktemp("workflow") / "a project"
-    lay_out(project)
-    v = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40)
-    pd.DataFrame({"time (ms)": 0.02 * np.arange(len(v)), "v": v}).to_csv(
-        project / "data/simulated cell.csv", index=False
-    )
-    snakemake(project, "all", "extras")
-    return project
-
-
-@pytest.fixture
-def copy(finished, tmp_path):
-    return shutil.copytree(finished, tmp_path / "moved")
-
-
-def edit(path):
-    path.write_text(path.read_text("utf-8") + "# edited\n", "utf-8")
+PATH = "results/observations/simulated.parquet"
 
 
 def test_it_makes_every_figure_and_table(finished):
@@ -78,6 +32,7 @@ def test_it_makes_every_figure_and_table(finished):
         tables = sorted(finished.glob(f"results/tables/*.{ending}"))
         assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
     assert not planned(finished, "all", "extras")
+    assert not re.search(r"\w+Warning.*", (finished / "printed.txt").read_text("utf-8"))
 
 
 def test_table_1_holds_what_the_package_gives(finished):
@@ -114,9 +69,9 @@ def test_stand_ins_are_marked_and_users_text_stays_text(finished, table):
     numbers = pd.read_csv(io.StringIO(texts["csv"]))
     assert numbers.label.tolist() == ["simulated stand-in 1", ODD_LABEL]
     assert numbers.group[1] == "'" + ODD_GROUP
-    assert r"| a\_b \& 50% \$x | =\_\$\<b\>\|\\x\$ |" in texts["md"]
+    assert r"| a\_b \& 50% \$x | =\_\$\<b\>\|\\x\$ |" in re.sub(" +", " ", texts["md"])
     assert r"a\_b \& 50\% \$x & =\_\$\textless{}b\textgreater{}\textbar{}" in texts["tex"]
-    assert "a_b &amp; 50% $x<td>=_$&lt;b&gt;" in texts["html"]
+    assert "a_b &amp; 50% $x</td> <td>=_$&lt;b&gt;" in " ".join(texts["html"].split())
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -133,6 +88,7 @@ def test_the_report_holds_every_output(copy):
     report = (copy / "report.html").read_text("utf-8")
     outputs = [*copy.glob("results/figures/*.png"), *copy.glob("results/tables/*.html")]
     assert len(outputs) == 22 and all(path.name in report for path in outputs)
+    assert "Figure 4. Weighted marginal posteriors" in report  # from a script's docstring
     assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", report)
 
 
@@ -143,22 +99,54 @@ def test_a_target_needs_only_its_own_runs(fresh):
     assert planned(fresh, "fit_1553")["fit"] == 1
 
 
-def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
-    (copy / "results/figures/fig04_grid_posteriors.png").unlink()
-    edit(copy / "workflow/scripts/fig07_summaries_posteriors.py")
-    assert planned(copy) == Counter(["fig04", "fig07", "all"])
+@pytest.mark.parametrize("start", ["--directory", "--snakefile", "both"])
+def test_it_runs_in_another_folder(fresh, tmp_path_factory, start):
+    work = tmp_path_factory.mktemp("work")
+    cwd = {"--directory": fresh, "--snakefile": work, "both": tmp_path_factory.mktemp("cwd")}[start]
+    options = [] if cwd == work else ["--directory", os.path.relpath(work, cwd)]
+    options += [] if cwd == fresh else ["--snakefile", os.path.relpath(fresh / "Snakefile", cwd)]
+    verdicts = "results/verdicts/recordings.parquet"  # it reads the published values
+    snakemake(cwd, verdicts, *options, recordings=[])
+    assert (work / verdicts).exists() and not (fresh / "results").exists()
 
 
-def test_a_changed_scenario_reruns_only_itself(copy):
-    jobs = planned(copy, priors={"lognormal": {"beta": [0, 2]}})
-    assert jobs == Counter(
-        ["fit", "aggregate", "fig12", "fig13", "verdicts", "reproduction", "all"]
+def test_a_working_folders_own_config_comes_first(fresh, tmp_path_factory):
+    work = tmp_path_factory.mktemp("work")
+    text = (fresh / "config.yaml").read_text("utf-8")
+    (work / "config.yaml").write_text(
+        text.replace("observation: simulated", "observation: authors")
     )
+    assert planned(fresh, "fig02", "--directory", work)["authors_path"] == 1
 
 
-def test_an_edited_sampler_reruns_the_inference(copy):
-    edit(copy / "workflow/src/fhnabc/sampler/smc.py")
-    assert planned(copy)["fit"] == 8
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+def test_the_post_deploy_script_finds_the_project_from_another_folder(fresh, tmp_path_factory):
+    """As under conda, a copy of it runs in the working folder. This `python` only takes notes."""
+    work = tmp_path_factory.mktemp("work")
+    shutil.copy(fresh / "envs/fhnabc.post-deploy.sh", work / "copy.sh")
+    (work / "python").write_text('#!/bin/sh\nls envs/requirements.txt pyproject.toml && echo "$@"')
+    (work / "python").chmod(0o755)
+    with (fresh / "Snakefile").open("a") as file:
+        file.write('\nrule deploy:\n    shell: "PATH=$PWD:$PATH bash copy.sh"\n')
+    assert "--editable ." in snakemake(fresh, "deploy", "--directory", work)
+
+
+def test_a_second_snakemake_is_refused(fresh):
+    (fresh / "results").mkdir()
+    with FileLock(fresh / "results/.lock"):
+        assert "another Snakemake is writing" in snakemake(fresh, PATH, succeeds=False)
+    assert not (fresh / PATH).exists()
+
+
+@pytest.mark.parametrize("code", ["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
+def test_without_flock_it_warns_and_goes_on(fresh, code):
+    (fresh / "results").mkdir()
+    (fresh / "results/.lock").touch()
+    fault = (
+        f"import errno, fcntl\ndef fail(*_): raise OSError(errno.{code}, '')\nfcntl.flock = fail"
+    )
+    assert "results cannot be locked" in snakemake(fresh, PATH, on_start=fault)
+    assert (fresh / PATH).exists()
 
 
 def test_a_misspelt_key_stops_it_before_any_job(fresh):
@@ -182,7 +170,8 @@ def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fr
         printed = snakemake(fresh, "fit_served", "extratable1", **config)
     assert "Using channel 2 of 5: 2,001 samples at step 0.02 ms" in printed
     assert len(list(fresh.glob("results/fits/served/*.png"))) == 4
-    assert "| 0001 | 2 |" in (fresh / "results/extras/extratable1_channels.md").read_text("utf-8")
+    table = (fresh / "results/extras/extratable1_channels.md").read_text("utf-8")
+    assert "| 0001 | 2 |" in re.sub(" +", " ", table)
     assert [kind for kind, _ in server.requests].count("file") == 1
 
 

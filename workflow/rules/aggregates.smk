@@ -4,26 +4,24 @@
 rule aggregate:
     input:
         runs=run_files,
-        code=code("posterior.py"),
     output:
-        **plan.aggregate("{selection}"),
+        **plan.aggregate("{study}"),
     log:
-        f"{RESULTS}/logs/aggregates/{{selection}}.log",
+        f"{RESULTS}/logs/aggregates/{{study}}.log",
     wildcard_constraints:
-        selection="[^/]+",
+        study="[^/]+",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=lambda w: plan.labels(w.selection),
+        script=script_and_code("aggregates/aggregate.py"),
+        settings=lambda w: plan.labels(w.study),
     script:
-        "../scripts/aggregate.py"
+        "../scripts/run_job.py"
 
 
 rule examples:
     """Figure 1's three paths and their summaries."""
-    input:
-        code=code("curves.py", "splitting.py", "summaries/*.py"),
     output:
         paths=f"{RESULTS}/aggregates/examples/paths.parquet",
         summaries=f"{RESULTS}/aggregates/examples/summaries.parquet",
@@ -33,6 +31,7 @@ rule examples:
     conda:
         ENVIRONMENT
     params:
+        script=script_and_code("aggregates/examples.py"),
         settings=as_json(
             {
                 **plan.config["simulation"],
@@ -42,7 +41,7 @@ rule examples:
             }
         ),
     script:
-        "../scripts/examples.py"
+        "../scripts/run_job.py"
 
 
 rule predictive:
@@ -50,7 +49,6 @@ rule predictive:
     input:
         series=plan.series_file,
         run=rules.fit.output,
-        code=code("curves.py", "posterior.py"),
     output:
         paths=f"{RESULTS}/aggregates/predictive/{{scenario}}/paths.parquet",
         summaries=f"{RESULTS}/aggregates/predictive/{{scenario}}/summaries.parquet",
@@ -62,18 +60,18 @@ rule predictive:
         mem_mb=on_retry(2000),
         runtime=on_retry(15),
     params:
+        script=script_and_code("aggregates/predictive.py"),
         settings=as_json(
             {key: plan.config["views"][key] for key in ("summary_draws", "path_draws", "snippet")}
         ),
     script:
-        "../scripts/predictive.py"
+        "../scripts/run_job.py"
 
 
 rule timings:
     """Table 4's measurements."""
     input:
         series=plan.observation_files("grid"),
-        code=code("summaries/*.py"),
     output:
         f"{RESULTS}/aggregates/timings.parquet",
     log:
@@ -84,6 +82,7 @@ rule timings:
         mem_mb=on_retry(1500),
         runtime=on_retry(15),
     params:
+        script=script_and_code("aggregates/timings.py"),
         settings=as_json(
             {
                 "repetitions": plan.config["views"]["timing_repetitions"],
@@ -91,4 +90,4 @@ rule timings:
             }
         ),
     script:
-        "../scripts/timings.py"
+        "../scripts/run_job.py"

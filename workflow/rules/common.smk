@@ -2,43 +2,47 @@ import os
 import sys
 from pathlib import Path
 
+PROJECT = Path(workflow.basedir).resolve()
+
 # The workflow runs the package that lies beside it, whichever version is installed.
-PYTHON_PATHS = [str(Path(workflow.basedir, folder)) for folder in ("workflow/src", "workflow")]
+PYTHON_PATHS = [str(PROJECT / folder) for folder in ("workflow/src", "workflow")]
 sys.path[:0] = PYTHON_PATHS
 PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
-os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS))
+os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS), FHNABC_PROJECT=str(PROJECT))
 
 from fhnabc.runtime.process import limit_blas_threads
 
 limit_blas_threads()
 
 from fhnabc.results.run import RUN_FILES
-from planning import handlers
-from planning.configuration import observed_path
-from planning.observations import authors_file
-from planning.outputs import EXTRAS, RATS, SIMULATION, all_outputs
-from planning.plan import Plan, as_json, code, engine_code
-from planning.reproduction import EXTRA_STUDIES, PAPER_STUDIES
-from planning.studies import listing_file
+from paper.planning import handlers
+from paper.planning.configuration import observed_path
+from paper.planning.observations import authors_file
+from paper.planning.outputs import EXTRAS, RATS, SIMULATION
+from paper.planning.params import as_json, caption, script_and_code
+from paper.planning.plan import Plan
+from paper.planning.studies import listing_file, other_channels
+from paper.verdicts.claims import SHOWN, UNSHOWN, studies_with
+from paper.verdicts.report import PUBLISHED
 
 plan = Plan(config)
 config.update(plan.config)  # scripts see numbers, not the text that YAML made of them
 RESULTS = plan.results
-OUTPUTS = all_outputs(plan)
-ENVIRONMENT = str(Path(workflow.basedir, "envs/fhnabc.yaml"))
+ENVIRONMENT = str(PROJECT / "envs/fhnabc.yaml")
 BEFORE_ANY_FIT = 10**9  # a priority
 
 
-def files_of(*studies, recording=None):
-    chosen = [o for o in OUTPUTS if o.study in studies or o.recording == recording]
-    return [file for output in chosen for file in output.files(RESULTS).values()]
+def relative_if_inside(path):
+    """So that moving the project reruns nothing."""
+    path = path.resolve()
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def reported(output):
     """An output's files, with the one that a browser shows marked for `snakemake --report`."""
     files, shown = output.files(RESULTS), "html" if output.is_table else "png"
-    caption = f"../report/{output.name}.rst"
-    return files | {shown: report(files[shown], caption=caption, category=output.study)}
+    marked = report(files[shown], caption="../report/output.rst", category=output.part)
+    return files | {shown: marked}
 
 
 def verdict_files(studies):
@@ -46,10 +50,10 @@ def verdict_files(studies):
 
 
 def run_files(wildcards):
-    if wildcards.selection == "channels" and plan.config["extras"]["dataset"] == "all":
+    if wildcards.study == "channels" and plan.config["extras"]["dataset"] == "all":
         checkpoints.list_dataset.get()
-        plan.update()
-    return [f"{run}/{name}" for run in plan.runs(wildcards.selection) for name in RUN_FILES]
+        plan.study("channels", other_channels(plan.config, plan.studies["recordings"]))
+    return [f"{run}/{name}" for run in plan.runs(wildcards.study) for name in RUN_FILES]
 
 
 def on_retry(first):

@@ -14,8 +14,10 @@ rule download:
     localrule: True
     conda:
         ENVIRONMENT
+    params:
+        script=script_and_code("data/download.py"),
     script:
-        "../scripts/download.py"
+        "../scripts/run_job.py"
 
 
 checkpoint list_dataset:
@@ -28,13 +30,13 @@ checkpoint list_dataset:
     localrule: True
     conda:
         ENVIRONMENT
+    params:
+        script=script_and_code("data/download.py"),
     script:
-        "../scripts/download.py"
+        "../scripts/run_job.py"
 
 
 rule simulated_path:
-    input:
-        code=code("splitting.py"),
     output:
         plan.observation_file("simulated"),
     log:
@@ -44,9 +46,10 @@ rule simulated_path:
     conda:
         ENVIRONMENT
     params:
+        script=script_and_code("data/observed_path.py"),
         settings=as_json(plan.config["simulation"]),
     script:
-        "../scripts/observed_path.py"
+        "../scripts/run_job.py"
 
 
 rule authors_path:
@@ -61,16 +64,16 @@ rule authors_path:
     conda:
         ENVIRONMENT
     params:
+        script=script_and_code("data/observed_path.py"),
         settings=as_json({"step": 0.02, "sha256": plan.config["download"]["authors_sha256"]}),
     script:
-        "../scripts/observed_path.py"
+        "../scripts/run_job.py"
 
 
 rule observation:
     """A cut of the path, or a recording: read, thinned and checked."""
     input:
         source=lambda w: plan.observation(w).source or [],
-        code=lambda w: code(*plan.observation(w).modules),
     output:
         plan.observation_file("{observation}"),
     log:
@@ -83,14 +86,13 @@ rule observation:
     conda:
         ENVIRONMENT
     params:
+        script=lambda w: script_and_code(plan.observation(w).script)(w),
         settings=plan.observation_settings,
     script:
-        "../scripts/observation.py"
+        "../scripts/run_job.py"
 
 
 rule calibration_datasets:
-    input:
-        code=code("splitting.py", "priors.py"),
     output:
         series=plan.observation_files("calibration"),
         thetas=f"{RESULTS}/aggregates/calibration_thetas.parquet",
@@ -101,6 +103,7 @@ rule calibration_datasets:
     conda:
         ENVIRONMENT
     params:
+        script=script_and_code("data/calibration_datasets.py"),
         settings=as_json(
             {
                 "duration": plan.config["extras"]["calibration"]["duration"],
@@ -110,4 +113,4 @@ rule calibration_datasets:
             }
         ),
     script:
-        "../scripts/calibration_datasets.py"
+        "../scripts/run_job.py"

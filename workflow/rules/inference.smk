@@ -2,7 +2,6 @@ rule fit:
     """One scenario. Its checkpoint is no output, so that Snakemake leaves it for the next try."""
     input:
         series=plan.series_file,
-        code=engine_code(),
     output:
         particles=f"{RESULTS}/runs/{{scenario}}/particles.parquet",
         iterations=f"{RESULTS}/runs/{{scenario}}/iterations.parquet",
@@ -17,16 +16,16 @@ rule fit:
         mem_mb=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).mem_mb,
         runtime=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).runtime,
     params:
+        script=script_and_code("inference/fit.py"),
         settings=plan.fit_settings,
     script:
-        "../scripts/fit.py"
+        "../scripts/run_job.py"
 
 
 rule likelihood:
     """The posterior under the splitting scheme's exact likelihood, for each observation step."""
     input:
         series=plan.observation_files("steps"),
-        code=code("likelihood.py", "splitting.py", "priors.py"),
     output:
         f"{RESULTS}/aggregates/likelihood.parquet",
     log:
@@ -37,6 +36,7 @@ rule likelihood:
         mem_mb=on_retry(1500),
         runtime=on_retry(15),
     params:
+        script=script_and_code("inference/exact_posteriors.py"),
         settings=as_json(
             {
                 "prior": plan.config["priors"]["uniform"],
@@ -45,4 +45,4 @@ rule likelihood:
             }
         ),
     script:
-        "../scripts/exact_posteriors.py"
+        "../scripts/run_job.py"

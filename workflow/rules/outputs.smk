@@ -1,13 +1,12 @@
-# One rule for each figure and table in workflow/planning/outputs.py: fig01, table1 and so on.
+# One rule for each figure and table that studies.smk declares.
 
-for item in OUTPUTS:
+for item in plan.outputs:
 
     rule:
         name:
             item.rule
         input:
             **item.inputs,
-            code=code(f"{item.name}.py", *item.modules),
         output:
             **reported(item),
         log:
@@ -16,10 +15,11 @@ for item in OUTPUTS:
         conda:
             ENVIRONMENT
         params:
-            script=item.name,
+            script=script_and_code(item.script),
+            caption=caption(item.script),
             settings=as_json(item.settings),
         script:
-            "../scripts/{params.script}.py"
+            "../scripts/run_job.py"
 
 
 for entry in plan.config["recordings"]:
@@ -28,4 +28,4 @@ for entry in plan.config["recordings"]:
         name:
             f"fit_{entry['name']}"
         input:
-            files_of(recording=entry["name"]),
+            plan.files_of(recording=entry["name"]),

@@ -2,6 +2,8 @@ $schema: https://json-schema.org/draft/2020-12/schema
 # A `description` is shown as the reason when a value is refused.
 type: object
 additionalProperties: false
+required: [results, data, observation, simulation, grid, repeats, budgets, sampler, priors,
+  recordings, recording_defaults, download, views, extras, resources]
 properties:
   results: &folder
     type: string
@@ -11,6 +13,7 @@ properties:
   observation: {enum: [simulated, authors]}
   simulation:
     type: object
+    required: [theta, step, duration, seed]
     additionalProperties: false
     properties:
       theta: &theta
@@ -24,6 +27,7 @@ properties:
       seed: &seed {type: integer, minimum: 0}
   grid:
     type: object
+    required: [durations, steps]
     additionalProperties: false
     properties:
       durations: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
@@ -31,6 +35,7 @@ properties:
   repeats: &count {type: integer, minimum: 1, maximum: 100000}
   budgets:
     type: object
+    required: [grid, priors, summaries, kernels, recordings]
     additionalProperties: false
     properties:
       grid: &budget {type: integer, minimum: 1, maximum: 1000000000000}
@@ -40,6 +45,7 @@ properties:
       recordings: *budget
   sampler:
     type: object
+    required: [seed, particles, percentile, sim_step, span_factor]
     additionalProperties: false
     properties:
       seed: *seed
@@ -51,6 +57,7 @@ properties:
       max_overshoot: {type: number, exclusiveMinimum: 1}
   priors:
     type: object
+    required: [uniform, lognormal, exponential]
     propertyNames: &name
       type: string
       pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]{0,59}\\Z"
@@ -69,6 +76,7 @@ properties:
         sigma: *numbers
   recording_defaults:
     type: object
+    required: [obs_step, prior]
     additionalProperties: false
     properties: &recording_options
       channel: *count
@@ -101,6 +109,7 @@ properties:
         decimal: {enum: [comma, point]}
   download:
     type: object
+    required: [authors_sha256]
     additionalProperties: false
     properties:
       base_url: &url {type: string, pattern: "^https?://", description: Give an http or https URL.}
@@ -110,6 +119,8 @@ properties:
       attempts: {type: integer, minimum: 1, maximum: 10}
   views:
     type: object
+    required: [other_theta, summaries_budgets, summaries_early, priors_early, kernels_zoom,
+      kernels_early, summary_draws, path_draws, snippet, timing_repetitions]
     additionalProperties: false
     properties:
       other_theta: *theta
@@ -124,6 +135,7 @@ properties:
       timing_repetitions: *budget
   extras:
     type: object
+    required: [percentiles, repeats, dataset, channels, calibration, likelihood_draws]
     additionalProperties: false
     properties:
       percentiles: {type: array, minItems: 1, uniqueItems: true, items: *percentile}
@@ -139,11 +151,13 @@ properties:
         {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 1, maximum: 5}}
       calibration:
         type: object
+        required: [datasets, duration, budget, particles]
         additionalProperties: false
         properties: {datasets: *count, duration: *positive, budget: *budget, particles: *particles}
       likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
   resources:
     type: object
+    required: [most_threads, nanoseconds_per_step]
     additionalProperties: false
     properties: {most_threads: *count, nanoseconds_per_step: *positive}
   demo:

@@ -1,0 +1,125 @@
+"""Snakemake reruns a job when its settings or its code change, and only then."""
+
+import ast
+import json
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from projects import ROOT, planned, snakemake
+
+from fhnabc.runtime.sources import dependencies
+from paper.planning.params import ROOTS, STUB
+
+PACKAGE = "workflow/src/fhnabc"
+FITS, RECORDINGS = 8, 1  # in the default target; one more of those fits is of a stand-in
+
+
+def replace(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+def append(path, text="EDITED = True\n"):
+    path.write_text(path.read_text("utf-8") + text, "utf-8")
+
+
+def reword(project):
+    """Reformat every module, give it another docstring and a comment, and drop its comments."""
+    for path in project.glob("workflow/**/*.py"):
+        if path.name != STUB.name:
+            tree = ast.parse(path.read_bytes())
+            tree.body[: ast.get_docstring(tree) is not None] = [ast.Expr(ast.Constant("Other."))]
+            path.write_text(f"# A comment.\n{ast.unparse(tree)}\n", "utf-8")
+
+
+def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
+    notes = [json.loads(path.read_text()) for path in finished.glob("hooks/*.json")]
+    scripts = {path.relative_to(STUB.parent).as_posix() for path in STUB.parent.glob("*/*.py")}
+    assert scripts - {script for script, _ in notes} == {"data/download.py"}
+    for script, files in notes:
+        ours = [Path(file) for file in files if Path(file).is_relative_to(finished / "workflow")]
+        loaded = {ROOT / file.relative_to(finished) for file in ours}
+        assert ROOT / "workflow/paper/job.py" in loaded
+        assert loaded <= set(dependencies(STUB, STUB.parent / script, roots=ROOTS)), script
+
+
+def test_comments_docstrings_and_formatting_rerun_nothing(copy):
+    reword(copy)
+    for path in [copy / "Snakefile", copy / "config.yaml", *copy.glob("workflow/rules/*.smk")]:
+        append(path, "# A comment.\n")
+    assert not planned(copy, "all", "extras")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "fits"),
+    [
+        (f"{PACKAGE}/recordings/thinning.py", "values[::every]", "2 * values[::every]", FITS - 1),
+        (f"{PACKAGE}/recordings/checks.py", "= as_series(", "= 2 * as_series(", FITS),
+        ("workflow/paper/series.py", "return read_parquet", "return 2 * read_parquet", FITS),
+        (f"{PACKAGE}/recordings/text.py", "Columns(values,", "Columns(2 * values,", RECORDINGS),
+        (f"{PACKAGE}/sampler/smc.py", "/ weights.sum()", "/ weights.max()", FITS),
+    ],
+    ids=["thin_and_cut", "checked_series", "read_series", "a reader", "the sampler"],
+)
+def test_an_edit_reruns_the_fits_that_rest_on_it(copy, file, old, new, fits):
+    replace(copy / file, old, new)
+    assert planned(copy)["fit"] == fits
+
+
+def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
+    (copy / "results/figures/fig04_grid_posteriors.png").unlink()
+    append(copy / "workflow/scripts/figures/fig07_summaries_posteriors.py")
+    for path in copy.glob(f"{PACKAGE}/cli/*.py"):
+        append(path)
+    assert planned(copy) == Counter(["fig04", "fig07", "all"])
+
+
+def test_an_edited_style_redraws_every_figure_and_nothing_else(copy):
+    append(copy / "workflow/paper/drawing/style.py")
+    assert planned(copy) == Counter([*(f"fig{k:02d}" for k in range(1, 18)), "all"])
+
+
+def test_a_changed_scenario_reruns_only_itself(copy):
+    jobs = planned(copy, priors={"lognormal": {"beta": [0, 2]}})
+    assert jobs == Counter(
+        ["fit", "aggregate", "fig12", "fig13", "verdicts", "reproduction", "all"]
+    )
+
+
+def test_checkpoints_have_the_same_notion_of_the_code(fresh):
+    def code():
+        program = "from fhnabc.results.provenance import engine_hash; print(engine_hash())"
+        return subprocess.check_output([sys.executable, "-c", program], cwd=fresh / "workflow/src")
+
+    before = code()
+    reword(fresh)
+    append(fresh / PACKAGE / "cli/__init__.py")
+    append(fresh / PACKAGE / "recordings/text.py")
+    assert code() == before
+    append(fresh / PACKAGE / "recordings/checks.py")
+    assert code() != before
+
+
+def test_a_study_with_a_figure_and_a_verdict_takes_three_places(copy):
+    append(
+        copy / "workflow/rules/studies.smk",
+        'mine = plan.study("mine", varied(BEST, "kernel", ["standard", "olcm"]))\n'
+        'draw("extrafig99_mine", mine, truth=TRUTH)\n',
+    )
+    (copy / "workflow/scripts/figures/extrafig99_mine.py").write_text(
+        "from paper.drawing.panels import comparison\nfrom paper.drawing.style import save\n"
+        "def main(job): save(job, comparison(job, lambda last: last.kernel))\n"
+    )
+    append(
+        copy / "workflow/paper/verdicts/claims.py",
+        '@claim("mine", "there are two runs", UNSHOWN)\n'
+        'def two(history, truth): return Finding(history.scenario.nunique(), 2, 2, "Counted.")\n',
+    )
+    assert "rule fit:" not in snakemake(copy, "extras")
+    assert (copy / "results/extras/extrafig99_mine.png").exists()
+    report = (copy / "results/reproduction.md").read_text("utf-8")
+    assert "| mine | there are two runs | | 2 |" in " ".join(report.split())

@@ -1,0 +1,1 @@
+"""The figures' one style, and the panels that they share."""

@@ -1,0 +1,131 @@
+"""Rows of panels that several figures share. Every density and interval uses the weights."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.results.posterior import quantiles
+from fhnabc.sampler.priors import prior_from
+
+from ..fitted import Fitted, read_fitted
+from ..job import Job
+from ..labels import PAIRS, SYMBOLS
+from .style import GREEN, SKY, Style, legend, nth_style, page
+
+Row = Sequence[Axes]
+TRUTH: dict[str, Any] = {"color": GREEN, "linewidth": 0.9, "label": "true value", "zorder": 1.5}
+
+
+def simulations_axis(ax: Axes, most: float) -> None:
+    unit, power = (1e6, "10⁶") if most >= 1e6 else (1e3, "10³")
+    ax.set(xlim=(0, most), xlabel=f"simulations ({power})")
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(lambda value, _: f"{value / unit:g}")
+
+
+def summary_axes(density: Axes, spectrum: Axes, curves: pd.DataFrame, unit: str) -> None:
+    """Show where the `value` of each summary is above 0.5% of its peak."""
+    for ax, summary in ((density, "density"), (spectrum, "spectrum")):
+        curve = curves[curves["summary"] == summary]
+        seen = curve["x"][curve["value"] > 0.005 * curve["value"].max()]
+        margin = 0.15 * max(seen.max() - seen.min(), 0.1)
+        ax.set_xlim(seen.min() - margin if ax is density else 0, seen.max() + margin)
+        ax.set_ylim(bottom=0)
+    density.set(xlabel="V", ylabel="invariant density")
+    spectrum.set(xlabel=f"frequency (cycles per {unit})", ylabel="spectral density")
+
+
+def intervals(
+    row: Row, fits: list[Fitted], styles: list[Style], truth: list[float], most: float | None = None
+) -> None:
+    """Central 90% intervals (solid) and medians (dashed), by the simulations spent."""
+    most = most or 1.04 * max(fit.last["simulations"] for fit in fits)
+    for ax, name, true in zip(row, PARAMETERS, truth, strict=True):
+        shown = [true]
+        for fit, style in zip(fits, styles, strict=True):
+            spent = fit.history["simulations"]
+            ends = fit.history[[f"{name}_q05", f"{name}_q95"]].to_numpy()
+            lines = ax.plot(spent, ends, color=style.color, marker=style.marker, linewidth=0.8)
+            lines[0].set_label(style.label)
+            ax.plot(spent, fit.history[f"{name}_median"], "--", color=style.color, linewidth=0.8)
+            # The first iterations are as wide as the prior, and would flatten all the others.
+            shown += [np.interp(most / 10, spent, end) for end in ends.T]
+            shown += list(ends[spent > most / 10].flat)
+        ax.axhline(true, **TRUTH)
+        margin = 0.1 * np.ptp(shown)
+        ax.set(ylabel=SYMBOLS[name], ylim=(max(0, min(shown) - margin), max(shown) + margin))
+        simulations_axis(ax, most)
+
+
+def densities(
+    row: Row, posteriors: list[pd.DataFrame], styles: list[Style], truth: Sequence[float] = ()
+) -> None:
+    """Kernel estimates of the marginal posteriors, over the range that holds their mass."""
+    ends = np.concatenate([quantiles(posterior, [0.005, 0.995]) for posterior in posteriors])
+    for k, (ax, name) in enumerate(zip(row, PARAMETERS, strict=True)):
+        shown = [*ends[:, k], *truth[k : k + 1]]
+        low, high = max(0, min(shown) - 0.15 * np.ptp(shown)), max(shown) + 0.15 * np.ptp(shown)
+        for posterior, style in zip(posteriors, styles, strict=True):
+            sns.kdeplot(posterior, x=name, weights="weight", gridsize=400, ax=ax, **style.line)
+        if truth:
+            ax.axvline(truth[k], **TRUTH)
+        ax.set(xlabel=SYMBOLS[name], ylabel="", xlim=(low, high), ylim=(0, None))
+        ax.xaxis.set_major_locator(MaxNLocator(4))
+    row[0].set_ylabel("density")
+
+
+def prior_lines(row: Row, prior: Mapping[str, Any], style: Style | None = None) -> None:
+    """Over each panel's present range."""
+    law = prior_from(prior)
+    for k, ax in enumerate(row):
+        x = np.linspace(*ax.get_xlim(), 500)[1:]
+        line = (style or Style("prior", SKY)).line
+        ax.plot(x, law.marginal_density(k, x), **line, clip_on=style is not None, zorder=3)
+
+
+def pairs(
+    axes: Row,
+    posteriors: list[pd.DataFrame],
+    styles: list[Style],
+    truth: Sequence[float] = (),
+    ink: float = 130,
+) -> None:
+    """Particles in each pair of parameters, with areas in proportion to their weights."""
+    true = dict(zip(PARAMETERS, truth, strict=False))
+    for ax, (a, b) in zip(axes, PAIRS, strict=True):
+        for k, (posterior, style) in enumerate(zip(posteriors, styles, strict=True)):
+            look: dict[str, Any] = {"color": style.color, "marker": style.marker}
+            area = ink * np.sqrt(len(posterior)) * posterior["weight"]
+            dots = look | {"s": area, "alpha": 0.45, "linewidth": 0, "zorder": -k}
+            sns.scatterplot(posterior, x=a, y=b, legend=False, ax=ax, **dots)
+            ax.plot([], [], linestyle="", label=style.label, **look)
+        if true:
+            ax.axvline(true[a], **TRUTH)
+            ax.axhline(true[b], **TRUTH)
+        ax.set(xlabel=SYMBOLS[a], ylabel=SYMBOLS[b])
+
+
+def with_cost(label: str, fit: Fitted) -> str:
+    return f"{label}, {fit.last['simulations']:,} simulations"
+
+
+def numbered_styles(labels: Sequence[str]) -> list[Style]:
+    return [nth_style(n, label) for n, label in enumerate(labels)]
+
+
+def comparison(job: Job, label: Callable[[pd.Series], str]) -> Figure:
+    """Final posteriors above their intervals by budget. `label` names a run from its last row."""
+    fits, truth = read_fitted(job), job.settings["truth"]
+    figure, (top, bottom) = page(2, 4)
+    styles = numbered_styles([with_cost(label(fit.last), fit) for fit in fits])
+    intervals(bottom, fits, styles, truth)
+    densities(top, [fit.posterior for fit in fits], styles, truth)
+    legend(figure, top)
+    return figure

@@ -1,0 +1,145 @@
+"""The one style of all figures: pages, colours, legends and files."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.textpath import TextPath
+
+from fhnabc.runtime.storage import atomic
+
+from ..job import Job
+
+# Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
+BLACK, RED, BLUE, GREEN = "#000000", "#D55E00", "#0072B2", "#009E73"
+SKY, GREY = "#56B4E9", "#C4C4C4"
+_COLOURS = (BLACK, RED, BLUE, "#E69F00", "#CC79A7", "#777777")
+_MARKERS = "s^oDvPX"
+_DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))
+_WIDTH = 7.2  # inches: a journal's full page
+_LEGEND_KEY, _LEGEND_ROOM = 4.4, 62  # in font sizes: a handle with its gaps, and the page
+
+mpl.rcdefaults()
+sns.set_theme(
+    context="paper",
+    style="ticks",
+    font="DejaVu Sans",  # it comes with Matplotlib, and has Greek letters and superscripts
+    font_scale=0.85,
+    rc={
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "lines.markersize": 3,
+        "legend.frameon": False,
+        "legend.handlelength": 2.4,
+        "savefig.dpi": 220,
+        "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+        **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in (("size", 3), ("width", 0.6))},
+    },
+)
+
+
+@dataclass(frozen=True)
+class Style:
+    label: str
+    color: str = BLACK
+    linestyle: Any = "-"
+    marker: str = "s"
+
+    @property
+    def line(self) -> dict[str, Any]:
+        return {"label": self.label, "color": self.color, "linestyle": self.linestyle}
+
+
+def nth_style(n: int, label: str) -> Style:
+    """Black solid squares, red dashed triangles, blue dotted circles, and so on."""
+    return Style(label, _COLOURS[n % len(_COLOURS)], _DASHES[n % len(_DASHES)], _MARKERS[n % 7])
+
+
+PRIOR_STYLES = {
+    "uniform": nth_style(0, "uniform prior"),
+    "exponential": nth_style(1, "exponential prior"),
+    "lognormal": nth_style(2, "log-normal prior"),
+}
+
+
+def literal(text: str) -> str:
+    """A user's text, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def recording_label(recording: Any) -> str:
+    group = "" if recording["group"] == "ungrouped" else f" ({recording['group']})"
+    # The space keeps a label that starts with "_" in the legend.
+    return literal(f" {recording['label']}{group}")
+
+
+def recording_styles(recordings: Sequence[Any]) -> list[Style]:
+    """A colour for each group, and dashes within it. A lone group takes all the colours."""
+    groups, seen = list(dict.fromkeys(r["group"] for r in recordings)), Counter[str]()
+    styles = []
+    for recording in recordings:
+        within = nth_style(seen[recording["group"]], recording_label(recording))
+        shared = nth_style(groups.index(recording["group"]), "") if len(groups) > 1 else within
+        styles.append(Style(within.label, shared.color, within.linestyle, shared.marker))
+        seen[recording["group"]] += 1
+    return styles
+
+
+def grid_label(point: Any) -> str:
+    duration, step = rf"$T_\mathrm{{obs}}$ = {point['duration']:g}", point["obs_step"]
+    return rf"{duration}, $\Delta_\mathrm{{obs}}$ = {step:g}"
+
+
+def page(rows: int, columns: int, row_height: float = 1.7, **sharing: Any) -> tuple[Figure, Any]:
+    figure = Figure((_WIDTH, 0.4 + rows * row_height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def mosaic(layout: str, height: float) -> tuple[Figure, dict[str, Axes]]:
+    figure = Figure((_WIDTH, height), layout="constrained")
+    return figure, figure.subplot_mosaic(layout)
+
+
+def _entries(axes: Iterable[Axes]) -> dict[str, Any]:
+    """Each label once, and as many columns as the page has room for."""
+    handles = {
+        label: handle
+        for ax in axes
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    text_widths = (TextPath((0, 0), label, size=1).get_extents().width for label in handles)
+    widths = sorted((_LEGEND_KEY + width for width in text_widths), reverse=True)
+    most = max(1, sum(total < _LEGEND_ROOM for total in accumulate(widths)))
+    rows = -(-len(widths) // most)
+    return {
+        "handles": list(handles.values()),
+        "labels": list(handles),
+        "ncols": -(-len(widths) // rows),
+        "columnspacing": 1.2,
+    }
+
+
+def legend(figure: Figure, axes: Iterable[Axes] | None = None) -> None:
+    figure.legend(**_entries(figure.axes if axes is None else axes), loc="outside upper center")
+
+
+def row_legend(row: Sequence[Axes]) -> None:
+    entries = _entries(row)
+    row[0].legend(**entries, loc="lower left", bbox_to_anchor=(0, 1)).set_in_layout(False)
+    row[0].set_title("\n" * (-(-len(entries["labels"]) // entries["ncols"]) - 1) + " ", pad=14)
+
+
+def save(job: Job, figure: Figure, note: str = "") -> None:
+    if note:
+        figure.supxlabel(literal(note), fontsize=7.5, fontstyle="italic")
+    for ending, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+        with atomic(job.output[ending]) as partial:
+            figure.savefig(partial, format=ending, metadata=metadata)

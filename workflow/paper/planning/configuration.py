@@ -1,0 +1,131 @@
+"""Check the config before any job starts. Every message names its key."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from fhnabc.errors import InputError
+from fhnabc.recordings.checks import SHORTEST, check_length
+from fhnabc.sampler.priors import prior_from
+from fhnabc.settings import Settings, whole_ratio
+
+Config = dict[str, Any]
+
+SCHEMA = Path(__file__).parents[2] / "schemas/config.schema.yaml"
+AUTHORS_PATH = {"theta": [0.1, 1.5, 0.8, 0.3], "step": 0.02, "duration": 200}
+_MOST_OBSERVATION_STEPS = 50_000_000
+
+
+def observed_path(config: Config) -> dict[str, Any]:
+    """The true theta, step and duration of the simulation study's path."""
+    return AUTHORS_PATH if config["observation"] == "authors" else config["simulation"]
+
+
+def _coerce(value: Any, schema: Any) -> Any:
+    """YAML reads 1e6 as text, `--config` makes text of nested numbers, and names can be digits."""
+    schema = schema if isinstance(schema, dict) else {}
+    kind = schema.get("type")
+    if isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties")
+        return {str(key): _coerce(item, known.get(key, other)) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_coerce(item, schema.get("items")) for item in value]
+    if kind in ("number", "integer") and type(value) in (str, float):
+        with suppress(ValueError):
+            if math.isfinite(number := float(value)):
+                return int(number) if number.is_integer() else number
+        return str(value)
+    if kind == "boolean" and isinstance(value, str):
+        return {"true": True, "false": False}.get(value.lower(), value)
+    return str(value) if kind == "string" and type(value) is int else value
+
+
+def _explain(error: ValidationError) -> str:
+    schema: Any = error.schema
+    key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in error.absolute_path)
+    instance: Any = error.instance
+    if error.validator == "required":
+        absent = next(name for name in schema["required"] if name not in instance)
+        return f"`{f'{key}.{absent}'[1:]}` is missing. Add it: see docs/configuration.md."
+    if error.validator != "additionalProperties":
+        return f"`{key[1:]}`: {error.message.split(' does not match')[0]} " + (
+            f"is refused. {schema['description']}"
+            if error.validator == "pattern" and "description" in schema
+            else f"({schema.get('description', 'see docs/configuration.md').rstrip('.')})."
+        )
+    known = list(schema["properties"])
+    unknown = next(name for name in instance if name not in known)
+    close = get_close_matches(unknown, known, n=1)
+    cure = f"Did you mean `{close[0]}`?" if close else f"Choose from {', '.join(known)}."
+    return f"`{f'{key}.{unknown}'[1:]}` is unknown. {cure}"
+
+
+@contextmanager
+def _blame(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"`{key}`: {error}") from None
+
+
+def _check_series(config: Config, duration: float, step: float) -> None:
+    length = int(duration / step + 1e-6) + 1
+    check_length(length, Settings(obs_step=step, **config["sampler"]))
+    if length < SHORTEST:
+        raise InputError(f"{duration:g} at step {step:g} gives under {SHORTEST} values. Raise it.")
+
+
+def _check_grid(config: Config) -> None:
+    path = observed_path(config)
+    if path["duration"] / path["step"] > _MOST_OBSERVATION_STEPS:
+        raise InputError(f"`simulation.step`: over {_MOST_OBSERVATION_STEPS:,} steps. Raise it.")
+    for step in config["grid"]["steps"]:
+        with _blame("grid.steps"):
+            Settings(obs_step=step, **config["sampler"])
+            if not whole_ratio(step, path["step"]):
+                raise InputError(f"Choose multiples of the observation's step, {path['step']:g}.")
+        with _blame("grid.durations"):
+            for duration in config["grid"]["durations"]:
+                if duration > path["duration"]:
+                    raise InputError(f"Choose up to the observation's, {path['duration']:g}.")
+                _check_series(config, duration, step)
+    with _blame("extras.calibration.duration"):
+        duration = config["extras"]["calibration"]["duration"]
+        _check_series(config, duration, config["sampler"]["sim_step"])
+
+
+def _check_recordings(config: Config) -> None:
+    names = Counter(entry["name"].lower() for entry in config["recordings"])
+    entries = {f"recordings[{k}]": entry for k, entry in enumerate(config["recordings"], start=1)}
+    for key, entry in ({"recording_defaults": {}} | entries).items():
+        with _blame(key):
+            options = config["sampler"] | config["recording_defaults"] | entry
+            if options["prior"] not in config["priors"]:
+                raise InputError(f"Choose its `prior` from {', '.join(config['priors'])}.")
+            Settings(obs_step=options["obs_step"], sim_step=options["sim_step"])
+            if entry and ("file" in entry) == ("dataset" in entry):
+                raise InputError("Give either a `file` or a `dataset` recording's number.")
+            if entry and names[entry["name"].lower()] > 1:
+                raise InputError(f"The name {entry['name']} is used twice. Change one.")
+
+
+def checked(raw: Config) -> Config:
+    schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+    config: Config = _coerce(raw, schema)
+    errors = Draft202012Validator(schema).iter_errors(config)
+    # A misspelt key also leaves one missing, and the spelling is the better clue.
+    for error in sorted(errors, key=lambda error: error.validator == "required"):
+        raise InputError(_explain(error))
+    for name, prior in config["priors"].items():
+        with _blame(f"priors.{name}"):
+            prior_from(prior)
+    _check_grid(config)
+    _check_recordings(config)
+    return config

@@ -1,0 +1,57 @@
+"""What happens before the first job and after the last."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from fhnabc.recordings.mendeley import DATASET_PAGE
+from fhnabc.runtime.locks import lock_at
+
+from ..verdicts.report import write_report
+from .plan import Plan
+
+_held_locks: list[FileLock] = []
+
+
+def lock_results(plan: Plan) -> None:
+    """The system releases this lock when the process dies, so a kill needs no `--unlock`."""
+    if (lock := lock_at(Path(plan.results, ".lock"))) is None:
+        warning = f"Warning: {plan.results} cannot be locked. Start no other Snakemake on it."
+        print(warning, file=sys.stderr)
+        return
+    _held_locks.append(lock)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        sys.exit(f"Error: another Snakemake is writing to {plan.results}. Wait for it, or stop it.")
+
+
+def refresh_report(plan: Plan, dag: Any) -> None:
+    """Gather the verdicts there are: after `extras`, or when some study could not finish."""
+    if any(job.rule.name == "verdicts" for job in dag.finished_jobs):
+        outdated = [Path(file) for job in dag.needrun_jobs() for file in job.output]
+        write_report(Path(plan.results), outdated)
+
+
+def explain_failed_downloads(plan: Plan, dag: Any) -> None:
+    causes = {}
+    for job in dag.needrun_jobs():
+        if job.rule.name in ("download", "list_dataset") and (log := Path(job.log[0])).exists():
+            *_, last = ["", *log.read_text(encoding="utf-8").splitlines()]
+            if last.startswith("Failed: "):
+                causes[Path(job.output[0]).name] = last.removeprefix("Failed: ")
+    if not causes:
+        return
+    folder = Path(plan.config["data"]).resolve()
+    lines = [f"\nCould not download {', '.join(sorted(causes))} ({causes[min(causes)]})."]
+    if causes.pop("authors_observation.txt", None):
+        url = plan.config["download"]["authors_url"]
+        lines.append(f"Fetch {url} and put it in {folder}.")
+    if causes:
+        lines.append(
+            f'Open {DATASET_PAGE}, choose "Download All", and put that archive, or just those '
+            f"recordings, in {folder}."
+        )
+    print(*lines, "Then run the same command. Finished work is kept.", sep="\n", file=sys.stderr)

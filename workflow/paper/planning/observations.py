@@ -1,0 +1,94 @@
+"""The series that are fitted: cuts of the simulation study's path, and recordings."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fhnabc.recordings.mendeley import DOWNLOADS, dropped_files, is_at_hand
+
+from .configuration import Config
+
+_READING = ("channel", "obs_step", "duration", "scale", "file_step", "time_unit")
+_SELECTING = ("sweep", "variable", "decimal")
+
+
+@dataclass(frozen=True)
+class Observation:
+    name: str  # its file's stem; it starts with the kind of source
+    step: float
+    duration: float | None  # unknown for a user's file until it is read
+    source: str = ""  # the file that it is made from, if any
+    recipe: dict[str, Any] = field(default_factory=dict)  # how it is made from that
+    fitting: dict[str, Any] = field(default_factory=dict)  # settings that come with it
+    labels: dict[str, Any] = field(default_factory=dict)  # columns in the aggregates
+
+    @property
+    def script(self) -> str:
+        kind = "recording" if self.name.startswith("recording_") else "cut"
+        return f"data/{kind if self.source else 'stand_in'}.py"
+
+
+def path_file(config: Config) -> str:
+    return f"{config['results']}/observations/{config['observation']}.parquet"
+
+
+def authors_file(config: Config) -> str:
+    """A copy in the data folder, or else the download."""
+    for name in ("authors_observation.txt", "data_Delta0.02.txt"):
+        for path in dropped_files(Path(config["data"]), name):
+            return str(path)
+    return f"{config['results']}/{DOWNLOADS}/authors_observation.txt"
+
+
+def grid_point(config: Config, duration: float, step: float) -> Observation:
+    name = f"{config['observation']}_T{duration:g}_dt{step:g}"
+    recipe = {"obs_step": step, "duration": duration}
+    return Observation(name, step, duration, path_file(config), recipe)
+
+
+def calibration_dataset(config: Config, number: int) -> Observation:
+    duration = config["extras"]["calibration"]["duration"]
+    return Observation(f"calibration_{number}", config["sampler"]["sim_step"], duration)
+
+
+def _stand_in(config: Config, dataset: int | None) -> tuple[int, list[float]] | None:
+    """Only the demo has stand-ins, and only for recordings that are not at hand."""
+    for number, stand_in in enumerate(config.get("demo", {}).get("stand_ins", []), start=1):
+        if stand_in["dataset"] == dataset and not is_at_hand(
+            f"{dataset:04d}", Path(config["data"])
+        ):
+            return number, stand_in["theta"]
+    return None
+
+
+def recording(config: Config, entry: dict[str, Any]) -> Observation:
+    options = {"channel": 1} | config["recording_defaults"] | entry
+    step, dataset = options["obs_step"], options.get("dataset")
+    recipe = {key: options[key] for key in _READING + _SELECTING if key in options}
+    fitting = {key: options[key] for key in ("center", "prior", "sim_step") if key in options}
+    labels = {
+        "label": options.get("label", options["name"]),
+        "group": options.get("group", "ungrouped"),
+        "channel": options["channel"],
+        "stand_in": False,
+    }
+    if stand_in := _stand_in(config, dataset):
+        (number, theta), duration = stand_in, config["demo"]["duration"]
+        recipe = {"theta": theta, "obs_step": step, "duration": duration}
+        recipe["seed"] = 10 * number + options["channel"]
+        labels |= {"label": f"simulated stand-in {number}", "stand_in": True}
+        name = f"simulated_stand-in_{number}_{options['channel']}"
+        return Observation(name, step, duration, "", recipe, fitting, labels)
+
+    source, duration = options.get("file", ""), options.get("duration")
+    if dataset is not None:
+        dropped = dropped_files(Path(config["data"]), f"{dataset:04d}.mat")
+        source = (
+            str(dropped[0]) if dropped else f"{config['results']}/{DOWNLOADS}/{dataset:04d}.mat"
+        )
+        duration = duration or 250
+        if recipe == {"channel": options["channel"], "obs_step": 0.02, "scale": 1}:
+            labels["dataset"] = f"{dataset:04d}"  # read as in the paper, so comparable with it
+    return Observation(
+        f"recording_{options['name']}", step, duration, source, recipe, fitting, labels
+    )

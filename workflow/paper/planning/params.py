@@ -1,0 +1,36 @@
+"""The params by which Snakemake learns that a job's settings or code have changed."""
+
+import ast
+import json
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from fhnabc.runtime.sources import PACKAGE, fingerprint
+
+from ..job import SCRIPTS
+
+STUB = SCRIPTS / "run_job.py"
+ROOTS = (PACKAGE.parent, SCRIPTS.parent, SCRIPTS)  # where a job's imports are found
+
+
+def as_json(settings: Any) -> str:
+    """Snakemake notices a change of params reliably only in one string."""
+    return json.dumps(settings, sort_keys=True)
+
+
+@cache
+def _described(path: str) -> str:
+    return as_json({"path": path, "code": fingerprint(STUB, SCRIPTS / path, roots=ROOTS)})
+
+
+def script_and_code(path: str) -> Callable[[Any], str]:
+    """The script that a rule runs, with a fingerprint of all the code that it imports."""
+    return lambda wildcards: _described(path)
+
+
+def caption(path: str) -> Callable[[Any, Any], str]:
+    """A script's docstring. Snakemake compares no param that takes `output`, as this does."""
+    return lambda wildcards, output: (
+        ast.get_docstring(ast.parse((SCRIPTS / path).read_bytes())) or ""
+    )

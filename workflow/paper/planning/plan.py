@@ -1,0 +1,86 @@
+"""The studies and outputs that workflow/rules/studies.smk declares, as the rules need them."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fhnabc.errors import InputError
+
+from .configuration import Config, checked
+from .observations import Observation
+from .outputs import Output
+from .params import as_json
+from .resources import Needs, fit_needs
+from .scenarios import Scenario
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        try:
+            self.config = checked(config)
+        except InputError as error:
+            sys.exit(f"Error in the config: {error}")
+        self.results = self.config["results"] = str(Path(self.config["results"]))
+        self.studies: dict[str, list[Scenario]] = {}
+        self.scenarios: dict[str, Scenario] = {}
+        self.observations: dict[str, Observation] = {}
+        self.outputs: list[Output] = []
+
+    def study(self, name: str, scenarios: list[Scenario]) -> dict[str, str]:
+        """Declare the runs that a study compares. Returns the files of their aggregate."""
+        self.studies[name] = scenarios
+        self.scenarios |= {scenario.name: scenario for scenario in scenarios}
+        self.observations |= {s.observation.name: s.observation for s in scenarios}
+        return self.aggregate(name)
+
+    def part(self, part: str, **place: str) -> Callable[..., None]:
+        """The function that declares a figure or table in that part of the results."""
+
+        def draw(name: str, inputs: dict[str, Any], **settings: Any) -> None:
+            self.outputs.append(Output(name, part, inputs, settings, **place))
+
+        return draw
+
+    def files_of(self, *parts: str, recording: str | None = None) -> list[str]:
+        chosen = [o for o in self.outputs if o.part in parts or o.recording == recording]
+        return [file for output in chosen for file in output.files(self.results).values()]
+
+    def observation(self, wildcards: Any) -> Observation:
+        return self.observations[wildcards.observation]
+
+    def observation_settings(self, wildcards: Any) -> str:
+        """How to make it, and what checking it needs."""
+        observation = self.observation(wildcards)
+        given = self.config["sampler"] | observation.fitting
+        check = {key: given[key] for key in ("center", "sim_step", "span_factor") if key in given}
+        return as_json({"recipe": observation.recipe, "check": check})
+
+    def observation_file(self, name: str) -> str:
+        return f"{self.results}/observations/{name}.parquet"
+
+    def observation_files(self, study: str) -> list[str]:
+        names = dict.fromkeys(s.observation.name for s in self.studies[study])
+        return [self.observation_file(name) for name in names]
+
+    def series_file(self, wildcards: Any) -> str:
+        if wildcards.scenario not in self.scenarios:
+            sys.exit(f"Error: the config has no scenario {wildcards.scenario}. Check the target.")
+        return self.observation_file(self.scenarios[wildcards.scenario].observation.name)
+
+    def fit_settings(self, wildcards: Any) -> str:
+        return as_json(self.scenarios[wildcards.scenario].settings(self.config))
+
+    def needs(self, wildcards: Any, attempt: int = 1) -> Needs:
+        scenario = self.scenarios[wildcards.scenario]
+        return fit_needs(self.config, scenario, self.series_file(wildcards), attempt)
+
+    def runs(self, study: str) -> list[str]:
+        return [f"{self.results}/runs/{s.name}" for s in self.studies[study]]
+
+    def labels(self, study: str) -> str:
+        return as_json([scenario.labels() for scenario in self.studies[study]])
+
+    def aggregate(self, study: str) -> dict[str, str]:
+        folder = f"{self.results}/aggregates/{study}"
+        return {table: f"{folder}/{table}.parquet" for table in ("history", "particles")}

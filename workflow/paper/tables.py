@@ -1,0 +1,101 @@
+"""A table's files: numbers as Parquet and CSV, and their display as Markdown, LaTeX and HTML."""
+
+import html
+import re
+from collections.abc import Callable
+
+import pandas as pd
+
+from fhnabc.runtime.storage import write_parquet, write_text
+
+from .job import Job
+from .labels import SYMBOLS
+
+_HTML_HEAD = (
+    '<!doctype html><meta charset="utf-8"><title>Table</title>'
+    "<style>body{font-family:sans-serif} td,th{padding:.2em .8em;text-align:left}</style>"
+)
+_LATEX = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        **{character: f"{{{character}}}" for character in "[*"},  # after \\, they are options
+        **{symbol: f"$\\{name}$" for name, symbol in SYMBOLS.items()},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "Δ": r"$\Delta$",
+        "α": r"$\alpha$",
+        "μ": r"$\mu$",
+        "µ": r"$\mu$",
+    }
+)
+
+
+def _latex_text(text: str) -> str:
+    return text.translate(_LATEX)
+
+
+def _markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text)
+
+
+def _escaped(shown: pd.DataFrame, escape: Callable[[str], str], subscript: str) -> pd.DataFrame:
+    cells = shown.map(lambda cell: escape(str(cell)))
+    return cells.rename(columns=lambda name: escape(name).replace(escape("_obs"), subscript))
+
+
+def markdown_table(cells: pd.DataFrame) -> str:
+    """Cells are shown as they are: text such as 0.100 is not read as a number."""
+    return cells.to_markdown(index=False, disable_numparse=True) + "\n"
+
+
+def _markdown(shown: pd.DataFrame, note: str) -> str:
+    cells = _escaped(shown, _markdown_text, "<sub>obs</sub>")
+    return f"{markdown_table(cells)}\n{_markdown_text(note)}\n"
+
+
+def _latex(shown: pd.DataFrame, note: str) -> str:
+    """Needs only the package booktabs."""
+    table = _escaped(shown, _latex_text, r"$_\mathrm{obs}$").to_latex(index=False, escape=False)
+    return table + rf"\par\smallskip{{\footnotesize {_latex_text(note)}\par}}" + "\n"
+
+
+def _html(shown: pd.DataFrame, note: str) -> str:
+    cells = _escaped(shown, html.escape, "<sub>obs</sub>")
+    table = cells.to_html(index=False, escape=False, border=0)
+    return f"{_HTML_HEAD}\n{table}\n<p>{html.escape(note)}\n"
+
+
+def _no_formula(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def statistic_columns(*kinds: str) -> list[str]:
+    return [f"{name}_{kind}" for kind in kinds for name in SYMBOLS]
+
+
+def means_and_sds(numbers: pd.DataFrame) -> dict[str, list[str]]:
+    return {
+        symbol: [f"{m:.3f} ({s:.3f})" for m, s in numbers[[f"{name}_mean", f"{name}_sd"]].values]
+        for name, symbol in SYMBOLS.items()
+    }
+
+
+def grid_columns(numbers: pd.DataFrame) -> dict[str, pd.Series]:
+    short = "{:g}".format
+    return {
+        "T_obs": numbers.duration.map(short),
+        "Δ_obs": numbers.obs_step.map(short),
+        "n": numbers.n,
+    }
+
+
+def save(job: Job, numbers: pd.DataFrame, shown: pd.DataFrame, *notes: str) -> None:
+    write_parquet(numbers, job.output.parquet)
+    write_text(numbers.map(_no_formula).to_csv(index=False, lineterminator="\n"), job.output.csv)
+    for ending, render in (("md", _markdown), ("tex", _latex), ("html", _html)):
+        write_text(render(shown, " ".join(filter(None, notes))), job.output[ending])

@@ -1,0 +1,100 @@
+# What is run, and what is drawn from it. `plan.study` names the runs that a study compares.
+# Each `draw` makes one rule, named after its number (fig04), with the script of its name.
+
+from paper.planning import studies
+from paper.planning.configuration import observed_path
+from paper.planning.outputs import EXTRAS, RATS, SIMULATION
+from paper.planning.studies import repeated, varied
+
+AGGREGATES = f"{plan.results}/aggregates"
+BUDGETS, PRIORS, VIEWS = config["budgets"], config["priors"], config["views"]
+TRUTH, UNIFORM = observed_path(config)["theta"], PRIORS["uniform"]
+ROWS = studies.grid_rows(config)
+GRID = [scenario for row in ROWS for scenario in row]
+BEST = GRID[0]  # the longest duration at the finest step
+RECORDINGS = [studies.recording_scenario(config, entry) for entry in config["recordings"]]
+
+# --- The simulation study -------------------------------------------------------------------------
+
+draw = plan.part(SIMULATION)
+
+examples = {table: f"{AGGREGATES}/examples/{table}.parquet" for table in ("paths", "summaries")}
+draw("fig01_summaries", examples)
+
+grid = plan.study("grid", repeated(GRID, config["repeats"]))
+edges = plan.study("grid_edges", ROWS[0] + [row[0] for row in ROWS[1:]])
+extremes = plan.study("grid_extremes", [BEST, *GRID[1:][-1:]])
+series = plan.observation_files("grid_extremes")
+durations = sorted(config["grid"]["durations"])
+draw("fig02_observation", {"finest": series[0], "coarsest": series[-1]}, durations=durations)
+draw("fig03_grid_intervals", edges, truth=TRUTH)
+draw("fig04_grid_posteriors", extremes, truth=TRUTH, prior=UNIFORM)
+draw("fig05_grid_pairs", extremes, truth=TRUTH)
+draw("table1_grid", grid, truth=TRUTH)
+
+both = varied(BEST, "summaries", ["structure", "canonical"], budget=BUDGETS["summaries"])
+summaries, early = plan.study("summaries", both), VIEWS["summaries_early"]
+draw("fig06_summaries_intervals", summaries, truth=TRUTH, rows=VIEWS["summaries_budgets"])
+draw("fig07_summaries_posteriors", summaries, truth=TRUTH, prior=UNIFORM, early=early)
+draw("fig11_cost", plan.study("cost", repeated(both, config["repeats"])))
+draw("table2_summaries", summaries)
+draw("table4_cost", {"timings": f"{AGGREGATES}/timings.parquet"})
+
+names = ["uniform", "lognormal", "exponential"]
+priors = plan.study("priors", varied(BEST, "prior", names, budget=BUDGETS["priors"]))
+draw("fig12_priors_intervals", priors, truth=TRUTH, early=VIEWS["priors_early"])
+draw("fig13_priors_posteriors", priors, truth=TRUTH, priors={name: PRIORS[name] for name in names})
+
+names = ["standard", "olcm"]
+kernels = plan.study("kernels", varied(BEST, "kernel", names, budget=BUDGETS["kernels"]))
+draw("fig14_kernels_efficiency", kernels)
+draw("fig15_kernels_intervals", kernels, truth=TRUTH, early=VIEWS["kernels_zoom"])
+draw("fig16_kernels_posteriors", kernels, truth=TRUTH, prior=UNIFORM, early=VIEWS["kernels_early"])
+
+# --- The rat study, and the same for each recording alone -----------------------------------------
+
+
+def draw_recordings(draw, study, scenarios):
+    runs = plan.study(study, scenarios)
+    if not scenarios:
+        return
+    folders = [f"{AGGREGATES}/predictive/{scenario.name}" for scenario in scenarios]
+    curves = [f"{folder}/summaries.parquet" for folder in folders]
+    labels = [scenario.observation.labels for scenario in scenarios]
+    draw("fig08_rat_posteriors", runs, priors={s.prior: PRIORS[s.prior] for s in scenarios})
+    draw("fig09_rat_summaries", {"summaries": curves}, recordings=labels)
+    draw("fig10_rat_paths", {"paths": f"{folders[0]}/paths.parquet"}, recordings=labels[:1])
+    draw("fig17_rat_pairs", runs)
+    draw("table3_rat_estimates", runs)
+    draw("table5_rat_correlations", runs)
+
+
+draw_recordings(plan.part(RATS), "recordings", RECORDINGS)
+for entry, scenario in zip(config["recordings"], RECORDINGS):
+    folder = scenario.observation.name.removeprefix("recording_")
+    draw = plan.part("Single recordings", recording=entry["name"], folder=folder)
+    draw_recordings(draw, scenario.observation.name, [scenario])
+
+# --- The extras -----------------------------------------------------------------------------------
+
+draw = plan.part(EXTRAS)
+
+percentiles = plan.study("percentiles", studies.by_percentile(config, BEST))
+draw("extrafig1_percentiles", percentiles, truth=TRUTH)
+
+wasserstein = plan.study("wasserstein", varied(BEST, "summaries", ["structure", "wasserstein"]))
+draw("extrafig2_wasserstein", wasserstein, truth=TRUTH)
+
+acf = plan.study("acf", varied(BEST, "summaries", ["structure", "acf", "structure_acf"]))
+draw("extrafig3_acf", acf, truth=TRUTH)
+
+repeats = plan.study("repeats", repeated([BEST], config["extras"]["repeats"]))
+draw("extrafig4_repeats", repeats, truth=TRUTH)
+
+calibration = plan.study("calibration", studies.calibration_datasets(config))
+draw("extrafig5_calibration", calibration | {"thetas": f"{AGGREGATES}/calibration_thetas.parquet"})
+
+steps = plan.study("steps", ROWS[0])
+draw("extrafig6_likelihood", steps | {"exact": f"{AGGREGATES}/likelihood.parquet"}, truth=TRUTH)
+
+draw("extratable1_channels", plan.study("channels", studies.other_channels(config, RECORDINGS)))

@@ -1,0 +1,52 @@
+"""Gather a study's runs into two tables, which docs/formats.md describes."""
+
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fhnabc import Run, load_run
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.results.posterior import correlations, summarise
+from fhnabc.runtime.storage import write_parquet
+from fhnabc.sampler.priors import PRIORS
+from fhnabc.settings import Settings
+from paper.job import Job
+
+
+def statistics(particles: pd.DataFrame) -> dict[str, float]:
+    summary, matrix = summarise(particles), correlations(particles)
+    return {
+        **{f"{name}_{kind}": summary.at[name, kind] for name in PARAMETERS for kind in summary},
+        **{f"{a}_{b}_correlation": matrix.at[a, b] for a, b in combinations(PARAMETERS, 2)},
+    }
+
+
+def describe(result: Run, labels: dict[str, Any]) -> dict[str, Any]:
+    settings, length = result.metadata["settings"], result.metadata["data_length"]
+    fixed = ("particles", "pilot", "sim_step", "span_factor")
+    return labels | {
+        "duration": round((length - 1) * settings["obs_step"], 6),
+        "n": length - 1,
+        **{key: settings[key] for key in ("obs_step", "summaries", "kernel", "percentile")},
+        **{key: settings[key] for key in ("budget", "particles", "center")},
+        **{key: result.metadata[key] for key in ("threads", "cpu")},
+        "paper_sampler": settings["prior"] == PRIORS.get(labels["prior"])
+        and all(settings[key] == getattr(Settings, key) for key in fixed),
+    }
+
+
+def main(job: Job) -> None:
+    histories, particles = [], []
+    folders = dict.fromkeys(Path(file).parent for file in job.input.runs)
+    for folder, labels in zip(folders, job.settings, strict=True):
+        result = load_run(folder)
+        # Only first repeats are drawn along their way, so the others keep their last particles.
+        kept = result.particles if labels["repeat"] == 1 else result.posterior
+        by_iteration = {r: statistics(rows) for r, rows in kept.groupby("iteration")}
+        history = result.iterations.join(pd.DataFrame(by_iteration).T, on="iteration")
+        histories.append(history.assign(**describe(result, labels)))
+        particles.append(kept.assign(scenario=labels["scenario"]))
+    for name, frames in (("history", histories), ("particles", particles)):
+        write_parquet(pd.concat(frames) if frames else pd.DataFrame(), job.output[name])

@@ -1,0 +1,64 @@
+"""Posterior predictive summaries (Figure 9) and paths (Figure 10) of one recording."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fhnabc import load_run, simulate
+from fhnabc.results.posterior import resample
+from fhnabc.runtime.arrays import Array
+from fhnabc.runtime.storage import write_parquet
+from fhnabc.settings import Settings
+from paper.curves import summary_curves
+from paper.job import Job
+from paper.series import read_series
+
+
+def busiest_window(voltage: Array, width: int) -> slice:
+    """The window with the most spikes in its inner 80%: of ties, the middle of the first stretch.
+
+    A spike is a rise through half the highest value. The first 2% may hold a start-up transient.
+    """
+    skip, edge = min(len(voltage) // 50, len(voltage) - width), width // 10
+    later = voltage[skip:] - np.median(voltage)
+    rises = np.cumsum(np.diff((later > later.max() / 2).astype(int), prepend=1) == 1)
+    starts = np.arange(len(later) - width + 1)
+    spikes = rises[starts + width - 1 - edge] - rises[starts + edge]
+    first = int(spikes.argmax())
+    ties = int(np.argmax(np.append(spikes[first:], -1) < spikes[first]))
+    return slice(skip + first + ties // 2, skip + first + ties // 2 + width)
+
+
+def main(job: Job) -> None:
+    fitted = load_run(Path(job.input.run[0]).parent)
+    settings, mean = Settings(**fitted.metadata["settings"]), fitted.summary()["mean"].to_numpy()
+    observed, step = read_series(job.input.series)
+    observed -= observed.mean() if settings.center else 0
+
+    def synthetic(theta: Array, seed: int = settings.seed) -> Array:
+        path = simulate(theta, (len(observed) - 1) * step, settings.sim_step, seed)
+        path = path[:: settings.thinning]
+        return path - path.mean() if settings.center else path
+
+    def summaries(voltage: Array) -> pd.DataFrame:
+        return summary_curves(voltage, step, settings.span(len(observed)))
+
+    at_mean = synthetic(mean)
+    curves = summaries(observed).rename(columns={"value": "observed"})
+    curves = curves.assign(at_mean=summaries(at_mean)["value"], low=np.inf, high=-np.inf)
+    thetas = resample(fitted.posterior, job.settings["summary_draws"], settings.seed)
+    for k, theta in enumerate(thetas, start=1):
+        values = summaries(synthetic(theta, settings.seed + k))["value"]
+        curves["low"], curves["high"] = np.fmin(curves.low, values), np.fmax(curves.high, values)
+    write_parquet(curves, job.output.summaries)
+
+    width = int(np.clip(job.settings["snippet"] / step, 2, len(observed)))
+    real, window = busiest_window(observed, width), busiest_window(at_mean, width)
+    thetas = resample(fitted.posterior, job.settings["path_draws"], settings.seed)
+    same_noise = [synthetic(theta)[window].copy() for theta in thetas]
+    low, high = np.quantile(same_noise, [0.05, 0.95], axis=0)
+    time = step * np.arange(len(observed))
+    snippets = {"observed_time": time[real], "observed": observed[real]}
+    snippets |= {"time": time[window], "at_mean": at_mean[window], "low": low, "high": high}
+    write_parquet(pd.DataFrame(snippets), job.output.paths)

@@ -1,0 +1,17 @@
+"""Figure 5. The last iteration's particles from the most and the least data. A marker's area is in
+proportion to its weight.
+"""
+
+from paper.drawing.panels import numbered_styles, pairs
+from paper.drawing.style import grid_label, legend, page, save
+from paper.fitted import read_fitted
+from paper.job import Job
+
+
+def main(job: Job) -> None:
+    fits = read_fitted(job)
+    figure, axes = page(2, 3, row_height=2)
+    styles = numbered_styles([grid_label(fit.last) for fit in fits])
+    pairs(axes.ravel(), [fit.posterior for fit in fits], styles, job.settings["truth"])
+    legend(figure)
+    save(job, figure)

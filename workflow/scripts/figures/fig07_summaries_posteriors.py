@@ -1,0 +1,23 @@
+"""Figure 7. Weighted marginal posteriors under structure-based and canonical summaries, early
+(dashed) and at the end (solid).
+"""
+
+from paper.drawing.panels import densities, prior_lines, with_cost
+from paper.drawing.style import BLACK, RED, Style, legend, page, save
+from paper.fitted import read_fitted
+from paper.job import Job
+from paper.labels import SUMMARY_NAMES
+
+
+def main(job: Job) -> None:
+    posteriors, styles = [], []
+    for whole, color in zip(read_fitted(job), (BLACK, RED), strict=True):
+        for fit, dashes in ((whole.near(job.settings["early"]), "--"), (whole, "-")):
+            posteriors.append(fit.posterior)
+            styles.append(Style(with_cost(SUMMARY_NAMES[fit.last.summaries], fit), color, dashes))
+    figure, axes = page(2, 2, row_height=1.8)
+    densities(axes.ravel(), posteriors, styles, job.settings["truth"])
+    prior_lines(axes.ravel(), job.settings["prior"])
+    axes[1, 0].set_ylabel("density")
+    legend(figure)
+    save(job, figure)

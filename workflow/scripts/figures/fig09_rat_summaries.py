@@ -1,0 +1,31 @@
+"""Figure 9. Each recording's invariant density and spectral density, beside those of a path
+simulated at its posterior mean. Grey is their range over paths from posterior draws, chosen by
+weight.
+"""
+
+import pandas as pd
+
+from fhnabc.runtime.storage import read_parquet
+from paper.drawing.panels import summary_axes
+from paper.drawing.style import BLACK, GREY, RED, legend, page, recording_label, save
+from paper.job import Job
+from paper.labels import stand_in_note
+
+
+def main(job: Job) -> None:
+    recordings, tables = job.settings["recordings"], list(map(read_parquet, job.input.summaries))
+    figure, axes = page(len(recordings), 2, row_height=1.55, sharex="col", sharey="col")
+    for row, recording, curves in zip(axes, recordings, tables, strict=True):
+        for ax, (_, curve) in zip(row, curves.groupby("summary"), strict=True):
+            ax.plot(curve.x, curve.observed, color=BLACK, label="data")
+            ax.plot(curve.x, curve.at_mean, "--", color=RED, label="model at the posterior mean")
+            label = "range over posterior draws"
+            ax.fill_between(curve.x, curve.low, curve.high, color=GREY, lw=0, label=label)
+        row[0].set_title(recording_label(recording), loc="left")
+    everything = pd.concat(tables, ignore_index=True)
+    for row in axes:
+        summary_axes(row[0], row[1], everything.assign(value=everything.observed), "ms")
+    for ax in axes[:-1].flat:
+        ax.set_xlabel("")
+    legend(figure)
+    save(job, figure, stand_in_note(recording["stand_in"] for recording in recordings))

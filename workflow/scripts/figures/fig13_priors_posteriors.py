@@ -1,0 +1,31 @@
+"""Figure 13. Three priors (top), before their restriction to κ > 0, and the weighted marginal
+posteriors that they lead to (bottom).
+"""
+
+import numpy as np
+
+from fhnabc.sampler.priors import prior_from
+from paper.drawing.panels import TRUTH, densities, prior_lines
+from paper.drawing.style import PRIOR_STYLES, legend, page, save
+from paper.fitted import read_fitted
+from paper.job import Job
+from paper.labels import SYMBOLS
+
+
+def main(job: Job) -> None:
+    fits, truth, priors = read_fitted(job), job.settings["truth"], job.settings["priors"]
+    figure, (top, bottom) = page(2, 4)
+    ends = [prior_from(prior).quantiles(np.full((1, 4), 0.85))[0] for prior in priors.values()]
+    for ax, symbol, true, end in zip(top, SYMBOLS.values(), truth, np.max(ends, 0), strict=True):
+        ax.set(xlim=(0, 1.3 * end), xlabel=symbol)
+        ax.axvline(true, **TRUTH)
+    for fit in fits:
+        prior_lines(top, priors[fit.last.prior], PRIOR_STYLES[fit.last.prior])
+    styles = [PRIOR_STYLES[fit.last.prior] for fit in fits]
+    densities(bottom, [fit.posterior for fit in fits], styles, truth)
+    for ax in top:
+        ax.set_ylim(bottom=0)
+    top[0].set_ylabel("prior density")
+    bottom[0].set_ylabel("posterior density")
+    legend(figure)
+    save(job, figure)

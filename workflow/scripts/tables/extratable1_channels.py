@@ -1,0 +1,15 @@
+"""Posterior means and sds for further channels and recordings of the rat dataset."""
+
+import pandas as pd
+
+from paper.fitted import last_iterations
+from paper.job import Job
+from paper.labels import stand_in_note
+from paper.tables import means_and_sds, save, statistic_columns
+
+
+def main(job: Job) -> None:
+    runs = last_iterations(job.table("history"))
+    numbers = runs[["label", "channel", "stand_in", *statistic_columns("mean", "sd"), "threshold"]]
+    shown = {"data": numbers.label, "channel": numbers.channel, **means_and_sds(numbers)}
+    save(job, numbers, pd.DataFrame(shown), "Posterior means (sds).", stand_in_note(runs.stand_in))

@@ -1,0 +1,28 @@
+"""Table 1. Posterior means and standard deviations for each duration and step of the observation,
+and the median sampling time over repeated runs.
+"""
+
+import pandas as pd
+
+from paper.fitted import last_iterations
+from paper.job import Job
+from paper.labels import machine_note
+from paper.tables import grid_columns, means_and_sds, save, statistic_columns
+
+
+def main(job: Job) -> None:
+    runs = last_iterations(job.table("history"))
+    seconds = runs.groupby("observation").seconds
+    runs = runs.assign(median_seconds=seconds.transform("median"), repeats=runs.repeat.max())
+    columns = ["duration", "obs_step", "n", *statistic_columns("mean", "sd"), "simulations"]
+    numbers = runs[runs.repeat == 1][[*columns, "median_seconds", "repeats", "threads", "cpu"]]
+    times = {"time (s)": numbers.median_seconds.map("{:.1f}".format), "threads": numbers.threads}
+    save(
+        job,
+        numbers,
+        pd.DataFrame(grid_columns(numbers) | means_and_sds(numbers) | times),
+        "Posterior means (sds) of the first run.",
+        f"The true values are {', '.join(f'{value:g}' for value in job.settings['truth'])}.",
+        f"Times are medians over {runs.repeat.max()} run(s).",
+        machine_note(runs),
+    )

@@ -1,0 +1,21 @@
+"""Table 2. Posterior means and standard deviations under structure-based and canonical
+summaries.
+"""
+
+import pandas as pd
+
+from paper.fitted import last_iterations
+from paper.job import Job
+from paper.labels import SUMMARY_NAMES
+from paper.tables import means_and_sds, save, statistic_columns
+
+
+def main(job: Job) -> None:
+    runs = last_iterations(job.table("history"))
+    numbers = runs[["summaries", *statistic_columns("mean", "sd"), "simulations"]]
+    shown = {
+        "summaries": numbers.summaries.map(SUMMARY_NAMES),
+        **means_and_sds(numbers),
+        "simulations": numbers.simulations.map("{:,}".format),
+    }
+    save(job, numbers, pd.DataFrame(shown), "Posterior means (sds).")

@@ -1,0 +1,24 @@
+"""Table 3. Posterior means, standard deviations and central 90% intervals for each recording."""
+
+import pandas as pd
+
+from paper.fitted import last_iterations
+from paper.job import Job
+from paper.labels import SYMBOLS, stand_in_note
+from paper.tables import save, statistic_columns
+
+
+def main(job: Job) -> None:
+    runs = last_iterations(job.table("history"))
+    statistics = statistic_columns("mean", "sd", "q05", "q95")
+    numbers = runs[["label", "group", "channel", "stand_in", *statistics, "simulations"]]
+    rows = []
+    for fit in numbers.to_dict("records"):
+        for name, symbol in SYMBOLS.items():
+            mean, sd, low, high = (
+                f"{fit[f'{name}_{k}']:.3f}" for k in ("mean", "sd", "q05", "q95")
+            )
+            case = (fit["label"], fit["group"]) if name == "epsilon" else ("", "")
+            rows.append((*case, symbol, mean, sd, f"{low} to {high}"))
+    shown = pd.DataFrame(rows, columns=["data", "group", "parameter", "mean", "sd", "90% interval"])
+    save(job, numbers, shown, "Intervals are central.", stand_in_note(numbers.stand_in))

@@ -1,0 +1,19 @@
+"""Table 4. The median time to compute one series' complete summaries and their distance, as the
+sampler does.
+"""
+
+import pandas as pd
+
+from paper.job import Job
+from paper.labels import SUMMARY_NAMES, machine_note
+from paper.tables import grid_columns, save
+
+
+def main(job: Job) -> None:
+    numbers = job.table("timings")
+    shown = grid_columns(numbers) | {
+        "summaries": numbers.summaries.map(SUMMARY_NAMES),
+        "median time (µs)": numbers.microseconds.map("{:.1f}".format),
+    }
+    note = f"Per series, over {numbers.repetitions[0]:,} evaluations with no early rejection."
+    save(job, numbers, pd.DataFrame(shown), note, machine_note(numbers))
