@@ -39,7 +39,7 @@ def reword(project):
 def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
     notes = [json.loads(path.read_text()) for path in finished.glob("hooks/*.json")]
     scripts = {path.relative_to(STUB.parent).as_posix() for path in STUB.parent.glob("*/*.py")}
-    assert scripts - {script for script, _ in notes} == {"data/download.py"}
+    assert scripts - {script for script, _ in notes} == {"data/download.py", "data/authors_path.py"}
     for script, files in notes:
         ours = [Path(file) for file in files if Path(file).is_relative_to(finished / "workflow")]
         loaded = {ROOT / file.relative_to(finished) for file in ours}
@@ -75,6 +75,7 @@ def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
     append(copy / "workflow/scripts/figures/fig07_summaries_posteriors.py")
     for path in copy.glob(f"{PACKAGE}/cli/*.py"):
         append(path)
+    append(copy / PACKAGE / "recordings/download.py")
     assert planned(copy) == Counter(["fig04", "fig07", "all"])
 
 

@@ -46,7 +46,7 @@ rule simulated_path:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/observed_path.py"),
+        script=script_and_code("data/simulated_path.py"),
         settings=as_json(plan.config["simulation"]),
     script:
         "../scripts/run_job.py"
@@ -64,7 +64,7 @@ rule authors_path:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/observed_path.py"),
+        script=script_and_code("data/authors_path.py"),
         settings=as_json({"step": 0.02, "sha256": plan.config["download"]["authors_sha256"]}),
     script:
         "../scripts/run_job.py"
