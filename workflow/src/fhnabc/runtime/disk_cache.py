@@ -49,6 +49,7 @@ def _sound(folder: Path) -> Iterator[None]:
         files = sorted(folder.glob("*.nb[ic]"))
         return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
+    folder.mkdir(parents=True, exist_ok=True)  # a cleaner may have removed it since the import
     seal = folder / "checksum"
     sealed = seal.read_bytes() if seal.exists() else None
     if sealed != checksum():
