@@ -29,7 +29,7 @@ def fingerprint_of(files):
         for name, text in files.items():
             Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, name).write_text(text, "utf-8")
-        return fingerprint(Path(folder, "main.py"), roots=[Path(folder)])
+        return fingerprint(Path(folder, "main.py"), roots=(Path(folder),))
 
 
 @pytest.mark.parametrize(

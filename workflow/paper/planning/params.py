@@ -3,7 +3,6 @@
 import ast
 import json
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 from fhnabc.runtime.sources import PACKAGE, fingerprint
@@ -19,14 +18,11 @@ def as_json(settings: Any) -> str:
     return json.dumps(settings, sort_keys=True)
 
 
-@cache
-def _described(path: str) -> str:
-    return as_json({"path": path, "code": fingerprint(STUB, SCRIPTS / path, roots=ROOTS)})
-
-
 def script_and_code(path: str) -> Callable[[Any], str]:
     """The script that a rule runs, with a fingerprint of all the code that it imports."""
-    return lambda wildcards: _described(path)
+    return lambda wildcards: as_json(
+        {"path": path, "code": fingerprint(STUB, SCRIPTS / path, roots=ROOTS)}
+    )
 
 
 def caption(path: str) -> Callable[[Any, Any], str]:

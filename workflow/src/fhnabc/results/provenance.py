@@ -14,14 +14,16 @@ from ..runtime.sources import PACKAGE, dependencies, fingerprint
 from ..settings import Settings
 from .run import FORMAT_VERSION
 
+_ENGINE = PACKAGE / "fitting.py"
+
 
 def engine_sources() -> list[Path]:
     """The modules that a fit runs."""
-    return dependencies(PACKAGE / "fitting.py")
+    return dependencies(_ENGINE)
 
 
 def engine_hash() -> str:
-    return fingerprint(*engine_sources())
+    return fingerprint(_ENGINE)
 
 
 def cpu_name() -> str:

@@ -5,7 +5,7 @@ Comments, docstrings and formatting do not count. Neither do libraries outside t
 
 import ast
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -31,11 +31,14 @@ class _Source:
         An import inside a function waits for a use of that function. One under TYPE_CHECKING,
         where `trigger` is None, announces a lazy export and waits for a use of the exported name.
         """
+        if isinstance(node, list):
+            return [self.read(item, trigger) for item in node if not _is_docstring(item)]
+        if not isinstance(node, ast.AST):
+            return node
         match node:
-            case list():
-                return [self.read(item, trigger) for item in node if not _is_docstring(item)]
             case ast.Name(name):
                 self.own_names.add(name)
+                return [name]
             case ast.Attribute(attr=name):
                 self.foreign_names.add(name)
             case ast.Import(names):
@@ -50,8 +53,6 @@ class _Source:
                 trigger = name
             case ast.If(ast.Name("TYPE_CHECKING"), body, other):
                 return self.read(body, None), self.read(other, trigger)
-        if not isinstance(node, ast.AST):
-            return node
         # Newer Pythons add fields, which are empty for older syntax.
         fields = [(key, value) for key, value in ast.iter_fields(node) if value not in (None, [])]
         return type(node).__name__, [(key, self.read(value, trigger)) for key, value in fields]
@@ -82,7 +83,7 @@ def _files_of(module: str, root: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
-def _imported(files: set[Path], roots: Sequence[Path]) -> Iterator[Path]:
+def _imported(files: set[Path], roots: tuple[Path, ...]) -> Iterator[Path]:
     used = {_AT_ONCE}.union(*(_source(file).foreign_names for file in files))
     for file in files:
         for dots, module, trigger in _source(file).imports:
@@ -95,7 +96,7 @@ def _imported(files: set[Path], roots: Sequence[Path]) -> Iterator[Path]:
             yield from above
 
 
-def dependencies(*entries: Path, roots: Sequence[Path] = (PACKAGE.parent,)) -> list[Path]:
+def dependencies(*entries: Path, roots: tuple[Path, ...] = (PACKAGE.parent,)) -> list[Path]:
     """The entries, and each file below `roots` that running them can import."""
     files = set(entries)
     while more := set(_imported(files, roots)) - files:
@@ -103,7 +104,8 @@ def dependencies(*entries: Path, roots: Sequence[Path] = (PACKAGE.parent,)) -> l
     return sorted(files)
 
 
-def fingerprint(*entries: Path, roots: Sequence[Path] = (PACKAGE.parent,)) -> str:
+@cache
+def fingerprint(*entries: Path, roots: tuple[Path, ...] = (PACKAGE.parent,)) -> str:
     """Files count by their own names, so that moving the project changes nothing."""
     files = dependencies(*entries, roots=roots)
     parts = sorted(_source(file).digest + file.name.encode() for file in files)
