@@ -30,10 +30,9 @@ def append(path, text="EDITED = True\n"):
 def reword(project):
     """Reformat every module, give it another docstring and a comment, and drop its comments."""
     for path in project.glob("workflow/**/*.py"):
-        if path.name != STUB.name:
-            tree = ast.parse(path.read_bytes())
-            tree.body[: ast.get_docstring(tree) is not None] = [ast.Expr(ast.Constant("Other."))]
-            path.write_text(f"# A comment.\n{ast.unparse(tree)}\n", "utf-8")
+        tree = ast.parse(path.read_bytes())
+        tree.body[: ast.get_docstring(tree) is not None] = [ast.Expr(ast.Constant("Other."))]
+        path.write_text(f"# A comment.\n{ast.unparse(tree)}\n", "utf-8")
 
 
 def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
@@ -62,8 +61,9 @@ def test_comments_docstrings_and_formatting_rerun_nothing(copy):
         ("workflow/paper/series.py", "return read_parquet", "return 2 * read_parquet", FITS),
         (f"{PACKAGE}/recordings/text.py", "Columns(values,", "Columns(2 * values,", RECORDINGS),
         (f"{PACKAGE}/sampler/smc.py", "/ weights.sum()", "/ weights.max()", FITS),
+        ("workflow/scripts/run_job.py", "run(globals()", "run(vars()", FITS),
     ],
-    ids=["thin_and_cut", "checked_series", "read_series", "a reader", "the sampler"],
+    ids=["thin_and_cut", "checked_series", "read_series", "a reader", "the sampler", "the stub"],
 )
 def test_an_edit_reruns_the_fits_that_rest_on_it(copy, file, old, new, fits):
     replace(copy / file, old, new)

@@ -19,12 +19,13 @@ from paper.planning import handlers
 from paper.planning.configuration import observed_path
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION
-from paper.planning.params import as_json, caption, script_and_code
+from paper.planning.params import as_json, backdate_stub, caption, script_and_code
 from paper.planning.plan import Plan
 from paper.planning.studies import listing_file, other_channels
 from paper.verdicts.claims import SHOWN, UNSHOWN, studies_with
 from paper.verdicts.report import PUBLISHED
 
+backdate_stub()
 plan = Plan(config)
 config.update(plan.config)  # scripts see numbers, not the text that YAML made of them
 RESULTS = plan.results

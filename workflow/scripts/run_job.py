@@ -1,4 +1,5 @@
-# Every rule's `script:`. Snakemake reruns all jobs when this file changes, so it stays a stub.
+"""Every rule's `script:`. It calls the script that the rule's params name."""
+
 from paper.job import run
 
 run(globals()["snakemake"])

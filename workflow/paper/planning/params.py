@@ -2,7 +2,9 @@
 
 import ast
 import json
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from fhnabc.runtime.sources import PACKAGE, fingerprint
@@ -11,6 +13,7 @@ from ..job import SCRIPTS
 
 STUB = SCRIPTS / "run_job.py"
 ROOTS = (PACKAGE.parent, SCRIPTS.parent, SCRIPTS)  # where a job's imports are found
+_LONG_AGO = 10**9  # seconds since 1970
 
 
 def as_json(settings: Any) -> str:
@@ -23,6 +26,15 @@ def script_and_code(path: str) -> Callable[[Any], str]:
     return lambda wildcards: as_json(
         {"path": path, "code": fingerprint(STUB, SCRIPTS / path, roots=ROOTS)}
     )
+
+
+def backdate_stub() -> None:
+    """Snakemake reruns jobs that are older than their `script:`, even for a comment or a copy.
+
+    The stub's code is part of every fingerprint, so its date need say nothing.
+    """
+    with suppress(OSError):  # a read-only project does not change
+        os.utime(STUB, (_LONG_AGO, _LONG_AGO))
 
 
 def caption(path: str) -> Callable[[Any, Any], str]:
