@@ -7,6 +7,7 @@ import json
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 from fhnabc import InputError
 from fhnabc.recordings.download import Client, DownloadError, sha256_of
@@ -16,17 +17,22 @@ from paper.job import Job, logger
 
 
 def fetch(job: Job) -> None:
-    settings, data, output = job.config["download"], Path(job.config["data"]), Path(job.output[0])
-    client = Client(settings["timeout"], settings["attempts"])
-    base_url = settings["base_url"].rstrip("/")
+    def setting(key: str) -> Any:
+        if key not in job.config["download"]:  # a config that downloads nothing need not have it
+            raise InputError(f"The config lacks `download.{key}`. Add it.")
+        return job.config["download"][key]
+
+    data, output = Path(job.config["data"]), Path(job.output[0])
+    client = Client(setting("timeout"), setting("attempts"))
+    base_url = setting("base_url").rstrip("/")
     if output.suffix == ".json":
         write_text(json.dumps(list_recordings(data, base_url, client)), output)
         return
     if output.suffix == ".mat":
         source = fetch_recording(output.stem, data, base_url, client)
     elif not (source := data / DOWNLOADS / output.name).exists():
-        expected = settings["authors_sha256"]
-        client.save(settings["authors_url"], source, lambda path: sha256_of(path) == expected)
+        expected = setting("authors_sha256")
+        client.save(setting("authors_url"), source, lambda path: sha256_of(path) == expected)
     with atomic(output) as partial:
         shutil.copyfile(source, partial)
 
@@ -34,8 +40,6 @@ def fetch(job: Job) -> None:
 def main(job: Job) -> None:
     try:
         fetch(job)
-    except KeyError as key:  # a config that downloads nothing need not have these
-        raise InputError(f"The config lacks `download.{key.args[0]}`. Add it.") from None
     except DownloadError as error:
         logger.info("Failed: %s", error)  # the workflow ends with one message for all failures
         sys.exit(1)
