@@ -1,7 +1,7 @@
 """The paper's claims in words, each turned into a number and the range that would bear it out."""
 
 from collections.abc import Callable
-from math import inf, nan
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -116,9 +116,13 @@ def same_at_three_percentiles(history: pd.DataFrame, truth: Array) -> Finding:
     return same_posterior(_last_by(history, "percentile", [10, 25, 50]), truth)
 
 
+def _by_kernel(history: pd.DataFrame) -> list[pd.DataFrame]:
+    return [history[history["kernel"] == name] for name in ("standard", "olcm")]
+
+
 @claim("kernels", "olcm needs fewer simulations")
 def olcm_saving(history: pd.DataFrame, truth: Array) -> Finding:
-    standard, olcm = (history[history["kernel"] == name] for name in ("standard", "olcm"))
+    standard, olcm = _by_kernel(history)
     threshold = along(standard, "simulations", 1e6, "threshold")
     saving = along(standard, "threshold", threshold, "simulations")
     saving /= along(olcm, "threshold", threshold, "simulations")
@@ -128,9 +132,9 @@ def olcm_saving(history: pd.DataFrame, truth: Array) -> Finding:
 
 @claim("kernels", "standard has the higher ESS")
 def standard_ess(history: pd.DataFrame, truth: Array) -> Finding:
-    ess = history[history["iteration"] > 1].groupby("kernel")["ess"].mean()
+    standard, olcm = (run["ess"].iloc[1:].mean() for run in _by_kernel(history))
     reason = "The ratio of their mean effective sample sizes, from iteration 2 on."
-    return Finding(ess.get("standard", nan) / ess.get("olcm", nan), 1, inf, reason)
+    return Finding(standard / olcm, 1, inf, reason)
 
 
 @claim("recordings", "stimulation shifts all four parameters up")
