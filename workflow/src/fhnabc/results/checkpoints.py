@@ -127,5 +127,6 @@ class RunFolder:
         with _FILES:
             self.finished_run()  # another fit may have written here meanwhile
             run.save(self.path)
-            for leftover in (self.checkpoint, *self.path.glob(f".{self.checkpoint.name}.*")):
+            partials = self.path.glob(f".{self.checkpoint.name}.*.partial")
+            for leftover in (self.checkpoint, *partials):
                 leftover.unlink(missing_ok=True)
