@@ -21,8 +21,12 @@ class Output:
         return "table" in self.name.split("_")[0]
 
     @property
+    def kind(self) -> str:
+        return "tables" if self.is_table else "figures"
+
+    @property
     def script(self) -> str:
-        return f"{'tables' if self.is_table else 'figures'}/{self.name}.py"
+        return f"{self.kind}/{self.name}.py"
 
     @property
     def rule(self) -> str:
@@ -35,6 +39,6 @@ class Output:
         elif self.part == EXTRAS:
             stem = f"extras/{self.name}"
         else:
-            stem = f"{'tables' if self.is_table else 'figures'}/{self.name}"
+            stem = f"{self.kind}/{self.name}"
         formats = TABLE_FORMATS if self.is_table else FIGURE_FORMATS
         return {ending: f"{results}/{stem}.{ending}" for ending in formats}
