@@ -56,14 +56,16 @@ recordings:
   - {name: "1609", dataset: 1609, group: stimulated}
   # - name: cell7
   #   file: data/cell7.csv
-  #   channel: 1
-  #   group: my cells
+  #   channel: Vm
+  #   start: 180
+  #   duration: 460
   #   scale: 0.01
+  #   group: my cells
 
-# For each recording that does not say otherwise.
+# For each recording that does not say otherwise. Without `obs_step`, a recording is thinned to the
+# paper's 0.02 ms if its own step can give that.
 recording_defaults:
   channel: 1
-  obs_step: 0.02
   scale: 1
   center: true
   prior: rat

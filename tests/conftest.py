@@ -75,7 +75,7 @@ def finished(tmp_path_factory):
     project = tmp_path_factory.mktemp("workflow") / "a project"
     lay_out(project)
     v = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40)
-    pd.DataFrame({"time (ms)": 0.02 * np.arange(len(v)), "v": v}).to_csv(
+    pd.DataFrame({"time (ms)": 0.05 * np.arange(len(v)), "I (pA)": -v, "v": v}).to_csv(
         project / "data/simulated cell.csv", index=False
     )
     printed = snakemake(project, "all", "extras", on_start=NOTE_IMPORTS)

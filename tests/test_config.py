@@ -46,6 +46,10 @@ def plan_with(tmp_path, overlay="{}"):
         ("recordings: [{name: a}]", r"`recordings\[1\]`.*`file` or a `dataset`"),
         ("recordings: [{name: a, file: f}, {name: A, file: f}]", "used twice"),
         ("recordings: [{name: a, file: f, prior: flat}]", "`prior`"),
+        ("recordings: [{name: a, file: f, prior: no.yaml}]", "Cannot open the prior"),
+        ("recordings: [{name: a, file: f, kernel: best}]", "`kernel`"),
+        ("recordings: [{name: a, dataset: 1, channel: Vm}]", "no names"),
+        ("recordings: [{name: a, file: f, start: -1}]", "start`"),
         ("recordings: [{name: a_b & 50% $x, file: f}]", r"name`.*file name.*`label`"),
     ],
 )
@@ -117,3 +121,31 @@ def test_resources_follow_the_work_and_grow_on_a_retry(tmp_path):
     assert light.priority < heavy.priority
     for resource in ("threads", "mem_mb", "runtime"):
         assert getattr(light, resource) < getattr(heavy, resource) < getattr(retry, resource)
+
+
+def test_a_recording_sets_its_own_method_and_prior_file(tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        yaml.safe_dump(prior := default_config()["priors"]["lognormal"])
+    )
+    own = {"kernel": "olcm", "summaries": "acf", "budget": 500, "seed": 7, "span_factor": 0.1}
+    entry = {"name": "a", "dataset": 1553, "channel": "2", "prior": str(tmp_path / "p.yaml")}
+    plan = plan_with(tmp_path, yaml.safe_dump({"recordings": [entry | own]}))
+    (scenario,) = plan.studies["recordings"]
+    assert (own | {"prior": prior}).items() <= scenario.settings(plan.config).items()
+    assert scenario.observation.recipe["channel"] == 2
+    assert "dataset" not in scenario.labels()  # so it is not compared with the paper
+
+
+def test_recordings_are_found_below_a_linked_folder(tmp_path):
+    data, disk = tmp_path / "data", tmp_path / "disk/rats"
+    for folder in (data, disk, tmp_path / "results"):
+        folder.mkdir(parents=True)
+    (disk / "1608.mat").touch()
+    (tmp_path / "results/1553.mat").touch()
+    for link, target in (("rats", disk.parent), ("rats/loop", data), ("up", tmp_path)):
+        (data / link).symlink_to(target)
+    (data / "1554.mat").symlink_to(tmp_path / "gone")
+    sources = [s.observation.source for s in plan_with(data).studies["recordings"]]
+    assert [source for source in sources if "downloads" not in source] == [
+        str(data / "rats/rats/1608.mat")
+    ]

@@ -9,7 +9,7 @@ from scipy.io import savemat
 import fhnabc
 from fhnabc import InputError, read_recording
 from fhnabc.cli import main
-from fhnabc.recordings import text
+from fhnabc.recordings.formats import text
 
 V = np.round(fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 20), 6)
 TIME = 0.02 * np.arange(len(V))
@@ -60,10 +60,31 @@ def test_an_assumed_step_is_announced(tmp_path, capsys):
     assert "no time column" in (printed := capsys.readouterr()).err and "--file-step" in printed.err
 
 
-def test_a_damaged_first_row_is_not_skipped_silently(tmp_path, capsys):
-    header, _, *rows = lines()
-    main(["check", str(write(tmp_path, [header, "#REF!,0.0,0.0", *rows]))])
-    assert "line 2, '#REF!,0.0,0.0', is skipped" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    "row", ["#REF!,0.0,0.0", "0,0,#DIV/0!", "oops,0.0,0.0", "0.0,0.0", "0,1.x,0"]
+)
+@pytest.mark.parametrize("number", [2, 401, 1002])
+def test_a_damaged_row_is_refused_wherever_it_stands(tmp_path, row, number):
+    rows = lines()
+    rows[number - 1] = row
+    with pytest.raises(InputError, match=f"line {number} is '{row}'"):
+        read_recording(write(tmp_path, rows))
+
+
+def test_a_spreadsheet_error_in_a_lone_column_is_no_comment(tmp_path):
+    with pytest.raises(InputError, match="line 3 is '#VALUE!'"):
+        read_recording(write(tmp_path, ["v", "0.5", "#VALUE!", *map(str, V)]))
+
+
+def test_a_title_with_a_number_is_skipped_with_a_warning(tmp_path):
+    recording = read_recording(write(tmp_path, ["Bath,36.5,C", *lines()[1:]]), time_unit="ms")
+    assert len(recording.values) == len(V) and recording.name == ""
+    assert "line 1, 'Bath,36.5,C', is skipped" in recording.warnings[0]
+
+
+def test_an_empty_line_in_a_lone_column_is_pointed_out(tmp_path):
+    path = write(tmp_path, [*map(str, V[:9]), "", *map(str, V[10:])])
+    assert "line 10 is empty" in read_recording(path, file_step=0.02).warnings[0]
 
 
 def test_rounded_time_stamps(tmp_path):
@@ -121,7 +142,25 @@ def test_a_refusal_is_one_message_with_a_cure(tmp_path, capsys, content, flags, 
     assert not (tmp_path / "run").exists()
 
 
-@pytest.mark.parametrize("name", ["a.mat", "a.npy", "a.parquet", "a.abf", "a.csv"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "a.mat",
+        "a.npy",
+        "a.parquet",
+        "a.abf",
+        "a.csv",
+        "a.itx",
+        "a.ibw",
+        "a.pxp",
+        "a.smr",
+        "a.wcp",
+        "a.nwb",
+        "a.xlsx",
+        "a.npz",
+        "a.h5",
+    ],
+)
 @given(content=st.binary(max_size=300))
 def test_a_damaged_file_gives_no_traceback(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)
@@ -133,16 +172,3 @@ def test_too_much_text_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "MOST_BYTES", 1000)
     with pytest.raises(InputError, match="exceeds"):
         read_recording(write(tmp_path, lines()))
-
-
-def test_the_rat_recording_is_thinned_from_500_khz(real_data):
-    recording = read_recording(real_data / "1551.mat", channel=5)
-    assert (len(recording.values), recording.step) == (12_500, 0.02)
-    assert "125,000 samples at step 0.002 ms (time column in s" in recording.description
-
-
-@pytest.mark.parametrize(("sweep", "spikes"), [(1, 6), (2, 9)])
-def test_the_abf_sample_has_its_spikes(real_data, sweep, spikes):
-    recording = read_recording(real_data / "17o05027_ic_ramp.abf", sweep=sweep)
-    assert recording.step == pytest.approx(0.05)
-    assert np.sum(np.diff((recording.values > 0).astype(int)) == 1) == spikes

@@ -56,10 +56,15 @@ def test_comments_docstrings_and_formatting_rerun_nothing(copy):
 @pytest.mark.parametrize(
     ("file", "old", "new", "fits"),
     [
-        (f"{PACKAGE}/recordings/thinning.py", "values[::every]", "2 * values[::every]", FITS - 1),
+        (f"{PACKAGE}/recordings/thinning.py", "values[::every]", "2 * values[::every]", FITS),
         (f"{PACKAGE}/recordings/checks.py", "= as_series(", "= 2 * as_series(", FITS),
         ("workflow/paper/series.py", "return read_parquet", "return 2 * read_parquet", FITS),
-        (f"{PACKAGE}/recordings/text.py", "Columns(values,", "Columns(2 * values,", RECORDINGS),
+        (
+            f"{PACKAGE}/recordings/formats/text.py",
+            "Columns(values,",
+            "Columns(2 * values,",
+            RECORDINGS,
+        ),
         (f"{PACKAGE}/sampler/smc.py", "/ weights.sum()", "/ weights.max()", FITS),
         ("workflow/scripts/run_job.py", "run(globals()", "run(vars()", FITS),
     ],
@@ -99,7 +104,7 @@ def test_checkpoints_have_the_same_notion_of_the_code(fresh):
     before = code()
     reword(fresh)
     append(fresh / PACKAGE / "cli/__init__.py")
-    append(fresh / PACKAGE / "recordings/text.py")
+    append(fresh / PACKAGE / "recordings/formats/text.py")
     assert code() == before
     append(fresh / PACKAGE / "recordings/checks.py")
     assert code() != before

@@ -6,7 +6,12 @@ sampler: {particles: 40, pilot: 200}
 budgets: {grid: 2000, priors: 2000, summaries: 2000, kernels: 2000, recordings: 2000}
 recordings:
   - {name: "1553", dataset: 1553, group: resting}
-  - {name: odd, file: data/simulated cell.csv, label: a_b & 50% $x, group: "=_$<b>|\\x$"}
+  - name: odd
+    file: data/simulated cell.csv
+    channel: v
+    start: 50
+    label: a_b & 50% $x
+    group: "=_$<b>|\\x$"
 views: {summaries_budgets: [1000, 2000], summary_draws: 3, path_draws: 5, timing_repetitions: 50}
 extras:
   percentiles: [50, 25]

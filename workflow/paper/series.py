@@ -6,7 +6,7 @@ from fhnabc.errors import InputError
 from fhnabc.recordings.checks import checked_series
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import read_metadata, read_parquet, write_parquet
-from fhnabc.settings import Settings
+from fhnabc.settings import settings_for
 
 from .job import Job
 
@@ -26,7 +26,8 @@ def write_observation(job: Job, voltage: Array) -> None:
     """Whatever the sampler would refuse is refused here, before any fit starts."""
     step = job.settings["recipe"]["obs_step"]
     try:
-        checked_series(voltage, Settings(obs_step=step, **job.settings["check"]))
+        settings, _ = settings_for(step, job.settings["check"], job.settings["usual_step"])
+        checked_series(voltage, settings)
     except InputError as error:
-        raise InputError(f"Cannot fit {job.wildcards.observation}: {error}") from None
+        raise InputError(f"Cannot fit {job.wildcards.observation}: {error.cause}") from None
     write_series(voltage, step, job.output[0])

@@ -47,7 +47,7 @@ properties:
     type: object
     required: [seed, particles, percentile, sim_step, span_factor]
     additionalProperties: false
-    properties:
+    properties: &sampler_options
       seed: *seed
       particles: &particles {type: integer, minimum: 20, maximum: 100000}
       pilot: {type: integer, minimum: 100, maximum: 10000000}
@@ -76,16 +76,31 @@ properties:
         sigma: *numbers
   recording_defaults:
     type: object
-    required: [obs_step, prior]
+    required: [prior]
     additionalProperties: false
     properties: &recording_options
-      channel: *count
-      obs_step: *positive
-      sim_step: *positive
+      channel:
+        type: [integer, string]
+        minimum: 1
+        minLength: 1
+        description: Give a number from 1, or a name.
+      sweep: *count
+      variable: {type: string}
+      start: {type: number, minimum: 0}
       duration: *positive
+      obs_step: *positive
+      resample: {type: boolean}
       scale: {type: number, not: {const: 0}, description: Give a number other than 0.}
+      time_unit: {enum: [s, ms, us]}
+      file_step: *positive
+      decimal: {enum: [comma, point]}
+      layout: {enum: [columns, wrapped]}
+      <<: *sampler_options
       center: {type: boolean}
       prior: {type: string}
+      kernel: {type: string}
+      summaries: {type: string}
+      budget: *budget
   recordings:
     type: array
     items:
@@ -102,11 +117,6 @@ properties:
         group: *text
         file: {type: string, minLength: 1}
         dataset: &dataset {type: integer, minimum: 0, maximum: 9999}
-        file_step: *positive
-        time_unit: {enum: [s, ms, us]}
-        sweep: *count
-        variable: {type: string}
-        decimal: {enum: [comma, point]}
   download:
     type: object
     required: [authors_sha256]

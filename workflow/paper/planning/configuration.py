@@ -13,6 +13,7 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from fhnabc.errors import InputError
 from fhnabc.recordings.checks import SHORTEST, check_length
+from fhnabc.sampler.prior_files import is_prior_file, read_prior
 from fhnabc.sampler.priors import prior_from
 from fhnabc.settings import Settings, whole_ratio
 
@@ -42,6 +43,8 @@ def _coerce(value: Any, schema: Any) -> Any:
             if math.isfinite(number := float(value)):
                 return int(number) if number.is_integer() else number
         return str(value)
+    if kind == ["integer", "string"] and isinstance(value, str) and value.isdecimal():
+        return int(value)
     if kind == "boolean" and isinstance(value, str):
         return {"true": True, "false": False}.get(value.lower(), value)
     return str(value) if kind == "string" and type(value) is int else value
@@ -72,7 +75,7 @@ def _blame(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"`{key}`: {error}") from None
+        raise InputError(f"`{key}`: {error.cause}") from None
 
 
 def _check_series(config: Config, duration: float, step: float) -> None:
@@ -101,15 +104,28 @@ def _check_grid(config: Config) -> None:
         _check_series(config, duration, config["sampler"]["sim_step"])
 
 
+def _add_prior_file(config: Config, options: dict[str, Any]) -> None:
+    """It joins the named priors. Its name goes into a run's folder, so it is not the file's."""
+    if is_prior_file(file := options.get("prior", "")) and file not in config["priors"]:
+        options["prior"] = f"file-of-{options['name']}" if "name" in options else "file"
+        config["priors"][options["prior"]] = read_prior(file)
+
+
 def _check_recordings(config: Config) -> None:
     names = Counter(entry["name"].lower() for entry in config["recordings"])
     entries = {f"recordings[{k}]": entry for k, entry in enumerate(config["recordings"], start=1)}
     for key, entry in ({"recording_defaults": {}} | entries).items():
         with _blame(key):
-            options = config["sampler"] | config["recording_defaults"] | entry
+            _add_prior_file(config, entry or config["recording_defaults"])
+            options = config["recording_defaults"] | entry
             if options["prior"] not in config["priors"]:
-                raise InputError(f"Choose its `prior` from {', '.join(config['priors'])}.")
-            Settings(obs_step=options["obs_step"], sim_step=options["sim_step"])
+                named = ", ".join(config["priors"])
+                raise InputError(f"Choose its `prior` from {named}, or name a .yaml file.")
+            if "obs_step" in options and "sim_step" in options:
+                Settings(obs_step=options["obs_step"], sim_step=options["sim_step"])
+            Settings(**{key: options[key] for key in ("kernel", "summaries") if key in options})
+            if "dataset" in entry and isinstance(options.get("channel"), str):
+                raise InputError("The rat dataset's channels have no names. Give a number.")
             if entry and ("file" in entry) == ("dataset" in entry):
                 raise InputError("Give either a `file` or a `dataset` recording's number.")
             if entry and names[entry["name"].lower()] > 1:

@@ -1,22 +1,23 @@
 """The series that are fitted: cuts of the simulation study's path, and recordings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from fhnabc.recordings.mendeley import DOWNLOADS, dropped_files, is_at_hand
+from fhnabc.recordings.options import OPTIONS, Options
+from fhnabc.settings import Settings
 
 from .configuration import Config
 
-_READING = ("channel", "obs_step", "duration", "scale", "file_step", "time_unit")
-_SELECTING = ("sweep", "variable", "decimal")
+_FITTING = [setting.name for setting in fields(Settings) if setting.name not in OPTIONS]
 
 
 @dataclass(frozen=True)
 class Observation:
     name: str  # its file's stem; it starts with the kind of source
-    step: float
-    duration: float | None  # unknown for a user's file until it is read
+    step: float | None  # these two may be unknown for a user's file until it is read
+    duration: float | None
     source: str = ""  # the file that it is made from, if any
     recipe: dict[str, Any] = field(default_factory=dict)  # how it is made from that
     fitting: dict[str, Any] = field(default_factory=dict)  # settings that come with it
@@ -61,11 +62,19 @@ def _stand_in(config: Config, dataset: int | None) -> tuple[int, list[float]] | 
     return None
 
 
+def _as_in_the_paper(recipe: dict[str, Any], fitting: dict[str, Any]) -> bool:
+    papers = Options(recipe["channel"], obs_step=Settings.obs_step)
+    method = {key: fitting[key] for key in ("kernel", "summaries") if key in fitting}
+    return Options(**recipe) == papers and Settings(**method) == Settings()
+
+
 def recording(config: Config, entry: dict[str, Any]) -> Observation:
     options = {"channel": 1} | config["recording_defaults"] | entry
-    step, dataset = options["obs_step"], options.get("dataset")
-    recipe = {key: options[key] for key in _READING + _SELECTING if key in options}
-    fitting = {key: options[key] for key in ("center", "prior", "sim_step") if key in options}
+    if (dataset := options.get("dataset")) is not None:
+        options.setdefault("obs_step", Settings.obs_step)
+    step = options.get("obs_step")
+    recipe = {key: options[key] for key in OPTIONS if key in options}
+    fitting = {key: options[key] for key in _FITTING if key in options}
     labels = {
         "label": options.get("label", options["name"]),
         "group": options.get("group", "ungrouped"),
@@ -87,8 +96,8 @@ def recording(config: Config, entry: dict[str, Any]) -> Observation:
             str(dropped[0]) if dropped else f"{config['results']}/{DOWNLOADS}/{dataset:04d}.mat"
         )
         duration = duration or 250
-        if recipe == {"channel": options["channel"], "obs_step": 0.02, "scale": 1}:
-            labels["dataset"] = f"{dataset:04d}"  # read as in the paper, so comparable with it
+        if _as_in_the_paper(recipe, fitting):
+            labels["dataset"] = f"{dataset:04d}"  # which makes it comparable with the paper
     return Observation(
         f"recording_{options['name']}", step, duration, source, recipe, fitting, labels
     )

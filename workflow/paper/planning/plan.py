@@ -53,8 +53,10 @@ class Plan:
         """How to make it, and what checking it needs."""
         observation = self.observation(wildcards)
         given = self.config["sampler"] | observation.fitting
-        check = {key: given[key] for key in ("center", "sim_step", "span_factor") if key in given}
-        return as_json({"recipe": observation.recipe, "check": check})
+        check = {key: given[key] for key in ("center", "span_factor") if key in given}
+        own_step = {"sim_step": given["sim_step"]} if "sim_step" in observation.fitting else {}
+        settings = {"check": check | own_step, "usual_step": given["sim_step"]}
+        return as_json({"recipe": observation.recipe} | settings)
 
     def observation_file(self, name: str) -> str:
         return f"{self.results}/observations/{name}.parquet"

@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from fhnabc.runtime.storage import read_metadata
+from fhnabc.settings import dividing_step
+
 from .configuration import Config
 from .scenarios import Scenario
 
@@ -22,13 +25,14 @@ class Needs:
 
 def fit_needs(config: Config, scenario: Scenario, series_file: str, attempt: int) -> Needs:
     observation, settings = scenario.observation, scenario.settings(config)
-    if observation.duration is not None:
-        length = observation.duration / observation.step
+    step = observation.step or settings["sim_step"]
+    if observation.step and observation.duration:
+        length = observation.duration / step
     elif Path(series_file).exists():
-        length = pq.read_metadata(series_file).num_rows
+        length, step = pq.read_metadata(series_file).num_rows, read_metadata(series_file)["step"]
     else:  # Snakemake asks again once the user's file has been read
-        length = 12_500
-    steps = scenario.budget * length * observation.step / settings["sim_step"]
+        length = (observation.duration or 250) / step
+    steps = scenario.budget * length * step / dividing_step(step, settings["sim_step"])
 
     # Coarse classes, so that the rows of one table are timed with the same number of threads.
     threads = 1 if steps < 2.4e9 else 4 if steps < 5e10 else 8

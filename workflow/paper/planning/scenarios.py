@@ -26,16 +26,15 @@ class Scenario:
 
     def settings(self, config: Config) -> dict[str, Any]:
         """The arguments of `fhnabc.fit`."""
+        given = config["sampler"] | self.sampler | self.observation.fitting
         return {
-            **config["sampler"],
-            **self.sampler,
-            **self.observation.fitting,
+            **given,
             "obs_step": self.observation.step,
             "summaries": self.summaries,
             "prior": config["priors"][self.prior],
             "kernel": self.kernel,
             "budget": self.budget,
-            "seed": config["sampler"]["seed"] + self.repeat - 1,
+            "seed": given["seed"] + self.repeat - 1,
         }
 
     def labels(self) -> dict[str, Any]:

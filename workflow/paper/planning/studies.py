@@ -49,9 +49,9 @@ def calibration_datasets(config: Config) -> list[Scenario]:
 
 def recording_scenario(config: Config, entry: dict[str, Any]) -> Scenario:
     observation = observations.recording(config, entry)
-    return Scenario(
-        observation, config["budgets"]["recordings"], prior=observation.fitting["prior"]
-    )
+    method = {"budget": config["budgets"]["recordings"]} | observation.fitting
+    named = ("budget", "summaries", "prior", "kernel")
+    return Scenario(observation, **{key: method[key] for key in named if key in method})
 
 
 def listing_file(config: Config) -> str:

@@ -24,7 +24,7 @@ def with_cases(history: pd.DataFrame, study: str) -> pd.DataFrame:
         return history.assign(case=cases)
     if study in RAT_STUDIES:  # stand-ins and users' files have no `dataset`
         history = history.assign(case=history.get("dataset")).dropna(subset="case")
-        return history[history["channel"] == 1] if study == "recordings" else history
+        return history[history["channel"].isin([1, "1"])] if study == "recordings" else history
     return history.assign(case=history["kernel" if study == "kernels" else "summaries"])
 
 

@@ -40,7 +40,10 @@ def describe(result: Run, labels: dict[str, Any]) -> dict[str, Any]:
 def main(job: Job) -> None:
     histories, particles = [], []
     folders = dict.fromkeys(Path(file).parent for file in job.input.runs)
+    # A column has one type, so one channel that is chosen by name makes text of all.
+    named = any(isinstance(labels.get("channel"), str) for labels in job.settings)
     for folder, labels in zip(folders, job.settings, strict=True):
+        labels |= {"channel": str(labels["channel"])} if named else {}
         result = load_run(folder)
         # Only first repeats are drawn along their way, so the others keep their last particles.
         kept = result.particles if labels["repeat"] == 1 else result.posterior

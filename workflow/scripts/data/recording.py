@@ -1,11 +1,33 @@
 """A recording to fit: read, thinned and checked."""
 
-from fhnabc.recordings.reading import read_recording
+import json
+
+from fhnabc.errors import Cures, InputError
+from fhnabc.recordings.accepting import accept
+from fhnabc.recordings.reading import Recording, log_warnings
 from paper.job import Job, logger
-from paper.series import write_observation
+from paper.series import write_series
+
+
+def show(recording: Recording) -> None:
+    logger.warning("%s", recording.description)  # at this level it reaches the terminal
+    log_warnings(recording)
+
+
+def advice(cures: Cures) -> str:
+    dropped = [name for name, value in cures.items() if value is None]
+    keys = [f"{name}: {json.dumps(value)}" for name, value in cures.items() if value is not None]
+    steps = [f"remove {' and '.join(dropped)}"] * bool(dropped)
+    steps += [f"set {{{', '.join(keys)}}}"] * bool(keys)
+    return f" To go on, in its entry of `recordings`, {', and '.join(steps)}" if steps else ""
 
 
 def main(job: Job) -> None:
-    recording = read_recording(job.input.source, **job.settings["recipe"])
-    logger.warning("%s", recording.description)  # at this level it reaches the terminal
-    write_observation(job, recording.values)
+    given = job.settings["recipe"] | job.settings["check"]
+    try:
+        recording, _, note = accept(job.input.source, given, show, job.settings["usual_step"])
+    except InputError as error:
+        raise InputError(error.cause + advice(error.cures)) from None
+    if note:
+        logger.warning("%s", note)
+    write_series(recording.values, recording.step, job.output[0])

@@ -29,6 +29,12 @@ MOVED = {
     "progress": ["sampler.progress"],
     "provenance": ["results.provenance"],
     "recordings": ["recordings.reading"],
+    "recordings.binary": [
+        "recordings.formats.arrays",
+        "recordings.formats.variables",
+        "recordings.formats.axon",
+    ],
+    "recordings.text": ["recordings.formats.text"],
     "run": ["results.run"],
     "sampler": ["sampler.smc"],
     "scaffold": ["cli.scaffold"],
@@ -48,6 +54,8 @@ def names_of(module: str) -> Callable[[str], Any]:
     def look_up(name: str) -> Any:
         if name == "__all__":
             return [key for home in _homes(module) for key in vars(home) if key[0] != "_"]
+        if f"{module.removeprefix('fhnabc.')}.{name}" in MOVED:
+            return import_module(f"{module}.{name}")
         if not name.startswith("__"):
             for home in (*_homes(module), sys.modules[module]):
                 if name in vars(home):

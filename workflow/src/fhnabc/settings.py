@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from .errors import InputError
 from .sampler.kernels import KERNELS
+from .sampler.prior_files import is_prior_file, read_prior
 from .sampler.priors import describe_prior, prior_from
 from .summaries import SUMMARIES
 
@@ -36,6 +37,11 @@ def whole_ratio(longer: float, shorter: float, tolerance: float = 1e-6) -> int |
     """How many times `shorter` goes into `longer`, if that is a whole number."""
     ratio = round(longer / shorter)
     return ratio if ratio and math.isclose(ratio * shorter, longer, rel_tol=tolerance) else None
+
+
+def dividing_step(obs_step: float, longest: float) -> float:
+    """The longest simulation step, up to `longest`, that gives a value every `obs_step`."""
+    return longest if whole_ratio(obs_step, longest) else obs_step / math.ceil(obs_step / longest)
 
 
 @dataclass(frozen=True)
@@ -68,10 +74,11 @@ class Settings:
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")
         if not whole_ratio(self.obs_step, self.sim_step):
-            fitting_step = self.obs_step / math.ceil(self.obs_step / self.sim_step)
+            fitting_step = float(f"{dividing_step(self.obs_step, self.sim_step):.8g}")
             raise InputError(
                 f"`obs_step` ({self.obs_step:g}) is no multiple of `sim_step` ({self.sim_step:g}). "
-                f"Change `obs_step`, or set `sim_step` to {fitting_step:.8g}."
+                f"Set `sim_step` to {fitting_step}.",
+                sim_step=fitting_step,
             )
         prior_from(self.prior)
 
@@ -90,3 +97,20 @@ class Settings:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"prior": describe_prior(self.prior), "center": bool(self.center)}
+
+
+def settings_for(
+    obs_step: float, given: Mapping[str, Any], usual_step: float = Settings.sim_step
+) -> tuple[Settings, str]:
+    """The settings of a fit, and a note if it cannot simulate at the usual step."""
+    chosen, note = {name: value for name, value in given.items() if value is not None}, ""
+    if is_prior_file(chosen.get("prior")):
+        chosen["prior"] = read_prior(chosen["prior"])
+    if "sim_step" not in chosen and isinstance(obs_step, Real) and 0 < obs_step < math.inf:
+        chosen["sim_step"] = dividing_step(obs_step, usual_step)
+        if chosen["sim_step"] != usual_step:
+            note = (
+                f"The simulation step is {chosen['sim_step']:.6g} ms, since {usual_step:g} does "
+                f"not divide the series' step of {obs_step:g} ms. Set `sim_step` for another."
+            )
+    return Settings(obs_step=obs_step, **chosen), note

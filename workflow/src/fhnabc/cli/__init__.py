@@ -3,39 +3,54 @@
 import argparse
 import logging
 import re
+import shlex
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from .. import __version__
+from ..errors import Cures, InputError
 from ..runtime.process import collect_garbage_rarely, limit_blas_threads, messages
+
+if TYPE_CHECKING:
+    from ..recordings.reading import Recording
 
 logger = logging.getLogger(__name__)
 
 # name: (type, placeholder, help). A flag is the name with hyphens.
 READING: dict[str, tuple[type, str, str]] = {
-    "file_step": (float, "MS", "spacing of a file with no time axis"),
-    "time_unit": (str, "s|ms|us", "unit of a time column that states none"),
+    "channel": (str, "K|NAME", "counted from 1, without times and row numbers (1)"),
+    "sweep": (int, "K", "of a file that holds several, counted from 1 (1)"),
+    "variable": (str, "NAME", "the array of a MATLAB, NPZ or HDF5 file, or a workbook's sheet"),
+    "start": (float, "MS", "where the window begins, after the sweep's first sample (0)"),
+    "duration": (float, "MS", "the window's length (to the end)"),
     "obs_step": (float, "MS", "spacing to thin to (0.02, or the file's if it cannot give that)"),
-    "duration": (float, "MS", "use only the start of the recording"),
-    "channel": (int, "K", "counted from 1, after the time column (1)"),
-    "sweep": (int, "K", "of an ABF file, counted from 1 (1)"),
-    "variable": (str, "NAME", "of a MATLAB file that holds several"),
-    "decimal": (str, "comma|point", "the decimal mark of an ambiguous text file"),
+    "resample": (bool, "", "interpolate uneven or repeated times"),
     "scale": (float, "X", "multiply the values by X (1)"),
+    "time_unit": (str, "s|ms|us", "of times or a step for which the file states none"),
+    "file_step": (float, "MS", "spacing of a file with no time axis"),
+    "decimal": (str, "comma|point", "the decimal mark of an ambiguous text file"),
+    "layout": (str, "columns|wrapped", "of text whose lines may be one wrapped series"),
 }
 FITTING: dict[str, tuple[type, str, str]] = {
-    "prior": (str, "NAME", "the prior"),
+    "prior": (str, "NAME", "a named prior, or your own"),
     "kernel": (str, "NAME", "the perturbation kernel"),
     "summaries": (str, "NAME", "the summaries and their distance"),
     "budget": (float, "N", "simulations after which no iteration starts"),
     "particles": (float, "N", "accepted in each iteration"),
     "percentile": (float, "P", "of the distances that sets the next threshold"),
     "pilot": (float, "N", "simulations that set the first threshold"),
-    "sim_step": (float, "MS", "step of the synthetic paths"),
+    "sim_step": (
+        float,
+        "MS",
+        "step of the synthetic paths; less if that does not divide the data's",
+    ),
     "span_factor": (float, "X", "the spectrum's smoothing span over the duration"),
     "max_overshoot": (float, "X", "give up an iteration at X times the budget"),
     "seed": (int, "N", "of all random numbers"),
 }
+_SWITCH: dict[str, Any] = {"action": "store_true"}
 
 
 def _flag(name: str) -> str:
@@ -46,6 +61,21 @@ def _with_flags(message: str) -> str:
     """Messages name settings as Python and the config do."""
     names = "|".join([*READING, *FITTING, "center", "threads", "out", "overwrite"])
     return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
+
+
+def _as_typed(name: str, value: Any) -> str:
+    if value is True:
+        return _flag(name)
+    return f"{_flag(name)}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+
+
+def _advice(cures: Cures, arguments: argparse.Namespace) -> str:
+    """A flag that is added overrides an earlier one."""
+    dropped = [_flag(k) for k, value in cures.items() if value is None and getattr(arguments, k)]
+    added = [_as_typed(name, value) for name, value in cures.items() if value is not None]
+    steps = [f"drop {' and '.join(dropped)}"] * bool(dropped)
+    steps += [f"add: {' '.join(added)}"] * bool(added)
+    return f" To go on, {', and '.join(steps)}" if steps else ""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -67,12 +97,17 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--out", metavar="DIR", required=True, help="the same command resumes there")
     fit.add_argument("--overwrite", action="store_true", help="replace a different run in DIR")
     fit.add_argument("--threads", type=int, metavar="N", help="(all available cores)")
-    choices: dict[str, Any] = {"prior": PRIORS, "kernel": KERNELS, "summaries": SUMMARIES}
+    check.add_argument("--plot", metavar="PNG", help="draw the sweep and the chosen window")
+    priors = [*PRIORS, "FILE.yaml"]
+    choices: dict[str, Any] = {"prior": priors, "kernel": KERNELS, "summaries": SUMMARIES}
     for command in (fit, check):
-        command.add_argument("file", metavar="FILE", help="text, CSV, MAT, NPY, Parquet or ABF")
+        command.add_argument(
+            "file", metavar="FILE", help="text, ABF, NWB, MAT, Spike2, Igor and more"
+        )
         group = command.add_argument_group("reading (defaults in brackets)")
         for name, (kind, placeholder, text) in READING.items():
-            group.add_argument(_flag(name), type=kind, metavar=placeholder, help=text)
+            form: dict[str, Any] = {"type": kind, "metavar": placeholder}
+            group.add_argument(_flag(name), help=text, **_SWITCH if kind is bool else form)
         group = command.add_argument_group("fitting")
         group.add_argument("--center", action="store_true", help="centre the data and each path")
         for name, (kind, placeholder, text) in FITTING.items():
@@ -86,21 +121,36 @@ def _given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
+def _show(arguments: argparse.Namespace, recording: "Recording") -> None:
+    from ..recordings.reading import log_warnings
+
+    print(recording.description, flush=True)
+    log_warnings(recording)
+    if getattr(arguments, "plot", None):
+        from ..assessment.plots import plot_recording, save_figure
+
+        save_figure(plot_recording(recording, Path(arguments.file).name), arguments.plot)
+        print(f"Drew it in {arguments.plot}.", flush=True)
+
+
 def _fit_or_check(arguments: argparse.Namespace) -> None:
     from ..fitting import fit
-    from ..recordings.checks import checked_series
-    from ..recordings.reading import read_recording
-    from ..settings import Settings
+    from ..recordings.accepting import accept
 
-    recording = read_recording(arguments.file, **_given(arguments, list(READING)))
-    print(recording.description, flush=True)
-    settings = _given(arguments, [*FITTING, "center"]) | {"obs_step": recording.step}
+    given = _given(arguments, [*READING, *FITTING, "center"])
+    try:
+        recording, settings, note = accept(arguments.file, given, partial(_show, arguments))
+    except InputError as error:
+        raise InputError(error.cause + _advice(error.cures, arguments)) from None
+    if note:
+        print(_with_flags(note), flush=True)
     if arguments.command == "check":
-        series = checked_series(recording.values, Settings(**settings))
-        print(f"It can be fitted: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")
+        series = recording.values - (recording.values.mean() if settings.center else 0)
+        verdict = "Heed the warning before you fit it" if recording.doubt else "It can be fitted"
+        print(f"{verdict}: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")
         return
     options = _given(arguments, ["out", "overwrite", "threads"])
-    run = fit(recording.values, progress=True, **options, **settings)
+    run = fit(recording.values, progress=True, **options, **settings.as_dict())
     for warning in run.warnings():
         logger.warning("Warning: %s", warning)
     last = run.iterations.iloc[-1]

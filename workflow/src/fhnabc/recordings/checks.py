@@ -1,29 +1,90 @@
 """Is this a series that the model and its summaries can represent?"""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..runtime.arrays import Array, as_series
+from ..errors import Cures, InputError
+from ..runtime.arrays import Array, as_series, as_vector
 from ..settings import Settings
 from ..summaries.density import EDGE, GRID_STEP, invariant_density
+from .thinning import duration_of, start_at
 
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings
 _MASS_TOLERANCE = 0.1
 
 
+@dataclass(frozen=True)
+class Origin:
+    """How a series was taken from a longer one. Advice on it is given in those terms."""
+
+    start: float = 0
+    scale: float = 1
+    unit: str = ""
+    longer: Cures = field(default_factory=dict)  # the next thing that would give more values
+
+
+_AS_GIVEN = Origin()
+
+
+def widening(start: float | None, duration: float | None) -> Cures:
+    return {"duration": None} if duration else {"start": None} if start else {}
+
+
+def runs_one_way(values: Array) -> bool:
+    changes = np.diff(values[np.isfinite(values)].astype(float))
+    rise, fall = changes[changes > 0].sum(), -changes[changes < 0].sum()
+    return len(changes) > 2 and min(rise, fall) < 0.01 * max(rise, fall)
+
+
 def check_length(length: int, settings: Settings) -> None:
     if (steps := (length - 1) * settings.thinning) > MOST_STEPS:
-        raise InputError(
-            f"The series is too long: a path would take {steps:,} steps, and the limit is "
-            f"{MOST_STEPS:,}. Set `duration` to {MOST_STEPS * settings.sim_step:g} or less."
+        cause = (
+            f"The series is too long: a path would take {steps:,} steps of "
+            f"{settings.sim_step:g} ms, and the limit is {MOST_STEPS:,}."
         )
+        if (most := MOST_STEPS // settings.thinning + 1) < SHORTEST:
+            raise InputError(f"{cause} Check the time unit, and `sim_step` if you set it.")
+        duration = duration_of(most, settings.obs_step)
+        raise InputError(f"{cause} Set `duration` to {duration} or less.", duration=duration)
     if length >= SHORTEST and settings.span(length) >= length:
         raise InputError(
             f"A step of {settings.obs_step:g} ms is too coarse for the spectrum's smoother. "
-            "Check the time unit, or lower `obs_step` or `span_factor`."
+            "Check the time unit, or lower `span_factor`.",
+            span_factor=float(f"{Settings().span(2) / settings.obs_step:.2g}"),
         )
+
+
+def _get_more(origin: Origin, otherwise: str) -> str:
+    return next((f"Change `{name}`." for name in origin.longer), otherwise)
+
+
+def _check_values(values: Array, step: float, origin: Origin) -> None:
+    if len(values) < SHORTEST:
+        raise InputError(
+            f"The series is too short: {len(values)} values, and {SHORTEST} are needed. "
+            + _get_more(origin, "Use a longer recording."),
+            **origin.longer,
+        )
+    if not len(gaps := np.flatnonzero(~np.isfinite(values))):
+        return
+    cause = (
+        f"The series has gaps: {len(gaps)} values are missing, masked, NaN or infinite, the first "
+        f"at sample {gaps[0] + 1} ({origin.start + gaps[0] * step:g} ms)."
+    )
+    edges = np.r_[-1, gaps, len(values)]
+    longest = int(np.argmax(np.diff(edges)))
+    first, length = edges[longest] + 1, int(np.diff(edges)[longest]) - 1
+    if length < SHORTEST:
+        raise InputError(f"{cause} {_get_more(origin, 'Repair the data.')}", **origin.longer)
+    moved = {"start": start_at(origin.start + first * step, step)} if first else {}
+    raise InputError(
+        f"{cause} Keep a stretch without gaps, with `start` and `duration`.",
+        **moved,
+        duration=duration_of(length, step),
+    )
 
 
 def _density_mass(series: Array) -> float:
@@ -34,34 +95,44 @@ def _fits_grid(series: Array) -> bool:
     return bool(np.abs(series).max() < EDGE) and abs(_density_mass(series) - 1) < _MASS_TOLERANCE
 
 
-def _cure(series: Array, centred: bool) -> str:
+def _cure(series: Array, centred: bool, scale: float) -> tuple[str, Cures]:
     deviations = series - series.mean()
     if _fits_grid(deviations):
-        return "Set `center`."
+        return "Set `center`.", {"center": True}
     for peak in (1, 2, 4):  # the model's own spikes are 1 to 2 high
-        factor = float(f"{peak / np.abs(deviations).max():.2g}")
-        if _fits_grid(factor * deviations):
-            also = "" if centred else ", and set `center`"
-            return f"Multiply the values by about {factor:g} with `scale`{also}."
-    return "No `scale` fits both its baseline and its peaks. Cut out artefacts or flat stretches."
+        wanted = float(f"{scale * peak / np.abs(deviations).max():.2g}")
+        if _fits_grid(wanted / scale * deviations):
+            if centred:
+                return "Change `scale`.", {"scale": wanted}
+            return "Set `scale` and `center`.", {"scale": wanted, "center": True}
+    return (
+        "No `scale` fits both its baseline and its peaks. "
+        "Leave out artefacts and flat stretches, with `start` and `duration`.",
+        {},
+    )
 
 
-def checked_series(v: ArrayLike, settings: Settings) -> Array:
+def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN) -> Array:
     """The series as it is fitted: float64, and centred if the settings say so."""
-    series = as_series(v, SHORTEST)
+    _check_values(as_vector(v), settings.obs_step, origin)
+    series = as_series(v)
     check_length(len(series), settings)
-    if series.min() == series.max():
-        raise InputError(f"The series is constant, at {series[0]:g}. Choose another `channel`.")
+    if (constant := series.min() == series.max()) or runs_one_way(series):
+        cause = f"is constant, at {series[0]:g}" if constant else "runs one way, as times do"
+        cure = _get_more(origin, "Use a voltage trace.")
+        raise InputError(f"The series {cause}. {cure}", **origin.longer)
     if settings.center:
         series -= series.mean()
     if _fits_grid(series):
         return series
     if np.abs(series).max() >= EDGE:
-        cause = f"outside the density's grid, {-EDGE:g} to {EDGE:g}, as a trace in mV does"
+        cause = f"outside the density's grid, {-EDGE:g} to {EDGE:g}"
+        cause += ", as a trace in mV does" if origin.unit in ("", "mV") else ""
     else:
         cause = (
             f"too narrowly for the density's grid: it integrates to {_density_mass(series):.3g}, "
             "not 1"
         )
     extent = f"{series.min():.3g} to {series.max():.3g}"
-    raise InputError(f"The values run from {extent}, {cause}. {_cure(series, settings.center)}")
+    advice, cures = _cure(series, settings.center, origin.scale)
+    raise InputError(f"The values run from {extent}, {cause}. {advice}", **cures)

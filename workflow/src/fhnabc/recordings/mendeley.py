@@ -1,7 +1,9 @@
 """The rat recordings of B. Metcalfe on Mendeley Data: doi:10.17632/ybhwtngzmm.1, CC BY 4.0."""
 
+import fnmatch
 import hashlib
 import logging
+import os
 import re
 import zipfile
 import zlib
@@ -24,9 +26,25 @@ _PAGE_SIZE, _MOST_PAGES = 100, 50
 _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError)
 
 
+def _files_below(data: Path, pattern: str) -> Iterator[Path]:
+    """Links to folders are followed, but never to one already seen or one that holds `data`."""
+    seen = {*data.resolve().parents, (data / DOWNLOADS).resolve()}
+    for folder, children, files in os.walk(data, followlinks=True):
+        children.sort()
+        if (real := Path(folder).resolve()) in seen:
+            children.clear()
+            continue
+        seen.add(real)
+        yield from filter(Path.is_file, (Path(folder, n) for n in fnmatch.filter(files, pattern)))
+
+
 def dropped_files(data: Path, pattern: str) -> list[Path]:
     """What the user has put anywhere in the data folder."""
-    return sorted(path for path in data.rglob(pattern) if data / DOWNLOADS not in path.parents)
+    return sorted(_files_below(data, pattern))
+
+
+def _all_files(data: Path, pattern: str) -> list[Path]:
+    return [*dropped_files(data, pattern), *(data / DOWNLOADS).glob(pattern)]
 
 
 def _members(archive: Path) -> dict[str, str]:
@@ -105,7 +123,7 @@ def _archives(data: Path) -> list[Path]:
 
 def is_at_hand(number: str, data: Path) -> bool:
     name = f"{number}.mat"
-    return any(data.rglob(name)) or any(name in _members(path) for path in _archives(data))
+    return any(_all_files(data, name)) or any(name in _members(path) for path in _archives(data))
 
 
 def fetch_recording(number: str, data: Path, base_url: str, client: Client) -> Path:
@@ -128,7 +146,7 @@ def list_recordings(data: Path, base_url: str, client: Client) -> list[str]:
 
     for found in (
         numbers(name for path in _archives(data) for name in _members(path)),
-        numbers(path.name for path in data.rglob("*.mat")),
+        numbers(path.name for path in _all_files(data, "*.mat")),
     ):
         if len(found) >= _RECORDINGS:
             return found

@@ -1,4 +1,6 @@
-"""A series at a coarser step and a shorter duration."""
+"""A window of a series, at a coarser step."""
+
+import math
 
 from ..errors import InputError
 from ..runtime.arrays import Array
@@ -7,17 +9,46 @@ from ..settings import whole_ratio
 STEP_TOLERANCE = 1e-3  # a 30 kHz step can only be written approximately
 
 
-def thin_and_cut(values: Array, step: float, obs_step: float, duration: float | None) -> Array:
-    """Every k-th value, unfiltered, from time 0 to `duration`."""
+def shortest_between(low: float, high: float) -> float:
+    """The number with the fewest digits, for a user to type."""
+    middle = float(low + high) / 2
+    found = next((r for digits in range(17) if low <= (r := round(middle, digits)) <= high), middle)
+    return int(found) if found.is_integer() else found
+
+
+def duration_of(length: int, step: float) -> float:
+    """A `duration` that gives so many values."""
+    return shortest_between((length - 1 - 1e-7) * step, (length - 0.6) * step)
+
+
+def start_at(time: float, step: float) -> float | None:
+    """A `start` that gives the sample at this time."""
+    return shortest_between(time - 1e-5 * step, time + 1e-5 * step) or None
+
+
+def first_sample(start: float, step: float) -> int:
+    return math.ceil(start / step - 1e-3)
+
+
+def thin_and_cut(
+    values: Array, step: float, obs_step: float, duration: float | None, start: float = 0
+) -> Array:
+    """Every k-th value, unfiltered, from the time `start` on, for `duration`."""
     if not (every := whole_ratio(obs_step, step, STEP_TOLERANCE)):
         raise InputError(
-            f"its step, {step:g} ms, cannot give {obs_step:g} ms. "
-            f"Set `obs_step` to a multiple of {step:g}."
+            f"Its step, {step:g} ms, cannot give {obs_step:g} ms. "
+            f"Set `obs_step` to a multiple of {step:g}.",
+            obs_step=float(f"{step * max(1, round(obs_step / step)):.7g}"),
         )
+    if start and start > (last := (len(values) - 1) * step) + 1e-3 * step:
+        raise InputError(f"It ends at {last:g} ms, before {start:g}. Lower `start`.", start=None)
+    values = values[first_sample(start, step) :]
     values = values[::every]
     if duration is None:
         return values
     if duration > (len(values) + 1e-6) * obs_step:
-        held = (len(values) - 1) * obs_step
-        raise InputError(f"it lasts {held:g} ms, not {duration:g}. Lower `duration`.")
+        held = duration_of(len(values), obs_step)
+        after = f" after {start:g}" if start else ""
+        cure = {"duration": held} if len(values) > 1 else {"start": None}
+        raise InputError(f"It lasts {held} ms{after}, not {duration:g}. Lower `duration`.", **cure)
     return values[: int(duration / obs_step + 1e-6) + 1]

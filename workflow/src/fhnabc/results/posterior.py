@@ -59,6 +59,7 @@ def diagnose(particles: pd.DataFrame, prior: Mapping[str, Any]) -> list[str]:
             if bound > 0 and near > 0.06:
                 found.append(
                     f"The posterior of {name} piles up at the prior's {side} bound, {bound:g}. "
-                    "Raise `budget`, choose a wider `prior`, or check `scale` and the time unit."
+                    "Raise `budget`, check `scale` and the time unit, or give a wider `prior`, "
+                    "such as a YAML file of your own."
                 )
     return found

@@ -12,23 +12,30 @@ from ..errors import InputError
 Array = NDArray[Any]
 
 
-def as_series(values: ArrayLike, shortest: int = 8) -> Array:
-    """A fresh float64 copy of a one-dimensional, finite series."""
+def as_vector(values: ArrayLike) -> Array:
+    """A fresh, one-dimensional float64 copy, with NaN for masked values."""
     try:
-        series = np.array(values, dtype=np.float64, order="C")
+        vector = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"The series must hold numbers only ({error}).") from error
-    if series.ndim != 1:
-        raise InputError(f"The series has shape {series.shape}. Pass one channel, as a 1-D array.")
-    if len(series) < shortest:
+    if vector.ndim != 1:
+        raise InputError(f"The series has shape {vector.shape}. Pass one channel, as a 1-D array.")
+    if isinstance(values, np.ma.MaskedArray):
+        vector[np.ma.getmaskarray(values)] = np.nan
+    return vector
+
+
+def as_series(values: ArrayLike, shortest: int = 8) -> Array:
+    """A fresh float64 copy of a one-dimensional, finite series."""
+    if len(series := as_vector(values)) < shortest:
         raise InputError(
             f"The series is too short: {len(series)} values, and {shortest} are needed. "
-            "Use a longer `duration`, a smaller `obs_step` or a longer recording."
+            "Pass a longer one."
         )
     if len(gaps := np.flatnonzero(~np.isfinite(series))):
         raise InputError(
-            f"The series has gaps: {len(gaps)} values are missing, NaN or infinite, the first at "
-            f"sample {gaps[0] + 1}. End it before the gap with `duration`, or repair the data."
+            f"The series has gaps: {len(gaps)} values are missing, masked, NaN or infinite, the "
+            f"first at sample {gaps[0] + 1}. Pass a stretch without gaps."
         )
     return series
 

@@ -137,9 +137,11 @@ _FAMILIES: dict[str, tuple[Any, str, Any]] = {
 def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
     """A prior's name or description, checked and written out in full."""
     if isinstance(prior, str) and prior not in PRIORS:
-        raise InputError(f"`prior` is {prior!r}. Choose from {', '.join(PRIORS)}.")
+        raise InputError(
+            f"`prior` is {prior!r}. Choose from {', '.join(PRIORS)}, or name a .yaml file."
+        )
     given = PRIORS[prior] if isinstance(prior, str) else prior
-    if set(given) != {"family", *PARAMETERS} or given["family"] not in _FAMILIES:
+    if set(given) != {"family", *PARAMETERS} or str(given["family"]) not in _FAMILIES:
         raise InputError(
             f"A `prior` needs a family ({', '.join(_FAMILIES)}) and {', '.join(PARAMETERS)}."
         )
@@ -149,6 +151,7 @@ def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
         try:
             description[name] = [float(value) for value in given[name]]
             valid = is_valid(*description[name]) and np.isfinite(description[name]).all()
+            valid &= not isinstance(given[name], str | Mapping)
         except (TypeError, ValueError):
             valid = False
         if not valid:

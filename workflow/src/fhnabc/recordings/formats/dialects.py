@@ -1,50 +1,37 @@
-"""CSV, TSV and plain text, as people and spreadsheets save them."""
+"""How a text file writes its numbers, and which of its columns hold them."""
 
-import codecs
 import csv
-import logging
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from .columns import Columns, Selection
+from ...errors import InputError
+from ...runtime.arrays import Array
 
-logger = logging.getLogger(__name__)
-
-MOST_BYTES = 100_000_000
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
-_COMMENTS = ("#", "%", "//")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+(\D\d*)?") for mark in ",."}
+_COMMENT = re.compile(r"\s*(#|%|//)")
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#{3,}(?=[,;\t]\s*[-\d])|#N/A")
+_CLOCK_TIME = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
 
 
-def _decode(raw: bytes) -> str:
-    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
-    if encoding is None and raw[:1000].count(0) > len(raw[:1000]) / 3:
-        encoding = "utf-16-le" if raw[1:1000:2].count(0) > raw[:1000:2].count(0) else "utf-16-be"
-    try:
-        text = raw.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode("latin-1")  # digits and µ are the same in the usual code pages
-    if "\0" in text:
-        raise InputError("it is not text. Save it as CSV, MAT, NPY, Parquet or ABF.")
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    return text
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line)) and not SPREADSHEET_ERROR.match(line.lstrip())
+
+
+def stamps_in_ms(cells: list[str]) -> Array | None:
+    """Times of day such as 12:30:05.0002, if they are fine enough to tell the samples apart."""
+    found = [_CLOCK_TIME.search(str(cell)) for cell in cells]
+    parts = [[float((part or "0").replace(",", ".")) for part in f.groups()] for f in found if f]
+    if len(parts) < max(3, len(cells)):
+        return None
+    times = np.round((np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000], 7)
+    return times if np.mean(np.diff(times) > 0) > 0.5 else None
 
 
 @dataclass(frozen=True)
@@ -72,7 +59,10 @@ class Dialect:
 
 
 def _ambiguous(example: str, readings: str) -> InputError:
-    return InputError(f"{example!r} may be {readings}. Set `decimal` to comma or point.")
+    return InputError(
+        f"{example!r} may be {readings}. Only you can know which: set `decimal` to comma or point.",
+        decimal="comma",
+    )
 
 
 def _find_delimiter(sample: list[str], decimal: str | None) -> str | None:
@@ -118,11 +108,13 @@ class Layout:
         return None if None in values else values  # type: ignore[return-value]
 
     def starts_data(self, line: str) -> bool:
-        values = None if line.lstrip().startswith(_COMMENTS[1:]) else self.parse(line)
+        values = None if line.lstrip().startswith(("%", "//")) else self.parse(line)
         if values is None:
             return False
-        # pandas heads unnamed columns with their numbers
         cells = [cell.strip() for cell in self.dialect.split(line)]
+        if all(map(math.isnan, values)) and None in map(self.dialect.number, cells):
+            return False  # a title, in a column of its own
+        # pandas heads unnamed columns with their numbers
         numbers = [str(k) for k in range(len(cells))]
         return len(cells) == 1 or cells not in (numbers, ["", *numbers[:-1]])
 
@@ -134,10 +126,10 @@ class Layout:
         )
 
 
-def _find_layout(lines: list[str], decimal: str | None) -> Layout:
+def find_layout(lines: list[str], decimal: str | None) -> Layout:
     """From the second half of the file, where no title is left."""
     later = lines[len(lines) // 2 :]
-    sample = [line for line in later[:: 1 + len(later) // 500] if not line.startswith(_COMMENTS)]
+    sample = [line for line in later[:: 1 + len(later) // 500] if not is_comment(line)]
     dialect = _find_dialect(sample, decimal)
     rows = [dialect.split(line) for line in sample]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
@@ -151,45 +143,3 @@ def _find_layout(lines: list[str], decimal: str | None) -> Layout:
     if not numeric:
         raise InputError("it holds no numbers. Save the voltages as a column or a row of numbers.")
     return Layout(dialect, width, numeric)
-
-
-def _values(layout: Layout, lines: Iterable[tuple[int, str]]) -> Iterator[float]:
-    for number, line in lines:
-        if (values := layout.parse(line)) is not None:
-            yield from values
-        elif not line.lstrip().startswith(_COMMENTS):
-            raise InputError(
-                f"line {number} is {line[:60]!r}, and the others hold {len(layout.numeric)} "
-                "number(s). Repair or remove that line."
-            )
-
-
-def _names(layout: Layout, header: list[str]) -> list[str]:
-    """A column's name and unit, from the last two lines above the numbers."""
-    names = [""] * layout.width
-    for line in header[-2:]:
-        if layout.dialect.delimiter is None:  # keep "time (ms)" together
-            line = re.sub(r"\s+(?=[(\[])", "", line)
-        cells = layout.dialect.split(line.lstrip("#%/ "))
-        if len(cells) == layout.width or len(cells) == layout.numeric[-1] + 1:
-            for k, cell in enumerate(cells):
-                names[k] = f"{names[k]} {cell.strip()}".strip()
-    return [names[k] for k in layout.numeric]
-
-
-def read_text(path: Path, selection: Selection) -> Columns:
-    if path.stat().st_size > MOST_BYTES:
-        raise InputError(f"it exceeds {MOST_BYTES // 10**6} MB of text. Shorten it, or save NPY.")
-    numbered = enumerate(_decode(path.read_bytes()).splitlines(), start=1)
-    lines = [(number, line) for number, line in numbered if line.strip(" \t,;|")]
-    texts = [line for _, line in lines]
-    layout = _find_layout(texts, {"comma": ",", "point": "."}.get(selection.decimal or ""))
-    start = next((i for i, line in enumerate(texts) if layout.starts_data(line)), len(texts) - 1)
-    values = np.fromiter(_values(layout, lines[start:]), float).reshape(-1, len(layout.numeric))
-    if start and layout.resembles_data(texts[start - 1]):
-        logger.warning("Warning: line %d, %.60r, is skipped as a header.", *lines[start - 1])
-    note = f"numbers from line {lines[start][0]}" if start else ""
-    if values.shape[1] <= len(values):
-        return Columns(values, _names(layout, texts[:start]), note=note)
-    labels = [layout.dialect.split(line)[0] if layout.numeric[0] else "" for line in texts[start:]]
-    return Columns(values.T, labels[: len(values)], note=note)

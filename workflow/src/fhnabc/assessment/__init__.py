@@ -1,0 +1,1 @@
+"""Pictures that help to judge a recording."""

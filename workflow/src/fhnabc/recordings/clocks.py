@@ -1,0 +1,146 @@
+"""A channel's step in ms, from all that the file and the user say about it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..runtime.arrays import Array
+from ..settings import Settings
+from .columns import is_whole
+from .names import MILLISECONDS, is_time_name, unit_in
+from .options import Options
+from .statements import StatedStep
+from .timing import UnevenTimes, agree, even_step, in_ms, likeliest
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    step: float | None = None  # in ms, where the format itself defines it
+    stated: tuple[StatedStep, ...] = ()  # by fields that we know only by their names
+    times: Array | None = None
+    name: str = ""  # of the times
+
+
+class Timing(NamedTuple):
+    step: float  # in ms. Of uneven times, it is the usual one
+    origin: str  # how it is known
+    warning: str = ""
+    uneven: Array | None = None  # such times as the file has them
+    milliseconds: float = 1  # in one unit of those
+    repeats_samples: bool = False
+
+
+def common_readings(
+    stated: tuple[StatedStep, ...], time_unit: str | None = None
+) -> dict[str, float]:
+    """The steps that fit every statement."""
+    each = [
+        {time_unit: one.readings[time_unit]} if time_unit in one.readings else one.readings
+        for one in stated
+    ]
+    return {
+        unit: step
+        for unit, step in next(iter(each), {}).items()
+        if all(any(agree(step, other) for other in others.values()) for others in each)
+    }
+
+
+def _from_statements(stated: tuple[StatedStep, ...], options: Options) -> Timing:
+    readings = common_readings(stated, options.time_unit)
+    says = " and ".join(one.words for one in stated)
+    if given := options.file_step:  # it wins, as a series may have been thinned since
+        agrees = any(agree(given, step) for step in readings.values())
+        warning = "" if agrees else f"the file says {says}, and `file_step` is used instead."
+        return Timing(given, "no time column; step in ms, as given", warning)
+    if not readings:
+        raise InputError(
+            f"It says {says}, which give different steps. Give the right one as `file_step`.",
+            file_step=stated[0].readings[likeliest(stated[0].readings)],
+        )
+    likely = readings[unit := likeliest(readings)]
+    if len(readings) == 1:
+        return Timing(likely, f"no time column; the file says {says}")
+    if likely == Settings.obs_step:
+        warning = (
+            f"the file says {says}, with no unit. That is taken to be the paper's step of "
+            f"{likely:g} ms. If it is not, set `time_unit` or `file_step`."
+        )
+        return Timing(likely, f"no time column; the file says {says}, unit assumed", warning)
+    steps = " or ".join(f"{step:g}" for step in readings.values())
+    raise InputError(
+        f"It says {says}, with no unit, so its step is {steps} ms. "
+        "Only you can know which: set `time_unit`, or give the step as `file_step`.",
+        time_unit=unit,
+    )
+
+
+def _without_times(clock: Clock, options: Options) -> Timing:
+    if clock.step:
+        if options.file_step and not agree(clock.step, options.file_step):
+            raise InputError(
+                f"Its header gives the step {clock.step:g} ms. Drop `file_step`.", file_step=None
+            )
+        return Timing(clock.step, "time in ms, from the file's header")
+    if clock.stated:
+        return _from_statements(clock.stated, options)
+    if options.file_step:
+        return Timing(options.file_step, "no time column; step in ms, as given")
+    if options.obs_step not in (None, Settings.obs_step):
+        raise InputError(
+            "It has no time column. Give the spacing of its values as `file_step`.",
+            file_step=options.obs_step,
+        )
+    warning = (
+        "the file has no time column, so its step is taken to be the paper's "
+        f"{Settings.obs_step:g} ms. If that is wrong, so is the fit: set `file_step`."
+    )
+    return Timing(Settings.obs_step, "no time column; step in ms, assumed", warning)
+
+
+def _repeats_samples(times: Array, values: Array) -> bool:
+    """Rounding repeats stamps too, but their values then change as often as any."""
+    repeated, changed = times[1:] == times[:-1], values[1:] != values[:-1]
+    return bool(repeated.sum() > 20 and changed[repeated].mean() < 0.1 * changed[~repeated].mean())
+
+
+def _may_count_rows(clock: Clock, times: Array, options: Options) -> bool:
+    is_called_time = is_time_name(clock.name) or unit_in(clock.name) or options.time_unit
+    return not is_called_time and is_whole(times)
+
+
+def _unit_from_statements(step: float, clock: Clock, options: Options) -> tuple[float, str] | None:
+    """Times without a unit, beside a step or a rate that has one."""
+    readings = [clock.step] if clock.step else list(common_readings(clock.stated).values())
+    if len(readings) != 1 or unit_in(clock.name) or options.time_unit or options.file_step:
+        return None
+    for unit, milliseconds in MILLISECONDS.items():
+        if agree(step * milliseconds, readings[0]):
+            return readings[0], f"time column in {unit}, to match the step that the file states"
+    return None
+
+
+def timing_of(clock: Clock, values: Array, options: Options) -> Timing:
+    if (times := clock.times) is None:
+        return _without_times(clock, options)
+    try:
+        step, even = even_step(times), True
+    except UnevenTimes:
+        even = False
+    if repeats := _repeats_samples(times, values):
+        even = False
+    if not even:
+        intervals = np.diff(times.astype(float))
+        step = float(f"{np.median(intervals[intervals > 1e-6 * np.abs(intervals).mean()]):.6g}")
+    elif _may_count_rows(clock, times, options):
+        if clock.stated or options.file_step:
+            return _without_times(clock, options)
+        raise InputError(
+            f"It has a column of whole numbers, {step:g} apart, which may be row numbers or times. "
+            "For row numbers, give the step in ms as `file_step`. For times, set `time_unit`."
+        )
+    found, origin = _unit_from_statements(step, clock, options) or in_ms(
+        step, clock.name, options.time_unit, options.file_step
+    )
+    return Timing(found, origin, "", None if even else times, found / step, repeats)

@@ -1,0 +1,102 @@
+"""The lines above a text file's numbers: where they end, and what they name and state."""
+
+import math
+import re
+from typing import Any
+
+from ..names import is_time_name, unit_in
+from ..statements import meaning
+from .dialects import SPREADSHEET_ERROR, Dialect, Layout, is_comment
+
+_NUMBER = r"[-+]?\.?\d(?:[\d.]|,(?=\d))*(?:[eE][-+]?\d+)?"
+_WORD = r"[^\W\d][\w/]*+(?!\s*[:=])"  # one that is not the next key
+_FIELD = re.compile(
+    rf"([^\W\d][^\d:=,;\t]*?)(?:[\s:=,;]+({_NUMBER})[ \t]*({_WORD})?|\s*[:=]\s*({_WORD}))"
+)
+
+
+def _is_number(dialect: Dialect, cell: str) -> bool:
+    return (number := dialect.number(cell)) is not None and not math.isnan(number)
+
+
+def _line_fields(dialect: Dialect, line: str) -> dict[str, Any]:
+    """From "fs = 20 kHz, units: mV", or from the cells of a row such as "gain,10,20"."""
+    if not re.search("[:=]", line):
+        key, *cells = [cell.strip() for cell in dialect.split(line) if cell.strip()] or [""]
+        if len(cells) > 1 and all(_is_number(dialect, cell) for cell in cells):
+            return {key: [dialect.number(cell) for cell in cells]} if meaning(key) else {}
+        if len(cells) == 1 and meaning(key) in ("unit", "time_unit"):
+            return {key: cells[0]}
+        line = " ".join([key, *cells])
+    fields = {}
+    for key, digits, unit, word in _FIELD.findall(line[:1000].replace('"', " ")):
+        number = dialect.number(digits) if digits else None
+        if number is None:
+            number = Dialect(None, "," if dialect.decimal == "." else ".").number(digits)
+        if meaning(key):
+            fields[key.strip()] = word or f"{number!r} {unit}".strip()
+    return fields
+
+
+def header_fields(dialect: Dialect, header: list[str]) -> dict[str, Any]:
+    lines = (line.lstrip("#%/ ") for line in header)
+    return {key: value for line in lines for key, value in _line_fields(dialect, line).items()}
+
+
+def _names_the_time(dialect: Dialect, line: str) -> bool:
+    return any(map(is_time_name, dialect.split(line.lstrip("#%/ "))))
+
+
+def _is_damaged_row(layout: Layout, line: str, above: list[str]) -> bool:
+    """A title starts with a word, unless it stands below the columns' names."""
+    dialect = layout.dialect
+    if is_comment(line) or _names_the_time(dialect, line) or header_fields(dialect, [line]):
+        return False
+    if SPREADSHEET_ERROR.search(line):
+        return True
+    cells = dialect.split(line)
+    titled = line.lstrip(" \t\"',;|")[:1].isalpha()
+    below_names = any(
+        _names_the_time(dialect, other) and len(dialect.split(other)) == layout.width
+        for other in above[-5:]
+    )
+    if layout.resembles_data(line):
+        return below_names or not (titled or (layout.dialect.delimiter is None and unit_in(line)))
+    return below_names and not titled and any(_is_number(dialect, cell) for cell in cells)
+
+
+def first_row(layout: Layout, lines: list[str]) -> int:
+    """Damaged rows count as rows, so that the first is refused as any other would be."""
+    start = next((i for i, line in enumerate(lines) if layout.starts_data(line)), len(lines) - 1)
+    while start and _is_damaged_row(layout, lines[start - 1], lines[max(start - 6, 0) : start - 1]):
+        start -= 1
+    return start
+
+
+def has_pandas_zero(dialect: Dialect, lines: list[str]) -> bool:
+    """pandas heads an unnamed column with 0. A sample is near the next, and written alike."""
+    if lines[0].strip(' "') != "0" or len(lines) < 12:
+        return False
+    if any(re.fullmatch(r"-?\d+[.,]0", line.strip()) for line in lines[1:]):
+        return True
+    first, *later = (dialect.number(line) or 0.0 for line in lines[1:12])
+    return abs(first) > 5 * max(abs(b - a) for a, b in zip([first, *later], later, strict=False))
+
+
+def column_names(layout: Layout, header: list[str], first: str) -> list[str]:
+    """Each column's name and unit, from the last two lines above the numbers."""
+    names, dialect = [""] * layout.width, layout.dialect
+    for line in [line for line in header if not header_fields(dialect, [line])][-2:]:
+        if layout.resembles_data(line) and not _names_the_time(dialect, line):
+            continue
+        if dialect.delimiter is None:  # keep "time (ms)" together
+            line = re.sub(r"\s+(?=[(\[])", "", line)
+        cells = dialect.split(line.lstrip("#%/ "))
+        if len(cells) not in (layout.width, layout.numeric[-1] + 1):
+            # R gives its row names no heading.
+            by_r = first.lstrip().startswith('"') or _names_the_time(dialect, line)
+            numbered = layout.numeric[0] > 0 or dialect.split(first)[0].strip().isdecimal()
+            cells = ["", *cells] if by_r and numbered and len(cells) == layout.width - 1 else []
+        for k, cell in enumerate(cells):
+            names[k] = f"{names[k]} {cell.strip()}".strip()
+    return names

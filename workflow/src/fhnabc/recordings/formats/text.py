@@ -1,0 +1,173 @@
+"""CSV, TSV and plain text, as people and spreadsheets save them."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ...runtime.arrays import Array
+from ..columns import Columns, Selection, text_columns
+from ..names import is_time_name
+from .dialects import Dialect as Dialect
+from .dialects import Layout, find_layout, is_comment, stamps_in_ms
+from .headers import column_names, first_row, has_pandas_zero, header_fields
+
+Line = tuple[int, str]  # with its number
+
+MOST_BYTES = 100_000_000
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_ALLOWED_CONTROLS = dict.fromkeys(b"\t\n\r\f\x1a")
+_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    if raw[:1000].count(0) > len(raw[:1000]) / 3:
+        return "utf-16-le" if raw[1:1000:2].count(0) > raw[:1000:2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def is_text(path: Path) -> bool:
+    with path.open("rb") as file:
+        raw = file.read(2**16)
+    return (
+        min(raw.decode(_encoding(raw), "replace").translate(_ALLOWED_CONTROLS), default=" ") >= " "
+    )
+
+
+def decoded(path: Path) -> str:
+    if path.stat().st_size > MOST_BYTES:
+        raise InputError(f"It exceeds {MOST_BYTES // 10**6} MB of text. Shorten it, or save NPY.")
+    raw = path.read_bytes()
+    try:
+        text = raw.decode(_encoding(raw))
+    except UnicodeDecodeError:
+        text = raw.decode("latin-1")  # digits and µ are the same in the usual code pages
+    if "\0" in text:
+        raise InputError(
+            "It is not text, and its ending is of no known format. "
+            "Give it its own ending back, or export it as CSV, MAT or NWB."
+        )
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return text
+
+
+def _values(layout: Layout, lines: Iterable[Line]) -> Iterator[float]:
+    for number, line in lines:
+        if (values := layout.parse(line)) is not None:
+            yield from values
+        elif not is_comment(line):
+            raise InputError(
+                f"Its line {number} is {line[:60]!r}, and the others hold {len(layout.numeric)} "
+                "number(s). Repair or remove that line."
+            )
+
+
+def _looks_wrapped(rows: Array) -> bool:
+    """One series, if it runs on from line to line as smoothly as along a line."""
+    if len(rows) < max(20, rows.shape[1]) or rows.shape[1] < 2 or not np.isfinite(rows).all():
+        return False
+    along, down = np.mean(np.diff(rows) ** 2), np.mean(np.diff(rows, axis=0) ** 2)
+    onward = np.median((rows[1:, 0] - rows[:-1, -1]) ** 2)
+    return bool(down > 2 * along and onward <= 4 * np.median(np.diff(rows) ** 2))
+
+
+def _numbers(layout: Layout, lines: list[Line], arranged: str | None, named: bool) -> Array:
+    """A row for each line, or a single column of numbers that were wrapped into lines."""
+    last = [layout.dialect.number(cell) for cell in layout.dialect.split(lines[-1][1])]
+    short = last if len(last) < layout.width and None not in last else []
+    whole = lines[:-1] if short else lines
+    rows = np.fromiter(_values(layout, whole), float).reshape(-1, len(layout.numeric))
+    if arranged == "wrapped":
+        return np.append(rows, np.array(short, dtype=float))[:, np.newaxis]
+    if not arranged and not named and _looks_wrapped(rows):
+        raise InputError(
+            f"Its lines of {rows.shape[1]} numbers read as one series that is wrapped into lines, "
+            "as R's write() does it. If so, set `layout` to wrapped, and otherwise to columns.",
+            layout="wrapped",
+        )
+    return np.vstack([rows, list(_values(layout, lines[-1:]))]) if short else rows
+
+
+def _with_other_columns(
+    table: Columns, layout: Layout, names: list[str], lines: list[str]
+) -> Columns:
+    """Times of day are a clock where the table has no other. Any other text is named."""
+    others, texts = sorted(set(range(layout.width)) - set(layout.numeric)), []
+    for k in others:
+        if not (first := [*layout.dialect.split(lines[0]), *[""] * layout.width][k].strip()):
+            continue
+        if ":" in first and not any(map(is_time_name, table.names)):
+            cells = ["".join(layout.dialect.split(line)[k : k + 1]) for line in lines]
+            if (times := stamps_in_ms(cells)) is not None and len(times) == len(table.values):
+                values = np.column_stack([times, table.values])
+                table = replace(table, values=values, names=["time (ms)", *table.names])
+                continue
+        texts.append(names[k] or first)
+    return replace(table, warnings=table.warnings + text_columns(texts))
+
+
+def _by_rows(values: Array, layout: Layout, header: list[str], lines: list[str]) -> Columns:
+    """A channel on each line. Under an empty heading, its first number is its row's."""
+    labels = [layout.dialect.split(line)[0] if layout.numeric[0] else "" for line in lines]
+    headings = layout.dialect.split(header[-1]) if header else []
+    numbered = not layout.numeric[0] and len(headings) == layout.width and not headings[0].strip()
+    return Columns(values.T[int(numbered) :], labels[: len(values)])
+
+
+def _empty_lines(lines: list[Line], layout: Layout) -> list[str]:
+    """In a lone column, an empty line may be a missing value."""
+    jumps = np.flatnonzero(np.diff([number for number, _ in lines]) > 1)
+    if layout.width > 1 or not 0 < len(jumps) < len(lines) / 2:
+        return []
+    return [
+        f"line {lines[jumps[0]][0] + 1} is empty, and is skipped. If a value is missing there, "
+        "keep a stretch without gaps, with `start` and `duration`."
+    ]
+
+
+def table_of(text: list[str], selection: Selection) -> Columns:
+    lines = [(number, line) for number, line in enumerate(text, start=1) if line.strip(" \t,;|")]
+    texts = [line for _, line in lines]
+    layout = find_layout(texts, {"comma": ",", "point": "."}.get(selection.decimal or ""))
+    start = first_row(layout, texts)
+    note = f"numbers from line {lines[start][0]}" if start else ""
+    header, warnings = texts[:start], _empty_lines(lines[start:], layout)
+    fields = header_fields(layout.dialect, header)
+    if layout.width == 1 and has_pandas_zero(layout.dialect, texts[start:]):
+        note = f"line {lines[start][0]}, a lone 0, is taken for pandas' header and not for a sample"
+        start += 1
+    elif (
+        start
+        and layout.resembles_data(header[-1])
+        and not header_fields(layout.dialect, header[-1:])
+    ):
+        warnings.append("line {}, {!r:.60}, is skipped as a header.".format(*lines[start - 1]))
+
+    names = column_names(layout, header, texts[start])
+    named = any(names[k] and not is_comment(header[-1]) for k in layout.numeric)
+    values = _numbers(layout, lines[start:], selection.layout, named)
+    if selection.layout == "wrapped":
+        table = Columns(values, [""])
+    elif values.shape[1] <= len(values) or selection.layout == "columns":
+        table = Columns(values, [names[k] for k in layout.numeric])
+        rows = [line for line in texts[start:] if not is_comment(line)]
+        table = _with_other_columns(table, layout, names, rows)
+    else:
+        table = _by_rows(values, layout, header, texts[start:])
+    return replace(table, note=note, fields=fields, warnings=(*warnings, *table.warnings))
+
+
+def read_text(path: Path, selection: Selection) -> Columns:
+    return table_of(decoded(path).splitlines(), selection)

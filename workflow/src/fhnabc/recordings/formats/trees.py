@@ -1,0 +1,78 @@
+"""The arrays, numbers and texts of a MATLAB or HDF5 file, named as MATLAB names them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...runtime.arrays import Array
+
+Leaves = dict[str, Array | str]
+
+
+def _leaves(node: Any, name: str) -> Iterator[tuple[str, Array | str]]:
+    """Empty, sparse and complex arrays give nothing."""
+    if hasattr(node, "_fieldnames"):  # a struct that SciPy has left as an object
+        node = {field: getattr(node, field) for field in node._fieldnames}
+    if isinstance(node, np.ndarray) and node.dtype == object:
+        node = list(node.ravel(order="F"))
+    if isinstance(node, Mapping):
+        for key in sorted(node):
+            if not key.startswith("__"):
+                yield from _leaves(node[key], f"{name}.{key}" if name else key)
+    elif isinstance(node, list):
+        structs = all(isinstance(item, Mapping) or hasattr(item, "_fieldnames") for item in node)
+        for k, item in enumerate(node, start=1):
+            yield from _leaves(item, f"{name}({k})" if structs else f"{name}{{{k}}}")
+    elif isinstance(node, str | bytes):
+        yield name, node if isinstance(node, str) else node.decode(errors="replace")
+    elif isinstance(node, np.ndarray | np.number | int | float):
+        if (array := np.asarray(node)).dtype.kind in "SU" and array.size == 1:
+            yield from _leaves(array.item(), name)
+        elif array.dtype.kind in "fiu" and array.size:
+            yield name, array
+
+
+def leaves_of(tree: Mapping[str, Any]) -> Leaves:
+    return dict(_leaves(tree, ""))
+
+
+def _from_hdf5(node: Any) -> Any:
+    """As `loadmat` would give it. A dataset's attributes stand beside it, as `name.attribute`."""
+    import h5py
+
+    kind = node.attrs.get("MATLAB_class", b"")
+    if "MATLAB_empty" in node.attrs or "MATLAB_sparse" in node.attrs:
+        return None
+    if isinstance(node, h5py.Group):
+        members = {key: item for key, item in node.items() if item is not None and key[0] != "#"}
+        tree = {key: _from_hdf5(item) for key, item in members.items()}
+        if tree and all(
+            isinstance(tree[key], list) and "MATLAB_class" not in members[key].attrs for key in tree
+        ):  # a struct array holds a list for each field
+            structs = [
+                dict(zip(tree, row, strict=True)) for row in zip(*tree.values(), strict=True)
+            ]
+            return structs[0] if len(structs) == 1 else structs
+        for key, item in members.items():
+            tree |= {
+                f"{key}.{a}": v for a, v in item.attrs.items() if a[:6] not in ("MATLAB", "H5PATH")
+            }
+        return tree
+    if h5py.check_ref_dtype(node.dtype):
+        return [_from_hdf5(node.file[reference]) for reference in node[()].ravel()]
+    return "".join(map(chr, node[()].ravel())) if kind in (b"char", "char") else node[()]
+
+
+def matlab_leaves(path: Path) -> Leaves:
+    with path.open("rb") as file:
+        start = file.read(520)
+    if b"\x89HDF" not in (start[:4], start[512:516]):
+        from scipy.io import loadmat
+
+        return leaves_of(loadmat(path, simplify_cells=True))
+    import h5py  # v7.3
+
+    with h5py.File(path, "r") as root:
+        return leaves_of(dict(root.attrs) | _from_hdf5(root))

@@ -1,0 +1,54 @@
+"""What a name such as "time (ms)" or "Vm_mV" says about its numbers."""
+
+import re
+from collections.abc import Iterable
+
+MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
+_TIME_WORDS = ("t", "time", "times", "timestamp", "timestamps")
+_UNIT_SPELLINGS = {
+    "s": r"s|secs?|seconds?",
+    "ms": r"ms|msecs?|milliseconds?",
+    "us": r"[uµμ]s|[uµμ]secs?|microseconds?",
+}
+_VOLTS = r"(?i:[muµμn]?v|(?:milli|micro)?volts?)"
+# A lone letter after a name is seldom a unit: think of "channel A".
+_CLEAR_UNITS = r"(?i:[muµμ]v|[pnuµμ]a|(?:milli|micro)?volts?|amp(?:ere)?s)|mA|nS|pF"
+_OTHER_UNITS = r"A|[kMG]?(?:Ohm|Ω)|k?Hz|°\s?[CF]|deg\s?C|mmHg|m?N|%|\w+/\w+"
+_WITH_UNIT = [
+    re.compile(rf"(.*?)[\s_]*[(\[]\s*({_VOLTS}|{_CLEAR_UNITS}|{_OTHER_UNITS})\s*[)\]]"),
+    re.compile(rf"(.*?)(?:^|[\s_/.]+)({_CLEAR_UNITS})\.?"),  # R turns brackets into dots
+    re.compile(r"(.+?)[\s_/]+(V)"),
+]
+
+
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=time)(?=\w)(?!s\b|stamp)", " ", name.lower()))
+
+
+def is_time_name(name: str) -> bool:
+    return next(iter(words(name)), "") in _TIME_WORDS and not split_unit(name)[1]
+
+
+def unit_in(name: str) -> str | None:
+    """The unit of time."""
+    for unit, spelling in _UNIT_SPELLINGS.items():
+        if any(re.fullmatch(spelling, word) for word in words(name)):
+            return unit
+    return None
+
+
+def readings_of(step: float, units: Iterable[str]) -> dict[str, float]:
+    """The step in ms, if it is in each of these units."""
+    return {unit: float(f"{step * MILLISECONDS[unit]:.12g}") for unit in units}
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """A channel's name and its unit, if that is a known one."""
+    for pattern in _WITH_UNIT:
+        if found := pattern.fullmatch(label.strip()[:200]):
+            return found[1], found[2]
+    return label.strip(), ""
+
+
+def is_voltage(unit: str) -> bool:
+    return bool(re.fullmatch(_VOLTS, unit))
