@@ -32,7 +32,7 @@ def write(folder, content, name="cell.csv", encoding="utf-8"):
     comma=st.booleans(),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
     newline=st.sampled_from(["\n", "\r\n", "\r"]),
-    title=st.sampled_from([[], ["Cell 7, 37 °C"], ["# exported 2024-05-01", ""]]),
+    title=st.sampled_from([[], ["Cell 7, 37 °C"], ["# exported 2024-05-01", ""], ["Cell", '""']]),
     unit_row=st.booleans(),
     blank=st.sampled_from([None, 1, 500, 1002]),
 )
@@ -61,7 +61,7 @@ def test_an_assumed_step_is_announced(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    "row", ["#REF!,0.0,0.0", "0,0,#DIV/0!", "oops,0.0,0.0", "0.0,0.0", "0,1.x,0"]
+    "row", ["#REF!,0.0,0.0", "0,0,#DIV/0!", "oops,0.0,0.0", "0.0,0.0", "0,1.x,0", "about 0,0,0"]
 )
 @pytest.mark.parametrize("number", [2, 401, 1002])
 def test_a_damaged_row_is_refused_wherever_it_stands(tmp_path, row, number):
@@ -76,10 +76,11 @@ def test_a_spreadsheet_error_in_a_lone_column_is_no_comment(tmp_path):
         read_recording(write(tmp_path, ["v", "0.5", "#VALUE!", *map(str, V)]))
 
 
-def test_a_title_with_a_number_is_skipped_with_a_warning(tmp_path):
-    recording = read_recording(write(tmp_path, ["Bath,36.5,C", *lines()[1:]]), time_unit="ms")
+@pytest.mark.parametrize("title", ["Bath,36.5,C", "20.5,,kHz"])
+def test_a_title_with_a_number_is_skipped_with_a_warning(tmp_path, title):
+    recording = read_recording(write(tmp_path, [title, *lines()[1:]]), time_unit="ms")
     assert len(recording.values) == len(V) and recording.name == ""
-    assert "line 1, 'Bath,36.5,C', is skipped" in recording.warnings[0]
+    assert f"line 1, '{title}', is skipped" in recording.warnings[0]
 
 
 def test_an_empty_line_in_a_lone_column_is_pointed_out(tmp_path):
@@ -131,6 +132,8 @@ def test_other_formats(tmp_path, name, save, options):
         (map(str, V), ["--obs-step=0.04"], "--file-step"),
         ([f"{k % 7},{k % 5 + 1}" for k in range(200)], [], "--decimal"),
         ([], [], "no numbers"),
+        (lines()[:1], [], "no numbers"),
+        ([*lines()[:9], ",0.1,0.2", *lines()[10:]], [], "time of its sample 9 is missing"),
         (["time (ms),V", *(f"{k / 50:.2f}," for k in range(200))], [], "Save the voltages too"),
     ],
 )

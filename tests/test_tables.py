@@ -65,6 +65,10 @@ def test_row_numbers_without_a_header_stand_left_of_the_times(tmp_path, clock):
     assert_reads(tmp_path / "a.csv", V[::2], 0.1, time_unit="ms" if clock[1] < 1 else "us")
 
 
+def test_unnamed_counts_are_no_row_numbers(tmp_path):
+    assert_reads(csv(tmp_path, {"": COUNTS, "b": V}), COUNTS, file_step=0.05)
+
+
 def test_unnamed_whole_numbers_can_be_read_two_ways(tmp_path):
     path = csv(tmp_path, {"k": 50 * np.arange(len(V)), "v": V}, header=False)
     with pytest.raises(InputError, match=r"row numbers or times.*`file_step`.*`time_unit`"):
@@ -83,9 +87,11 @@ def test_a_row_of_values_loses_its_row_number(tmp_path):
     assert_reads(tmp_path / "a.csv", V + 1, file_step=0.05)
 
 
-@pytest.mark.parametrize(("form", "header"), [("{}", True), ("{:g}", False)])
+@pytest.mark.parametrize(("form", "header"), [("{}", True), ('"{}",', True), ("{:g}", False)])
 def test_a_first_0_is_a_sample_where_it_is_written_like_one(tmp_path, form, header):
-    (tmp_path / "a.csv").write_text("\n".join(["0"] * header + [form.format(v) for v in V]))
+    (tmp_path / "a.csv").write_text(
+        "\n".join([form.format(0)] * header + [form.format(v) for v in V])
+    )
     assert ("pandas" in assert_reads(tmp_path / "a.csv", file_step=0.05).description) == header
 
 
@@ -113,7 +119,7 @@ def test_a_wrapped_series_is_told_from_channels(tmp_path, width):
     assert_reads(path, layout="wrapped", file_step=0.05)
     if len(V) % width == 0:
         assert_reads(path, V[1::width], channel=2, layout="columns", file_step=0.05)
-    for noise in (0, 0.001, 0.1):
+    for noise in (0, 0.001, 0.01, 0.03, 0.1):
         copies = V[:, None] + noise * np.random.default_rng(1).normal(size=(len(V), width))
         np.savetxt(path, copies)
         assert_reads(path, copies[:, 0], file_step=0.05)
@@ -130,10 +136,17 @@ def test_a_wrapped_series_is_told_from_channels(tmp_path, width):
     ids=["decimal", "text", "category", "nullable"],
 )
 def test_no_parquet_column_is_dropped_for_its_type(tmp_path, column):
-    columns = {"time_ms": times(0.05), "spike": V > 0, "cell": "pyramidal", "v": column, "u": -V}
+    columns = {
+        "time_ms": times(0.05),
+        "spike": V > 0,
+        "cell": "pyramidal",
+        "id": "7",
+        "v": column,
+        "u": -V,
+    }
     pd.DataFrame(columns).to_parquet(tmp_path / "a.parquet")
     recording = assert_reads(tmp_path / "a.parquet")
-    assert recording.channels == ("v", "u", "spike") and "'cell'" in recording.warnings[0]
+    assert recording.channels == ("v", "u", "spike", "id") and "'cell'" in recording.warnings[0]
 
 
 @pytest.mark.parametrize("ending", ["csv", "parquet"])

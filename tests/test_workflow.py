@@ -12,6 +12,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from filelock import FileLock
 from mendeley_mock import serving
 from projects import ODD_GROUP, ODD_LABEL, planned, snakemake
@@ -152,6 +153,19 @@ def test_without_flock_it_warns_and_goes_on(fresh, code):
 def test_a_misspelt_key_stops_it_before_any_job(fresh):
     assert "`budgets.gird` is unknown" in snakemake(fresh, succeeds=False, budgets={"gird": 1})
     assert not (fresh / "results").exists()
+
+
+def test_a_refused_recording_is_fitted_with_the_keys_that_it_is_told(fresh):
+    v = 45 * fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 40) - 25
+    np.savetxt(fresh / "data/a.txt", np.repeat(np.c_[np.arange(len(v)) / 20, v], 2, axis=0))
+    entry = {"name": "a", "file": "data/a.txt", "sweep": 2}
+    printed = snakemake(fresh, "fit_a", succeeds=False, recordings=[entry])
+    (keys,) = set(re.findall(r"`recordings`, remove sweep, and set (\{.*\})", printed))
+    entry = {"name": "a", "file": "data/a.txt"} | yaml.safe_load(keys)
+    assert {"time_unit", "resample", "scale"} <= set(entry)
+    printed = snakemake(fresh, "fit_a", recordings=[entry])
+    assert "The simulation step is 0.0166667 ms" in printed
+    assert len(list(fresh.glob("results/fits/a/*.png"))) == 4
 
 
 def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fresh):

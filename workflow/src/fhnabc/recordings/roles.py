@@ -39,15 +39,19 @@ def runs_like_time(column: Array) -> bool:
     return bool(onward and np.count_nonzero(changes) > min(_MOST_LEVELS, len(column) / 2))
 
 
+def _could_number(column: Array) -> bool:
+    """Row numbers may have been shuffled, or start again. A converter's counts repeat and waver."""
+    distinct = len(np.unique(column)) > 0.95 * len(column)
+    return is_whole(column) and bool(distinct or np.mean(column[1:] > column[:-1]) > 0.9)
+
+
 def _labelled_rows(columns: Columns) -> list[int]:
     """Whole numbers that the header calls row numbers, or leaves unnamed at its start."""
     first_named = next((k for k, name in enumerate(columns.names) if name), 0)
     return [
         k
         for k, name in enumerate(columns.names)
-        if (k < first_named or _ROW_NAMES.fullmatch(name))
-        and is_whole(columns.values[:, k])
-        and np.mean(columns.values[1:, k] == columns.values[:-1, k]) < 0.5
+        if (k < first_named or _ROW_NAMES.fullmatch(name)) and _could_number(columns.values[:, k])
     ]
 
 

@@ -35,8 +35,10 @@ def _mostly_rises(times: Array) -> bool:
 
 def even_step(times: Array) -> float:
     """The spacing of evenly spaced, perhaps rounded, time stamps."""
-    if len(times) < 3 or not np.isfinite(times).all() or not _mostly_rises(times):
-        raise InputError("Its times are missing, too few or not rising. Repair the time column.")
+    if len(missing := np.flatnonzero(~np.isfinite(times))):
+        raise InputError(f"The time of its sample {missing[0] + 1} is missing. Repair that row.")
+    if len(times) < 3 or not _mostly_rises(times):
+        raise InputError("Its times are too few, or do not rise. Repair the time column.")
     position = np.arange(len(times)) - (len(times) - 1) / 2
     elapsed = times.astype(float) - float(times[0])
     step = float(np.sum(position * elapsed) / np.sum(position**2))

@@ -15,6 +15,8 @@ from ..columns import Columns, Selection, from_matrix, text_columns
 from ..names import is_time_name
 from .dialects import stamps_in_ms
 
+_MOST_LABELS = 20
+
 
 def _as_numbers(column: pd.Series) -> Array | None:
     """Decimals and numbers that are stored as text count too."""
@@ -36,13 +38,13 @@ def _as_times(column: pd.Series) -> Array | None:
 
 
 def from_frame(frame: pd.DataFrame) -> Columns:
-    """Flags come after the other channels, as they are never the voltage."""
+    """Flags and labels come after the other channels, as they are never the voltage."""
     numbers: list[tuple[str, Array]] = []
     flags: list[tuple[str, Array]] = []
     clocks, texts = [], []
     for name, column in frame.items():
         if column.dtype.kind not in "mM" and (values := _as_numbers(column)) is not None:
-            is_flag = pd.api.types.infer_dtype(column) == "boolean"
+            is_flag = column.dtype.kind not in "fiu" and len(np.unique(values)) <= _MOST_LABELS
             (flags if is_flag else numbers).append((str(name), values))
         elif (times := _as_times(column)) is not None:
             clocks.append(("time (ms)", times))

@@ -140,6 +140,6 @@ def find_layout(lines: list[str], decimal: str | None) -> Layout:
             numeric.append(k)
         elif 0 < k < width - 1 and (width > len(lines) or None not in values):
             numeric.append(k)  # a gap in a row of values, or an empty channel
-    if not numeric:
-        raise InputError("it holds no numbers. Save the voltages as a column or a row of numbers.")
+    if not numeric or not any(re.search(r"\d", line) for line in sample):
+        raise InputError("It holds no numbers. Save the voltages as a column or a row of numbers.")
     return Layout(dialect, width, numeric)

@@ -2,9 +2,13 @@
 
 import math
 import re
+from itertools import islice
 from typing import Any
 
-from ..names import is_time_name, unit_in
+import numpy as np
+
+from ..columns import is_whole
+from ..names import is_time_name, split_unit, unit_in
 from ..statements import meaning
 from .dialects import SPREADSHEET_ERROR, Dialect, Layout, is_comment
 
@@ -58,29 +62,43 @@ def _is_damaged_row(layout: Layout, line: str, above: list[str]) -> bool:
     titled = line.lstrip(" \t\"',;|")[:1].isalpha()
     below_names = any(
         _names_the_time(dialect, other) and len(dialect.split(other)) == layout.width
-        for other in above[-5:]
+        for other in above
     )
     if layout.resembles_data(line):
-        return below_names or not (titled or (layout.dialect.delimiter is None and unit_in(line)))
+        quantity = unit_in(cells[-1]) or split_unit(f"({cells[-1]})")[1]  # as in "20.5 kHz"
+        return below_names or not (titled or quantity)
+    titled &= not re.search(r"\d", cells[0])
     return below_names and not titled and any(_is_number(dialect, cell) for cell in cells)
 
 
 def first_row(layout: Layout, lines: list[str]) -> int:
-    """Damaged rows count as rows, so that the first is refused as any other would be."""
-    start = next((i for i, line in enumerate(lines) if layout.starts_data(line)), len(lines) - 1)
-    while start and _is_damaged_row(layout, lines[start - 1], lines[max(start - 6, 0) : start - 1]):
+    """Empty and damaged rows count, so that the first is refused as any other would be."""
+
+    def has_a_value(line: str) -> bool:
+        return layout.starts_data(line) and not all(map(math.isnan, layout.parse(line) or []))
+
+    def is_row(k: int) -> bool:
+        above = lines[max(k - 5, 0) : k]
+        return layout.starts_data(lines[k]) or _is_damaged_row(layout, lines[k], above)
+
+    start = next((k for k, line in enumerate(lines) if has_a_value(line)), len(lines) - 1)
+    while start and is_row(start - 1):
         start -= 1
     return start
 
 
-def has_pandas_zero(dialect: Dialect, lines: list[str]) -> bool:
+def is_column_number(layout: Layout, lines: list[str]) -> bool:
     """pandas heads an unnamed column with 0. A sample is near the next, and written alike."""
-    if lines[0].strip(' "') != "0" or len(lines) < 12:
+    first, *cells = (
+        "".join(layout.dialect.split(line)[:1]).strip() for line in islice(lines, 10_000)
+    )
+    if layout.numeric != [0] or not first.isdecimal() or len(cells) < 11:
         return False
-    if any(re.fullmatch(r"-?\d+[.,]0", line.strip()) for line in lines[1:]):
+    if any(re.fullmatch(r"-?\d+[.,]0", cell) for cell in cells):
         return True
-    first, *later = (dialect.number(line) or 0.0 for line in lines[1:12])
-    return abs(first) > 5 * max(abs(b - a) for a, b in zip([first, *later], later, strict=False))
+    values = np.array([layout.dialect.number(cell) for cell in cells[:11]], dtype=float)
+    usual = max(np.abs(np.diff(values)).max(), is_whole(values))
+    return bool(abs(values[0] - int(first)) > 5 * usual)
 
 
 def column_names(layout: Layout, header: list[str], first: str) -> list[str]:
@@ -98,5 +116,6 @@ def column_names(layout: Layout, header: list[str], first: str) -> list[str]:
             numbered = layout.numeric[0] > 0 or dialect.split(first)[0].strip().isdecimal()
             cells = ["", *cells] if by_r and numbered and len(cells) == layout.width - 1 else []
         for k, cell in enumerate(cells):
-            names[k] = f"{names[k]} {cell.strip()}".strip()
+            if cell.strip(" -") and f"({cell.strip()})" not in names[k]:
+                names[k] = f"{names[k]} {cell.strip()}".strip()
     return names

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...errors import InputError
 from ..columns import Columns, Selection
-from .text import table_of
+from .text import table_of, without_lookalikes
 
 _FEWEST_NUMBERS = 50  # of a sheet that holds more than notes
 
 
 def _line(row: tuple[object, ...], width: int) -> str:
     cells = ["" if cell is None else re.sub(r'[\s";|]+', " ", str(cell)) for cell in row]
-    return "\t".join(cells + [""] * (width - len(cells)))
+    return without_lookalikes("\t".join(cells + [""] * (width - len(cells))))
 
 
 def read_spreadsheet(path: Path, selection: Selection) -> Columns:

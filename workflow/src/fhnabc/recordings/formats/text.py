@@ -13,7 +13,7 @@ from ..columns import Columns, Selection, text_columns
 from ..names import is_time_name
 from .dialects import Dialect as Dialect
 from .dialects import Layout, find_layout, is_comment, stamps_in_ms
-from .headers import column_names, first_row, has_pandas_zero, header_fields
+from .headers import column_names, first_row, header_fields, is_column_number
 
 Line = tuple[int, str]  # with its number
 
@@ -25,7 +25,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _ALLOWED_CONTROLS = dict.fromkeys(b"\t\n\r\f\x1a")
-_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
+_LOOKALIKES = dict(zip("\uff08\uff09\uff0e", "().", strict=True))  # of East Asian keyboards
+_LOOKALIKES |= {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 
 
 def _encoding(raw: bytes) -> str:
@@ -45,6 +46,12 @@ def is_text(path: Path) -> bool:
     )
 
 
+def without_lookalikes(text: str) -> str:
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return text
+
+
 def decoded(path: Path) -> str:
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"It exceeds {MOST_BYTES // 10**6} MB of text. Shorten it, or save NPY.")
@@ -58,9 +65,7 @@ def decoded(path: Path) -> str:
             "It is not text, and its ending is of no known format. "
             "Give it its own ending back, or export it as CSV, MAT or NWB."
         )
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    return text
+    return without_lookalikes(text)
 
 
 def _values(layout: Layout, lines: Iterable[Line]) -> Iterator[float]:
@@ -75,12 +80,12 @@ def _values(layout: Layout, lines: Iterable[Line]) -> Iterator[float]:
 
 
 def _looks_wrapped(rows: Array) -> bool:
-    """One series, if it runs on from line to line as smoothly as along a line."""
+    """One series, if it is smoother along the lines and round their ends than down the columns."""
     if len(rows) < max(20, rows.shape[1]) or rows.shape[1] < 2 or not np.isfinite(rows).all():
         return False
-    along, down = np.mean(np.diff(rows) ** 2), np.mean(np.diff(rows, axis=0) ** 2)
-    onward = np.median((rows[1:, 0] - rows[:-1, -1]) ** 2)
-    return bool(down > 2 * along and onward <= 4 * np.median(np.diff(rows) ** 2))
+    along, onward = np.diff(rows), rows[1:, 0] - rows[:-1, -1]
+    down = np.diff(rows, axis=0)
+    return bool(max(np.mean(along**2), np.mean(onward**2)) < 0.6 * np.mean(down**2))
 
 
 def _numbers(layout: Layout, lines: list[Line], arranged: str | None, named: bool) -> Array:
@@ -137,36 +142,43 @@ def _empty_lines(lines: list[Line], layout: Layout) -> list[str]:
     ]
 
 
+def _skipped(layout: Layout, above: list[Line]) -> list[str]:
+    """A title that holds a fraction may have been meant as a row."""
+    if not above or not layout.resembles_data(above[-1][1]):
+        return []
+    stated = header_fields(layout.dialect, [above[-1][1]])
+    return [] if stated else ["line {}, {!r:.60}, is skipped as a header.".format(*above[-1])]
+
+
+def _table(layout: Layout, header: list[str], body: list[Line], arranged: str | None) -> Columns:
+    rows = [line for _, line in body if not is_comment(line)]
+    names = column_names(layout, header, body[0][1])
+    named = any(names[k] and not is_comment(header[-1]) for k in layout.numeric)
+    values = _numbers(layout, body, arranged, named)
+    if arranged == "wrapped":
+        return Columns(values, [""])
+    if values.shape[1] > len(values) and arranged != "columns":
+        return _by_rows(values, layout, header, rows)
+    table = Columns(values, [names[k] for k in layout.numeric])
+    return _with_other_columns(table, layout, names, rows)
+
+
 def table_of(text: list[str], selection: Selection) -> Columns:
     lines = [(number, line) for number, line in enumerate(text, start=1) if line.strip(" \t,;|")]
     texts = [line for _, line in lines]
     layout = find_layout(texts, {"comma": ",", "point": "."}.get(selection.decimal or ""))
     start = first_row(layout, texts)
-    note = f"numbers from line {lines[start][0]}" if start else ""
-    header, warnings = texts[:start], _empty_lines(lines[start:], layout)
-    fields = header_fields(layout.dialect, header)
-    if layout.width == 1 and has_pandas_zero(layout.dialect, texts[start:]):
-        note = f"line {lines[start][0]}, a lone 0, is taken for pandas' header and not for a sample"
-        start += 1
-    elif (
-        start
-        and layout.resembles_data(header[-1])
-        and not header_fields(layout.dialect, header[-1:])
-    ):
-        warnings.append("line {}, {!r:.60}, is skipped as a header.".format(*lines[start - 1]))
-
-    names = column_names(layout, header, texts[start])
-    named = any(names[k] and not is_comment(header[-1]) for k in layout.numeric)
-    values = _numbers(layout, lines[start:], selection.layout, named)
-    if selection.layout == "wrapped":
-        table = Columns(values, [""])
-    elif values.shape[1] <= len(values) or selection.layout == "columns":
-        table = Columns(values, [names[k] for k in layout.numeric])
-        rows = [line for line in texts[start:] if not is_comment(line)]
-        table = _with_other_columns(table, layout, names, rows)
-    else:
-        table = _by_rows(values, layout, header, texts[start:])
-    return replace(table, note=note, fields=fields, warnings=(*warnings, *table.warnings))
+    header, body = texts[:start], lines[start:]
+    note = f"numbers from line {body[0][0]}" if start else ""
+    if is_column_number(layout, texts[start:]):
+        note = "line {}, {!r}, is taken for pandas' header and not for a sample".format(
+            *body.pop(0)
+        )
+    table = _table(layout, header, body, selection.layout)
+    warnings = (*_skipped(layout, lines[:start]), *_empty_lines(body, layout), *table.warnings)
+    return replace(
+        table, note=note, fields=header_fields(layout.dialect, header), warnings=warnings
+    )
 
 
 def read_text(path: Path, selection: Selection) -> Columns:
