@@ -47,6 +47,7 @@ def test_table_1_holds_what_the_package_gives(finished):
 def test_the_command_gives_the_workflows_particles(finished, tmp_path):
     command = [sys.executable, "-m", "fhnabc", "fit", "data/simulated cell.csv", "--out", tmp_path]
     command += ["--center", "--prior=rat", "--budget=2000", "--particles=40", "--pilot=200"]
+    command += ["--channel=v", "--start=50"]
     subprocess.run(command, cwd=finished, check=True)
     (folder,) = finished.glob("results/runs/recording_odd/*/repeat1")
     assert fhnabc.load_run(tmp_path).particles.equals(fhnabc.load_run(folder).particles)
