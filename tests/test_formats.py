@@ -94,6 +94,8 @@ def test_nwb(tmp_path):
     assert (recording.step, recording.sweeps) == (0.05, 2)
     assert recording.channels == ("v10 (V)", "x 1 (mV)", "x 2 (mV)", "i10 (A)")
     assert_reads(tmp_path / "a.nwb", step=0.1, channel="x 2")
+    with pytest.raises(InputError, match=r"pass: sweep=2$"):
+        read_recording(tmp_path / "a.nwb", channel="v10")
     pynwb.NWBHDF5IO(tmp_path / "a.nwb", "a").close()  # which fails while it is open for reading
 
 
@@ -105,6 +107,8 @@ def test_a_workbook(tmp_path):
         sheet = book.create_sheet(title)
         for row in rows + [[None, t, sign * v] for t, v in zip(times(0.05), V, strict=True)]:
             sheet.append(row)
+        sheet["E9"], sheet["F9"] = "mean", -60.1
+        sheet.insert_cols(1, 2)
         book.save(tmp_path / f"{title}.xlsx")
     assert assert_reads(tmp_path / "sweep 1.xlsx", -V).channels == ("Vm (mV)",)
     with pytest.raises(InputError, match=r"'sweep 1', 'sweep 2'.*`variable`"):

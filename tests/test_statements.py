@@ -67,6 +67,7 @@ def test_a_stated_step_or_rate_in_every_format(tmp_path, fields):
         "% cell 7, fs=20000 units=mV",
         "Sampling frequency 20,000 samples/s",
         "dt = 0,05 ms",
+        "fs = 20 [kHz]",
         "Time step: 50 µs\nCurrent step: 50 pA\nstep: 20 pA\nStimulus interval: 5 s",
     ],
 )
@@ -103,18 +104,63 @@ def test_files_that_were_read_rightly_before_still_are(tmp_path):
     assert "old{1}, old{2}, v" in beside_a_cell.warnings[0]
 
 
-def test_a_rate_gives_the_times_their_unit(tmp_path):
-    assert_reads(matlab(tmp_path, v=V, t=times(5e-5), fs=20_000))
+@pytest.mark.parametrize(
+    ("header", "stamps"),
+    [
+        ("# fs = 20000\ntime,v", times(5e-5)),
+        ("# fs = 20000\ntime,v", np.arange(len(V))),
+        ("# fs = 20000\nt_s,v", np.round(times(5e-5), 3)),
+        ("# time unit: s\ntime,v", times(5e-5)),
+        ("# units: ms, mV\nt,v", times(0.05)),
+        ("time_ns,v", 50_000 * np.arange(len(V))),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_header_explains_the_times(tmp_path, header, stamps):
+    rows = (f"{t},{v}" for t, v in zip(stamps, V, strict=True))
+    assert not assert_reads(text(tmp_path, header, rows)).warnings
 
 
-def test_counts_get_their_gain_offset_and_unit(tmp_path):
-    for path in (
-        matlab(tmp_path, v=COUNTS, fs=20_000, gain=0.045, offset=-25, units="mV"),
-        text(tmp_path, "fs: 20000\ngain: 0.045\noffset: -25 mV\nunits: mV", COUNTS),
-    ):
-        recording = read_recording(path)
-        np.testing.assert_allclose(recording.values, MILLIVOLTS)
-        assert recording.unit == "mV"
+def test_times_go_before_a_rate_that_differs_with_a_warning(tmp_path):
+    assert (
+        "fs = 100000" in assert_reads(matlab(tmp_path, v=V, t_ms=times(0.05), fs=1e5)).warnings[0]
+    )
+
+
+@pytest.mark.parametrize("kind", [object, str], ids=["cell", "char matrix"])
+def test_each_column_has_its_own_name_and_unit(tmp_path, kind):
+    about = {"units": np.array(["pA", "mV"], kind), "labels": np.array(["Im", "Vm"], kind)}
+    path = matlab(tmp_path, data=np.c_[-V, V], fs=2e4, **about)
+    assert assert_reads(path, channel="Vm").channels == ("Im (pA)", "Vm (mV)")
+
+
+def test_a_fill_value_is_a_gap_and_a_pickled_object_is_passed_over(tmp_path):
+    table = np.rec.fromarrays([times(0.05), np.where(V > 0.8, -9999, V)], names="t_ms,v")
+    np.savez(tmp_path / "a.npz", table=table, _FillValue=-9999, notes={"cell": 7})
+    assert_reads(tmp_path / "a.npz", np.where(V > 0.8, np.nan, V))
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"v": COUNTS, "gain": 0.045, "offset": -25, "units": "mV"},
+        {"v": COUNTS, "header": {"scale_factor": 0.045, "add_offset": -25, "unit": "mV"}},
+        "gain: 0.045\noffset: -25 mV\nunits: mV",
+        "gain = 0.045 mV/bit, offset = -25",
+        f"gain: {1 / 0.045} counts/mV\noffset: -25",
+    ],
+    ids=range(5),
+)
+def test_counts_get_their_gain_offset_and_unit(tmp_path, stated):
+    path = text(tmp_path, stated, COUNTS) if isinstance(stated, str) else matlab(tmp_path, **stated)
+    recording = read_recording(path, file_step=0.05)
+    np.testing.assert_allclose(recording.values, MILLIVOLTS)
+    assert (recording.unit, recording.warnings) == ("mV", ())
+
+
+def test_an_amplifiers_gain_is_not_taken_for_a_converters(tmp_path):
+    path = text(tmp_path, "gain: 10 mV/mV", COUNTS)
+    assert "unclear" in assert_reads(path, COUNTS, file_step=0.05).warnings[0]
 
 
 def test_a_gain_is_not_applied_twice_or_to_another_variable(tmp_path):
@@ -135,6 +181,11 @@ def struct_array(*structs):
         ({"s": struct_array({"v": -V, "fs": 1e4}, {"v": V, "fs": 2e4})}, "s(2).v"),
         ({"v": cell(-V, V, V[::2]), "t_ms": cell(times(0.1), times(0.05), times()[::2])}, "v{2}"),
         ({"c": cell("note", cell(-V, {"v": V, "dt_ms": 0.05}), 3), "fs": 1e4}, "c{2}{2}.v"),
+        ({"v": V, "fs": 2e4, "stim": -V, "t_stim_ms": times(0.1)}, "v"),
+        ({"v": -V, "fs": 1e4, "lfp": V, "fs_lfp": 2e4}, "lfp"),
+        ({"v1": -V, "fs1": 1e4, "v2": V, "fs2": 2e4}, "v2"),
+        ({"yout": V, "tout": times(0.05), "tout_unit": "ms"}, None),
+        ({"rawdata": np.tile(V, (6, 1)), "fs": 2e4}, None),
         ({"v1": -V, "t1_ms": times(0.1), "v2": V, "t2_ms": times(0.05)}, "v2"),
         ({"a": {"v": -V, "t_ms": times(0.1)}, "b": {"v": V}, "fs": 2e4}, "b.v"),
         ({"a": {"v": -V, "fs": 1e4}, "b": {"v": V}, "axis": {"t_ms": times(0.05)}}, "b.v"),

@@ -103,11 +103,25 @@ def test_a_channel_that_runs_one_way_is_refused(tmp_path, direction):
     assert_reads(path, channel=2)
 
 
-def test_each_channel_has_the_clock_beside_it(tmp_path):
-    short = {"t2 (ms)": pd.Series(times(0.05)[:400]), "b": pd.Series(V[:400])}
-    path = csv(tmp_path, {"t1 (ms)": pd.Series(times(0.1)), "a": pd.Series(-V), **short})
-    assert_reads(path, -V, 0.1)
-    assert_reads(path, V[:400], channel="b")
+@pytest.mark.parametrize("order", ["t1 a t2 b", "a t1 b t2", "t1 t2 v1 v2", "T t1 a t2 b"])
+def test_each_channel_has_its_own_clock_and_length(tmp_path, order):
+    first, second = pd.Series(-V), pd.Series(V[:200])
+    columns = {"t1": pd.Series(times(0.1)), "t2": pd.Series(times(0.05)[:200]), "T": 32 + first}
+    columns |= {"a": first, "v1": first, "b": second, "v2": second}
+    path = csv(tmp_path, {name: columns[name] for name in order.split()})
+    assert_reads(path, first, 0.1, time_unit="ms")
+    assert_reads(path, second, channel=2, time_unit="ms")
+
+
+@pytest.mark.parametrize("headings", [(1, 2, 3), (-50, 0, 50)])
+def test_numbers_that_head_columns_are_no_sample(tmp_path, headings):
+    path = csv(tmp_path, dict(zip(headings, (V, -V, V[::-1]), strict=True)))
+    assert "header" in assert_reads(path, file_step=0.05).description
+
+
+def test_times_that_head_columns(tmp_path):
+    pd.DataFrame([V, -V], columns=times(0.05)).to_csv(tmp_path / "a.csv")
+    assert_reads(tmp_path / "a.csv", time_unit="ms")
 
 
 @pytest.mark.parametrize("width", [2, 5, 7])
@@ -153,7 +167,7 @@ def test_no_parquet_column_is_dropped_for_its_type(tmp_path, column):
 @pytest.mark.parametrize("kind", ["date", "duration", "time of day"])
 def test_dates_and_durations_are_clocks(tmp_path, ending, kind):
     passed = pd.Series(pd.to_timedelta(50 * np.arange(len(V)), unit="us"))
-    dates = pd.Timestamp("2024-05-01 12:59:59.99") + passed
+    dates = pd.Timestamp("2024-05-01 23:59:59.99") + passed
     clock = {"date": dates, "duration": passed, "time of day": dates.dt.time}[kind]
     frame = pd.DataFrame({"stamp": clock, "v": V})
     getattr(frame, f"to_{ending}")(tmp_path / f"a.{ending}", index=False)

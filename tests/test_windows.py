@@ -83,8 +83,29 @@ def test_a_gap_is_never_bridged_but_can_be_left_out(tmp_path, kind, gap):
     assert ("interpolated" in after.description) == (kind != "even")
 
 
-def test_sweeps_that_are_stacked_are_not_averaged(tmp_path):
-    path = csv(tmp_path, {"time (ms)": np.tile(times(), 2), "v": np.r_[V, -V]})
+@pytest.mark.parametrize(
+    "kept",
+    [
+        np.r_[:300, 400, 500, 600:900],
+        np.flatnonzero(np.arange(9000) % 100 < 5),
+        np.flatnonzero(np.random.default_rng(1).random(900) > 0.3),
+    ],
+    ids=["stragglers", "bursts", "many lost"],
+)
+def test_gaps_do_not_hide_each_other(tmp_path, kept):
+    with pytest.raises(InputError, match="never interpolated"):
+        read_recording(sampled(tmp_path, np.round(0.05 * kept, 6)), resample=True)
+
+
+def test_series_that_take_turns_are_not_averaged(tmp_path):
+    path = csv(tmp_path, {"time (ms)": np.repeat(times(), 2), "v": np.c_[V, 50 * V].ravel()})
+    with pytest.raises(InputError, match="2 rows, which belong to different series"):
+        read_recording(path, resample=True)
+
+
+@pytest.mark.parametrize("first", [0, 1e8])
+def test_sweeps_that_are_stacked_are_not_averaged(tmp_path, first):
+    path = csv(tmp_path, {"time (ms)": np.r_[times() + first, times()], "v": np.r_[V, -V]})
     with pytest.raises(InputError, match="gap") as refusal:
         read_recording(path, resample=True)
     assert np.array_equal(read_recording(path, **refusal.value.cures).values, V)

@@ -28,7 +28,7 @@ MOVED = {
     "priors": ["sampler.priors"],
     "progress": ["sampler.progress"],
     "provenance": ["results.provenance"],
-    "recordings": ["recordings.reading"],
+    "recordings": ["recordings.reading", "recordings.thinning", "recordings.timing"],
     "recordings.binary": [
         "recordings.formats.arrays",
         "recordings.formats.variables",

@@ -1,18 +1,19 @@
 """What every format is read into: the channels of one sweep, each with its clock."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
+from .calibration import Calibration, calibrated, calibrations, per_channel
 from .clocks import Clock
 from .columns import Columns, is_whole
-from .names import split_unit
+from .names import split_unit, unit_in
 from .roles import Roles, find_roles
-from .statements import field_for, meaning, numbers_for, stated_steps
+from .statements import StatedStep, field_for, meaning, quantity, stated_steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,8 @@ class Channel:
     load: Callable[[], Array]  # a file may hold far more channels than memory does
     clock: Clock
     heading: str = ""  # its name and unit as a table has them
+    note: str = ""  # on how its values are converted
+    warning: str = ""
 
     @property
     def label(self) -> str:
@@ -34,29 +37,11 @@ class Sweep:
     note: str = ""  # which part of the file this is
     warnings: tuple[str, ...] = ()
     count: int = 1  # of the file's sweeps
+    elsewhere: Mapping[str, int] = field(default_factory=dict)  # channels of other sweeps only
 
     def __post_init__(self) -> None:
         if not self.channels:
             raise InputError("It holds no sampled signal. Save the voltage trace itself.")
-
-
-def _calibration(columns: Columns, channels: list[int]) -> tuple[Array, Array, str, str]:
-    """Each channel's gain and offset, a note if they apply, and a warning if they do not."""
-    gains = numbers_for(columns.fields, "gain", 1)
-    offsets = numbers_for(columns.fields, "offset", 0)
-    as_stored = np.ones(len(channels)), np.zeros(len(channels))
-    if set(gains) == {1} and set(offsets) == {0}:
-        return *as_stored, "", ""
-    says = " and ".join(
-        f"{name} {', '.join(f'{number:g}' for number in numbers)}"
-        for name, numbers in (("gain", gains), ("offset", offsets))
-    )
-    are_counts = all(is_whole(columns.values[:, k]) for k in channels)
-    if are_counts and {len(gains), len(offsets)} <= {1, len(channels)} and 0 not in gains:
-        return as_stored[0] * gains, as_stored[1] + offsets, f"counts with {says} applied", ""
-    reason = "do not match its channels" if are_counts else "seem to have been applied already"
-    warning = f"its {says} {reason}, so its values are used as they are. If not, set `scale`."
-    return *as_stored, "", warning
 
 
 def _skipped_rows(columns: Columns, roles: Roles) -> str:
@@ -78,29 +63,52 @@ def _fields(columns: Columns, channels: list[int]) -> dict[str, object]:
     return {columns.names[k]: columns.values[0, k] for k in constant} | dict(columns.fields)
 
 
-def _calibrated(column: Array, gain: float, offset: float) -> Array:
-    return column if (gain, offset) == (1, 0) else gain * column.astype(float) + offset
+def _clock(columns: Columns, roles: Roles, k: int, stated: tuple[StatedStep, ...]) -> Clock:
+    if (time := roles.clock_of(k, columns.names)) is None:
+        return Clock(columns.step, stated)
+    # Beside longer channels, a short one ends in empty cells.
+    filled = np.isfinite(columns.values[:, time]) | np.isfinite(columns.values[:, k])
+    times, name = columns.values[: len(filled) - np.argmax(filled[::-1]), time], columns.names[time]
+    if not unit_in(name):
+        units = per_channel(field_for(columns.fields, "unit"), [time], len(columns.names)) or [""]
+        hint = f"{field_for(columns.fields, 'time_unit')} {units[0]}"
+        name = f"{name} {unit_in(hint) or ''}"
+    return Clock(None, stated, times, name)
+
+
+def _conversion(column: Array, stated: Calibration | None) -> tuple[Calibration, str, str]:
+    """What is applied, a note if that is anything, and a warning if it is not what is stated."""
+    cure = "so the values are used as they are. If they need a factor, set `scale`."
+    if stated is None:
+        return Calibration(), "", f"the file's gain or offset is unclear, {cure}"
+    if stated and not is_whole(column):
+        return Calibration(), "", f"the file's {stated} seem to have been applied already, {cure}"
+    return stated, f"counts with {stated} applied" if stated else "", ""
+
+
+def _texts(columns: Columns, wanted: str, channels: list[int]) -> list[str]:
+    found = per_channel(field_for(columns.fields, wanted), channels, len(columns.names))
+    return [text.strip() if isinstance(text, str) else "" for text in found or [""] * len(channels)]
 
 
 def sweep_of(columns: Columns) -> Sweep:
     roles = find_roles(columns)
     stated = (*columns.stated, *stated_steps(_fields(columns, roles.channels)))
-    gains, offsets, calibrated, warning = _calibration(columns, roles.channels)
-    units = np.ravel(field_for(columns.fields, "unit") or "").tolist()
-    units = units if len(units) == len(roles.channels) else units[:1] * len(roles.channels)
+    missing, _ = quantity(field_for(columns.fields, "missing"))
     channels = []
-    for k, gain, offset, stated_unit in zip(roles.channels, gains, offsets, units, strict=True):
-        clock, rows = Clock(columns.step, stated), len(columns.values)
-        if (time := roles.clock_of(k)) is not None:
-            # Beside longer channels, a short one ends in empty cells.
-            filled = np.isfinite(columns.values[:, time]) | np.isfinite(columns.values[:, k])
-            rows -= int(np.argmax(filled[::-1]))
-            clock = Clock(columns.step, stated, columns.values[:rows, time], columns.names[time])
-        name, unit = split_unit(columns.names[k].removesuffix(f" ({stated_unit})"))
-        load = partial(_calibrated, columns.values[:rows, k], gain, offset)
-        channels.append(Channel(name, unit or str(stated_unit), load, clock, columns.names[k]))
-    notes = (columns.note, "row numbers left out" if roles.rows else "", calibrated)
-    warnings = (*columns.warnings, warning, _skipped_rows(columns, roles))
-    return Sweep(
-        channels, "; ".join(filter(None, notes)), tuple(filter(None, warnings)), columns.sweeps
-    )
+    for k, calibration, stated_name, stated_unit in zip(
+        roles.channels,
+        calibrations(columns.fields, roles.channels, len(columns.names)),
+        _texts(columns, "names", roles.channels),
+        _texts(columns, "unit", roles.channels),
+        strict=True,
+    ):
+        clock, heading = _clock(columns, roles, k, stated), columns.names[k] or stated_name
+        column = columns.values[: None if clock.times is None else len(clock.times), k]
+        applied, note, warning = _conversion(column, calibration)
+        name, unit = split_unit(heading.removesuffix(f" ({stated_unit})"))
+        unit = applied.unit or unit or ("" if unit_in(stated_unit) and clock.name else stated_unit)
+        load = partial(calibrated, column, applied, missing)
+        channels.append(Channel(name, unit, load, clock, heading, note, warning))
+    note = "; ".join(filter(None, (columns.note, "row numbers left out" if roles.rows else "")))
+    return Sweep(channels, note, (*columns.warnings, _skipped_rows(columns, roles)), columns.sweeps)

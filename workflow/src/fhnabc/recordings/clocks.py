@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import Cures, InputError
 from ..runtime.arrays import Array
 from ..settings import Settings
 from .columns import is_whole
-from .names import MILLISECONDS, is_time_name, unit_in
+from .names import MILLISECONDS, is_time_name, readings_of, unit_in
 from .options import Options
+from .resampling import usual_step
 from .statements import StatedStep
 from .timing import UnevenTimes, agree, even_step, in_ms, likeliest
 
@@ -105,42 +106,62 @@ def _repeats_samples(times: Array, values: Array) -> bool:
     return bool(repeated.sum() > 20 and changed[repeated].mean() < 0.1 * changed[~repeated].mean())
 
 
-def _may_count_rows(clock: Clock, times: Array, options: Options) -> bool:
-    is_called_time = is_time_name(clock.name) or unit_in(clock.name) or options.time_unit
-    return not is_called_time and is_whole(times)
+def _refuse_series_by_turns(times: Array, values: Array) -> None:
+    """A table in long form has a row for each time and channel."""
+    turns = round(len(times) / (1 + np.count_nonzero(times[1:] != times[:-1])))
+    if not 1 < turns < len(times) / 3:
+        return
+    near, far = (np.abs(np.subtract(values[k:], values[:-k], dtype=float)) for k in (1, turns))
+    if np.nansum(far) < 0.5 * np.nansum(near):
+        raise InputError(
+            f"Each of its times has {turns} rows, which belong to different series. "
+            "Save each series in a column of its own."
+        )
 
 
-def _unit_from_statements(step: float, clock: Clock, options: Options) -> tuple[float, str] | None:
-    """Times without a unit, beside a step or a rate that has one."""
-    readings = [clock.step] if clock.step else list(common_readings(clock.stated).values())
-    if len(readings) != 1 or unit_in(clock.name) or options.time_unit or options.file_step:
-        return None
-    for unit, milliseconds in MILLISECONDS.items():
-        if agree(step * milliseconds, readings[0]):
-            return readings[0], f"time column in {unit}, to match the step that the file states"
-    return None
+def _counts_rows(clock: Clock, times: Array, step: float, options: Options) -> bool:
+    """Whether a column of whole numbers only numbers the samples."""
+    if unit_in(clock.name) or options.time_unit or not is_whole(times):
+        return False
+    if is_time_name(clock.name):
+        return step == 1 and bool(clock.stated) and not options.file_step
+    if clock.stated or options.file_step:
+        return True
+    unit = likeliest(readings_of(step, MILLISECONDS))
+    cure: Cures = {"time_unit": unit} if step >= 10 else {"file_step": Settings.obs_step}
+    raise InputError(
+        f"It has a column of whole numbers, {step:g} apart, which may be row numbers or times. "
+        "For row numbers, give the step in ms as `file_step`. For times, set `time_unit`. "
+        "Only you can know which, so the advice on this is a guess.",
+        **cure,
+    )
+
+
+def _in_ms(step: float, clock: Clock, options: Options) -> tuple[float, str, str]:
+    """The step of the times, its origin, and a warning if the file also states another."""
+    stated = list(common_readings(clock.stated).values())
+    if len(stated) == 1 and not (unit_in(clock.name) or options.time_unit or options.file_step):
+        for unit, found in readings_of(step, MILLISECONDS).items():
+            if agree(found, stated[0]):
+                return stated[0], f"time column in {unit}, to match the step that is stated", ""
+    found, origin = in_ms(step, clock.name, options.time_unit, options.file_step)
+    if not clock.stated or any(agree(found, other) for other in stated):
+        return found, origin, ""
+    says = " and ".join(one.words for one in clock.stated)
+    return found, origin, f"the file says {says}, but its times are used: {found:g} ms apart."
 
 
 def timing_of(clock: Clock, values: Array, options: Options) -> Timing:
     if (times := clock.times) is None:
         return _without_times(clock, options)
     try:
-        step, even = even_step(times), True
+        step = even_step(times)
     except UnevenTimes:
-        even = False
-    if repeats := _repeats_samples(times, values):
-        even = False
-    if not even:
-        intervals = np.diff(times.astype(float))
-        step = float(f"{np.median(intervals[intervals > 1e-6 * np.abs(intervals).mean()]):.6g}")
-    elif _may_count_rows(clock, times, options):
-        if clock.stated or options.file_step:
+        step = 0
+    _refuse_series_by_turns(times, values)
+    if step and not _repeats_samples(times, values):
+        if _counts_rows(clock, times, step, options):
             return _without_times(clock, options)
-        raise InputError(
-            f"It has a column of whole numbers, {step:g} apart, which may be row numbers or times. "
-            "For row numbers, give the step in ms as `file_step`. For times, set `time_unit`."
-        )
-    found, origin = _unit_from_statements(step, clock, options) or in_ms(
-        step, clock.name, options.time_unit, options.file_step
-    )
-    return Timing(found, origin, "", None if even else times, found / step, repeats)
+        return Timing(*_in_ms(step, clock, options))
+    found, origin, _ = _in_ms(usual := usual_step(times), clock, options)
+    return Timing(found, origin, "", times, found / usual, _repeats_samples(times, values))

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
+_ALL_MILLISECONDS = MILLISECONDS | {"ns": 1e-6}  # which a file may state, and is never a guess
 _TIME_WORDS = ("t", "time", "times", "timestamp", "timestamps")
 _UNIT_SPELLINGS = {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|milliseconds?",
     "us": r"[uµμ]s|[uµμ]secs?|microseconds?",
+    "ns": r"ns|nsecs?|nanoseconds?",
 }
 _VOLTS = r"(?i:[muµμn]?v|(?:milli|micro)?volts?)"
 # A lone letter after a name is seldom a unit: think of "channel A".
@@ -25,6 +27,12 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=time)(?=\w)(?!s\b|stamp)", " ", name.lower()))
 
 
+def kinship(name: str, other: str) -> int:
+    """The words and numbers that pair v2 with t2, v{2} with t{2}, and v_soma with time_soma."""
+    tags, others = (set(re.findall(r"\d+|[^\W\d_]+", text.lower())) for text in (name, other))
+    return len(tags & others)
+
+
 def is_time_name(name: str) -> bool:
     return next(iter(words(name)), "") in _TIME_WORDS and not split_unit(name)[1]
 
@@ -39,7 +47,7 @@ def unit_in(name: str) -> str | None:
 
 def readings_of(step: float, units: Iterable[str]) -> dict[str, float]:
     """The step in ms, if it is in each of these units."""
-    return {unit: float(f"{step * MILLISECONDS[unit]:.12g}") for unit in units}
+    return {unit: float(f"{step * _ALL_MILLISECONDS[unit]:.12g}") for unit in units}
 
 
 def split_unit(label: str) -> tuple[str, str]:

@@ -55,6 +55,9 @@ def reader_of(path: StrPath) -> Callable[[Options], Reading]:
 
 def _read(path: Path, sweep_for: Callable[[Selection], Sweep], options: Options) -> Reading:
     sweep = sweep_for(Selection(options.sweep, options.variable, options.decimal, options.layout))
+    if home := sweep.elsewhere.get(str(options.channel)):
+        cause = f"Its channel {options.channel!r} is in sweep {home}. Choose that `sweep`."
+        raise InputError(cause, sweep=home)
     with reporting_damage(path):
         index = find_channel(sweep.channels, 1 if options.channel is None else options.channel)
         channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
@@ -74,10 +77,11 @@ def _read(path: Path, sweep_for: Callable[[Selection], Sweep], options: Options)
     if better:
         likelier = described(sweep.channels, find_channel(sweep.channels, better["channel"]))
         warning += f" The voltage seems to be channel {likelier}: choose it with `channel`."
-    warnings = (*sweep.warnings, timing.warning, warning)
+    warnings = (*sweep.warnings, channel.warning, timing.warning, warning)
+    note = "; ".join(filter(None, (sweep.note, channel.note)))
     spacing = "at step" if timing.uneven is None else "at uneven times, with the usual step"
     description = (
-        f"Read {path}{f' ({sweep.note})' if sweep.note else ''}: "
+        f"Read {path}{f' ({note})' if note else ''}: "
         f"{len(samples):,} samples {spacing} {timing.step:g} ms ({timing.origin}).\n"
         f"It has {_counted(sweep.count, 'sweep')} and {_counted(len(sweep.channels), 'channel')}: "
         f"{listed(sweep.channels)}.\n"

@@ -10,20 +10,32 @@ from .thinning import shortest_between
 _MOST_VALUES = 20_000_000
 
 
-def breaks(times: Array) -> Array:
-    """For each interval: does time go back there, or jump further than its steps explain?
+def _noise(intervals: Array) -> float:
+    """Stamps that are nearer than this are one stamp."""
+    return 1e-6 * float(np.quantile(intervals[intervals > 0], 0.9, method="lower"))
 
-    On a grid, one lost sample is a gap. A solver's steps scatter, and may grow tenfold at once.
-    """
-    intervals = np.diff(times)
-    noise = 1e-6 * np.abs(intervals).mean()
-    found, onward = intervals < -noise, intervals > noise
-    if len(steps := intervals[onward]) < 3:
-        return found
-    long, longer = np.quantile(steps, [0.75, 0.9], method="lower")
+
+def usual_step(times: Array) -> float:
+    intervals = np.diff(times.astype(float))
+    return float(f"{np.median(intervals[intervals > _noise(intervals)]):.6g}")
+
+
+def _longest_allowed(steps: Array) -> Array:
+    """On a grid, one lost sample is a gap. A solver's steps scatter, and may grow tenfold."""
+    middle, long, longer = np.quantile(steps, [0.5, 0.75, 0.9], method="lower")
+    if np.mean(np.abs(steps / middle - 1) < 0.02) > 0.5:
+        return 1.5 * np.maximum(middle, median_filter(steps, 21, mode="mirror"))  # or a new rate
     nearby = np.pad(median_filter(steps, 3, mode="mirror"), 2, mode="reflect")
     usual = np.maximum(np.maximum(nearby[:-4], nearby[4:]), longer)
-    found[onward] = steps > min(1.5 * (longer / long) ** 3, 10) * usual
+    return min(1.5 * (longer / long) ** 3, 10) * usual
+
+
+def breaks(times: Array) -> Array:
+    """For each interval: does time go back there, or jump further than its steps explain?"""
+    intervals = np.diff(times)
+    found, onward = intervals < -_noise(intervals), intervals > _noise(intervals)
+    if onward.sum() > 2:
+        found[onward] = intervals[onward] > _longest_allowed(intervals[onward])
     return found
 
 

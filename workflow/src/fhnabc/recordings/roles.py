@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..runtime.arrays import Array
 from .columns import Columns, is_whole
-from .names import is_time_name, split_unit, unit_in
+from .names import is_time_name, kinship, split_unit, unit_in
 
 # What pandas, R and Parquet call row numbers once they have been read and saved again.
 _ROW_NAMES = re.compile(
@@ -23,10 +23,16 @@ class Roles(NamedTuple):
     rows: list[int]
     channels: list[int]
 
-    def clock_of(self, channel: int) -> int | None:
-        """In "t1, v1, t2, v2", each channel has the clock to its left."""
-        firsts = [k for k in self.clocks if k - 1 not in self.clocks]
-        return max((k for k in firsts if k < channel), default=next(iter(firsts), None))
+    def clock_of(self, channel: int, names: list[str]) -> int | None:
+        """The one that shares its suffix, or else the nearest on the side where clocks stand."""
+        side = 1 if self.clocks and self.clocks[0] > self.channels[0] else -1
+
+        def doubts(k: int) -> tuple[int, bool, bool, int]:
+            repeats_one = k - 1 in self.clocks
+            wrong_side = side * (k - channel) < 0
+            return -kinship(names[k], names[channel]), repeats_one, wrong_side, abs(k - channel)
+
+        return min(self.clocks, key=doubts, default=None)
 
 
 def runs_like_time(column: Array) -> bool:
@@ -74,20 +80,22 @@ def find_roles(columns: Columns) -> Roles:
     if len(indices) == 1 or columns.step or len(values) < 2:
         return Roles([], [], list(indices))
     rows = _labelled_rows(columns)
-    clocks = [k for k in indices if is_time_name(columns.names[k])]
-    unknown = [k for k in indices if k not in rows + clocks and not split_unit(columns.names[k])[1]]
+    named = [k for k in indices if is_time_name(columns.names[k])]
+    clocks = [k for k in named if runs_like_time(values[:, k])] or named
+    unknown = [k for k in indices if k not in rows + named and not split_unit(columns.names[k])[1]]
     rising = [k for k in unknown if runs_like_time(values[:, k])]
     if rising and not clocks:
         clocks = [_likeliest_clock(columns, rising, rows)]
     for k in rising:
         if k not in clocks and is_whole(values[:, k]) and np.median(np.diff(values[:, k])):
             rows.append(k)
-    if not (channels := [k for k in indices if k not in rows + clocks]):
+    if not (channels := [k for k in indices if k not in rows + clocks + named]):
         raise InputError("Its columns hold only times or row numbers. Save the voltages too.")
-    return Roles(clocks, sorted(rows), channels)
+    misnamed = [k for k in named if k not in clocks]  # such as T, for a temperature
+    return Roles(clocks, sorted(rows), channels + misnamed)
 
 
 def find_time(columns: Columns) -> tuple[int | None, list[int]]:
     """The time column, if any, and the channels. A column of row numbers is neither."""
     roles = find_roles(columns)
-    return roles.clock_of(0), roles.channels
+    return roles.clock_of(roles.channels[0], columns.names), roles.channels

@@ -17,7 +17,9 @@ _MEANINGS = {
     "time_unit": "(time|t|x)units?",
     "unit": "(y|v|data|signal)?units?",
     "gain": "(y|v)?(gain|scale|scalefactor|conversion)",
-    "offset": "(y|v)?offset",
+    "offset": "(y|v|add)?offset",
+    "missing": "fillvalue|missingvalue",
+    "names": "(channel|chan|ch|column)?(names|labels)",
 }
 _RATE_UNITS = {"hz": "s", "khz": "ms", "mhz": "us"}  # a rate is per unit of time
 _FASTEST_KHZ = 100  # above this, a bare rate can only be in Hz
@@ -46,11 +48,11 @@ def field_for(fields: Mapping[str, Any], wanted: str) -> Any:
     return next((value for key, value in fields.items() if meaning(key) == wanted), None)
 
 
-def _quantity(value: Any) -> tuple[float, str]:
+def quantity(value: Any) -> tuple[float, str]:
     """A number and the unit after it. NaN if the value is no single number."""
-    found = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
     try:
-        return (float(found[1]), found[2]) if found else (float(np.asarray(value).item()), "")
+        found = _QUANTITY.fullmatch(str(np.asarray(value).item()).strip())
+        return (float(found[1]), found[2]) if found else (math.nan, "")
     except (TypeError, ValueError):
         return math.nan, ""
 
@@ -59,13 +61,13 @@ def stated_steps(fields: Mapping[str, Any]) -> Iterator[StatedStep]:
     for key, value in fields.items():
         if (kind := meaning(key)) not in ("step", "rate"):
             continue
-        number, suffix = _quantity(value)
+        number, suffix = quantity(value)
         if not 0 < number < math.inf or (suffix and not _time_unit(suffix)):  # as in a 50 pA step
             continue
         shared = field_for(fields, "time_unit") if kind == "step" else ""
         named = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", key.replace("kHz", " khz"))
         hints = (suffix, named, fields.get(f"{key}_units"), fields.get(f"{key}_unit"), shared)
-        if stated := next(filter(None, (_time_unit(str(hint or "")) for hint in hints)), None):
+        if stated := next(filter(None, (_time_unit(str(hint)) for hint in hints)), None):
             units = [stated]
         elif kind == "rate":
             units = ["s"] if number > _FASTEST_KHZ else ["s", "ms"]
@@ -73,11 +75,3 @@ def stated_steps(fields: Mapping[str, Any]) -> Iterator[StatedStep]:
             units = list(MILLISECONDS)
         step = number if kind == "step" else 1 / number
         yield StatedStep(f"{key} = {number:g} {suffix}".strip(), readings_of(step, units))
-
-
-def numbers_for(fields: Mapping[str, Any], wanted: str, default: float) -> list[float]:
-    """The gain or offset: one for all channels, or one for each."""
-    if (value := field_for(fields, wanted)) is None:
-        return [default]
-    numbers = [_quantity(item)[0] for item in np.ravel(value).tolist()]
-    return numbers if numbers and np.isfinite(numbers).all() else [default]

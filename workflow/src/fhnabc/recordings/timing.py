@@ -44,7 +44,8 @@ def even_step(times: Array) -> float:
     step = float(np.sum(position * elapsed) / np.sum(position**2))
     scatter, rounding = np.ptp(elapsed - step * position), _resolution(times)
     # Rounding explains scatter, except where one lost or repeated sample would look the same.
-    allowed = rounding + 0.1 * step if rounding > 1.5 * step else min(1.1 * rounding, 0.85 * step)
+    coarse = rounding + max(0.1 * step, 0.05 * rounding)
+    allowed = coarse if rounding > 1.5 * step else min(1.1 * rounding, 0.85 * step)
     gaps = np.diff(elapsed)
     if scatter > max(allowed, 0.02 * step) or step <= 0:
         worst = int(np.argmax(np.abs(gaps - step)))

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...runtime.arrays import Array
+from ..roles import runs_like_time
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
@@ -25,13 +26,14 @@ def is_comment(line: str) -> bool:
 
 
 def stamps_in_ms(cells: list[str]) -> Array | None:
-    """Times of day such as 12:30:05.0002, if they are fine enough to tell the samples apart."""
+    """Times of day such as 12:30:05.0002, if they run like a clock."""
     found = [_CLOCK_TIME.search(str(cell)) for cell in cells]
     parts = [[float((part or "0").replace(",", ".")) for part in f.groups()] for f in found if f]
     if len(parts) < max(3, len(cells)):
         return None
-    times = np.round((np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000], 7)
-    return times if np.mean(np.diff(times) > 0) > 0.5 else None
+    of_day = (np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000]
+    times = np.round(np.unwrap(of_day, period=86_400_000), 6)  # past midnight
+    return times if runs_like_time(times) else None
 
 
 @dataclass(frozen=True)
@@ -133,9 +135,12 @@ def find_layout(lines: list[str], decimal: str | None) -> Layout:
     dialect = _find_dialect(sample, decimal)
     rows = [dialect.split(line) for line in sample]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    early = [dialect.split(line) for line in lines[40:60] if len(lines) > 200]
     numeric = []
     for k, cells in enumerate(zip(*(row for row in rows if len(row) == width), strict=True)):
         values = [dialect.number(cell) for cell in cells]
+        if None not in values:  # a short channel has ended by then
+            values += [dialect.number(row[k]) or math.nan for row in early if len(row) == width]
         if any(value is not None and not math.isnan(value) for value in values):
             numeric.append(k)
         elif 0 < k < width - 1 and (width > len(lines) or None not in values):

@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,8 @@ from .dialects import SPREADSHEET_ERROR, Dialect, Layout, is_comment
 _NUMBER = r"[-+]?\.?\d(?:[\d.]|,(?=\d))*(?:[eE][-+]?\d+)?"
 _WORD = r"[^\W\d][\w/]*+(?!\s*[:=])"  # one that is not the next key
 _FIELD = re.compile(
-    rf"([^\W\d][^\d:=,;\t]*?)(?:[\s:=,;]+({_NUMBER})[ \t]*({_WORD})?|\s*[:=]\s*({_WORD}))"
+    rf"([^\W\d][^\d:=,;\t]*?)(?:[\s:=,;]+({_NUMBER})[ \t(\[]*({_WORD})?"
+    rf"|\s*[:=]\s*({_WORD}(?:[,;\s]+{_WORD})*))"
 )
 
 
@@ -38,7 +38,7 @@ def _line_fields(dialect: Dialect, line: str) -> dict[str, Any]:
         if number is None:
             number = Dialect(None, "," if dialect.decimal == "." else ".").number(digits)
         if meaning(key):
-            fields[key.strip()] = word or f"{number!r} {unit}".strip()
+            fields[key.strip()] = re.split(r"[,;\s]+", word) if word else f"{number!r} {unit}"
     return fields
 
 
@@ -87,18 +87,25 @@ def first_row(layout: Layout, lines: list[str]) -> int:
     return start
 
 
-def is_column_number(layout: Layout, lines: list[str]) -> bool:
-    """pandas heads an unnamed column with 0. A sample is near the next, and written alike."""
-    first, *cells = (
-        "".join(layout.dialect.split(line)[:1]).strip() for line in islice(lines, 10_000)
-    )
-    if layout.numeric != [0] or not first.isdecimal() or len(cells) < 11:
-        return False
+def _heads_column(dialect: Dialect, first: str, cells: list[str]) -> bool:
+    """A sample is written like the next ones, and lies near them."""
     if any(re.fullmatch(r"-?\d+[.,]0", cell) for cell in cells):
         return True
-    values = np.array([layout.dialect.number(cell) for cell in cells[:11]], dtype=float)
+    values = np.array([dialect.number(cell) for cell in cells[:11]], dtype=float)
     usual = max(np.abs(np.diff(values)).max(), is_whole(values))
     return bool(abs(values[0] - int(first)) > 5 * usual)
+
+
+def numbers_the_columns(layout: Layout, lines: list[str]) -> bool:
+    """Whether the first line holds headings such as pandas' 0, or the numbers of sweeps."""
+    split = (layout.dialect.split(line) for line in lines[: 1 + 100_000 // layout.width])
+    rows = [[row[k].strip() for k in layout.numeric] for row in split if len(row) == layout.width]
+    if len(rows) < 12 or not all(re.fullmatch(r"-?\d+", cell) for cell in rows[0]):
+        return False
+    heads = [
+        _heads_column(layout.dialect, first, cells) for first, *cells in zip(*rows, strict=True)
+    ]
+    return sum(heads) > len(heads) / 2 and len(set(rows[0])) == len(rows[0])
 
 
 def column_names(layout: Layout, header: list[str], first: str) -> list[str]:

@@ -16,7 +16,7 @@ from ...runtime.arrays import Array
 from ..channels import Channel, Sweep
 from ..clocks import Clock
 from ..columns import Selection
-from ..names import is_time_name, split_unit
+from ..names import is_time_name, kinship, split_unit
 from ..statements import stated_steps
 from ..timing import step_of_rate
 from .text import decoded
@@ -41,10 +41,11 @@ def _clock(wave: Wave, waves: list[Wave]) -> Clock:
         if stated and wave.time_unit:
             return Clock(step_of_rate(1000 / next(iter(stated[0].readings.values()))))
         return Clock(stated=stated)
-    for other in waves:
-        if is_time_name(other.name) and other.values.shape == (len(wave.values), 1):
-            return Clock(times=other.values[:, 0], name=f"{other.name} {other.unit}")
-    return Clock()
+    clocks = [w for w in waves if is_time_name(w.name) and w.values.shape == (len(wave.values), 1)]
+    if not clocks:
+        return Clock()
+    own = max(clocks, key=lambda clock: kinship(clock.name, wave.name))
+    return Clock(times=own.values[:, 0], name=f"{own.name} {own.unit}")
 
 
 def _sweep(waves: list[Wave]) -> Sweep:

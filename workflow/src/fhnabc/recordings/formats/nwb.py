@@ -57,4 +57,11 @@ def read_nwb(path: Path, selection: Selection) -> Sweep:
         chosen = [s for s, n in zip(signals, numbers, strict=True) if n in (None, sweeps[index])]
         channels = [channel for series in chosen for channel in _channels(series)]
     own = "" if sweeps[index] is None else f", whose sweep_number is {sweeps[index]}"
-    return Sweep(channels, f"sweep {index + 1} of {len(sweeps)}{own}", count=len(sweeps))
+    note = f"sweep {index + 1} of {len(sweeps)}{own}"
+    here = {series.name for series in chosen}
+    elsewhere = {
+        series.name: sweeps.index(number) + 1
+        for series, number in zip(signals, numbers, strict=True)
+        if series.name not in here
+    }
+    return Sweep(channels, note, count=len(sweeps), elsewhere=elsewhere)

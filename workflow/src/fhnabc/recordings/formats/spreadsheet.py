@@ -3,9 +3,8 @@
 import re
 import warnings
 from dataclasses import replace
+from itertools import chain, zip_longest
 from pathlib import Path
-
-import numpy as np
 
 from ...errors import InputError
 from ..columns import Columns, Selection
@@ -14,9 +13,21 @@ from .text import table_of, without_lookalikes
 _FEWEST_NUMBERS = 50  # of a sheet that holds more than notes
 
 
-def _line(row: tuple[object, ...], width: int) -> str:
-    cells = ["" if cell is None else re.sub(r'[\s";|]+', " ", str(cell)) for cell in row]
-    return without_lookalikes("\t".join(cells + [""] * (width - len(cells))))
+def _is_number(cell: object) -> bool:
+    return bool(re.match(r"[-\u2212]?\d", str(cell)))
+
+
+def _lines(rows: list[tuple[object, ...]]) -> list[str]:
+    """Without empty columns to the left of the table, and notes to its right."""
+    columns = list(zip_longest(*rows))
+    used = [k for k, column in enumerate(columns) if any(cell is not None for cell in column)]
+    full = [k for k in used if sum(map(_is_number, columns[k])) >= _FEWEST_NUMBERS] or used
+    table = zip(*columns[used[0] : full[-1] + 1], strict=True) if used else []
+    return [without_lookalikes("\t".join(map(_cell, row))) for row in table]
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else re.sub(r'[\s";|]+', " ", str(value))
 
 
 def read_spreadsheet(path: Path, selection: Selection) -> Columns:
@@ -27,10 +38,7 @@ def read_spreadsheet(path: Path, selection: Selection) -> Columns:
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
             sheets[sheet.title] = list(sheet.values)
-    numbers = {
-        title: sum(bool(re.match(r"-?\d", str(cell))) for row in rows for cell in row)
-        for title, rows in sheets.items()
-    }
+    numbers = {title: sum(map(_is_number, chain(*rows))) for title, rows in sheets.items()}
     filled = [title for title in sheets if numbers[title] >= _FEWEST_NUMBERS] or list(sheets)[:1]
     title = selection.variable or (filled[0] if len(filled) == 1 else None)
     if title is None or title not in sheets:
@@ -39,6 +47,5 @@ def read_spreadsheet(path: Path, selection: Selection) -> Columns:
             "Name the one with the voltages as `variable`.",
             variable=filled[0],
         )
-    width = np.max([0, *map(len, sheets[title])])
-    table = table_of([_line(row, width) for row in sheets[title]], selection)
+    table = table_of(_lines(sheets[title]), selection)
     return replace(table, note="; ".join(filter(None, (f"sheet {title!r}", table.note))))

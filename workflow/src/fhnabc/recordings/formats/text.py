@@ -1,6 +1,7 @@
 """CSV, TSV and plain text, as people and spreadsheets save them."""
 
 import codecs
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +10,13 @@ import numpy as np
 
 from ...errors import InputError
 from ...runtime.arrays import Array
-from ..columns import Columns, Selection, text_columns
+from ..columns import Columns, Selection, is_whole, text_columns
 from ..names import is_time_name
 from .dialects import Dialect as Dialect
 from .dialects import Layout, find_layout, is_comment, stamps_in_ms
-from .headers import column_names, first_row, header_fields, is_column_number
+from .headers import column_names, first_row, header_fields, numbers_the_columns
+
+logger = logging.getLogger(__name__)
 
 Line = tuple[int, str]  # with its number
 
@@ -128,6 +131,7 @@ def _by_rows(values: Array, layout: Layout, header: list[str], lines: list[str])
     labels = [layout.dialect.split(line)[0] if layout.numeric[0] else "" for line in lines]
     headings = layout.dialect.split(header[-1]) if header else []
     numbered = not layout.numeric[0] and len(headings) == layout.width and not headings[0].strip()
+    numbered |= bool(len(values) > 1 and np.isnan(values[0, 0]) and is_whole(values[1:, 0]))
     return Columns(values.T[int(numbered) :], labels[: len(values)])
 
 
@@ -168,12 +172,12 @@ def table_of(text: list[str], selection: Selection) -> Columns:
     texts = [line for _, line in lines]
     layout = find_layout(texts, {"comma": ",", "point": "."}.get(selection.decimal or ""))
     start = first_row(layout, texts)
+    logger.debug("The text has %s, from line %d on.", layout, lines[start][0])
     header, body = texts[:start], lines[start:]
     note = f"numbers from line {body[0][0]}" if start else ""
-    if is_column_number(layout, texts[start:]):
-        note = "line {}, {!r}, is taken for pandas' header and not for a sample".format(
-            *body.pop(0)
-        )
+    if numbers_the_columns(layout, texts[start:]):
+        number, line = body.pop(0)
+        note = f"line {number}, {line[:40]!r}, is taken for pandas' header and not for a sample"
     table = _table(layout, header, body, selection.layout)
     warnings = (*_skipped(layout, lines[:start]), *_empty_lines(body, layout), *table.warnings)
     return replace(

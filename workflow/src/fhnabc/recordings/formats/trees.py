@@ -8,30 +8,37 @@ import numpy as np
 
 from ...runtime.arrays import Array
 
-Leaves = dict[str, Array | str]
+Leaves = dict[str, Array]  # of numbers or of text
 
 
-def _leaves(node: Any, name: str) -> Iterator[tuple[str, Array | str]]:
-    """Empty, sparse and complex arrays give nothing."""
+def _members(node: Any) -> Any:
+    """A struct as a mapping, and a cell or a struct array as a list."""
     if hasattr(node, "_fieldnames"):  # a struct that SciPy has left as an object
-        node = {field: getattr(node, field) for field in node._fieldnames}
-    if isinstance(node, np.ndarray) and node.dtype == object:
-        node = list(node.ravel(order="F"))
+        return {field: getattr(node, field) for field in node._fieldnames}
+    if isinstance(node, np.ndarray) and node.dtype.names:
+        return {field: node[field] for field in node.dtype.names}
+    if isinstance(node, np.ndarray) and node.dtype.kind in "OSU":
+        return node.item() if node.ndim == 0 else node.ravel(order="F").tolist()
+    return node
+
+
+def _leaves(node: Any, name: str) -> Iterator[tuple[str, Array]]:
+    """Empty, sparse and complex arrays give nothing."""
+    node = _members(node)
+    items = node if isinstance(node, list) else [node]
     if isinstance(node, Mapping):
         for key in sorted(node):
             if not key.startswith("__"):
                 yield from _leaves(node[key], f"{name}.{key}" if name else key)
+    elif items and all(isinstance(item, str | bytes) for item in items):
+        texts = [text if isinstance(text, str) else text.decode(errors="replace") for text in items]
+        yield name, np.squeeze(texts)
     elif isinstance(node, list):
-        structs = all(isinstance(item, Mapping) or hasattr(item, "_fieldnames") for item in node)
+        structs = all(isinstance(_members(item), Mapping) for item in node)
         for k, item in enumerate(node, start=1):
             yield from _leaves(item, f"{name}({k})" if structs else f"{name}{{{k}}}")
-    elif isinstance(node, str | bytes):
-        yield name, node if isinstance(node, str) else node.decode(errors="replace")
-    elif isinstance(node, np.ndarray | np.number | int | float):
-        if (array := np.asarray(node)).dtype.kind in "SU" and array.size == 1:
-            yield from _leaves(array.item(), name)
-        elif array.dtype.kind in "fiu" and array.size:
-            yield name, array
+    elif (array := np.asarray(node)).dtype.kind in "fiu" and array.size:
+        yield name, array
 
 
 def leaves_of(tree: Mapping[str, Any]) -> Leaves:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,27 +16,19 @@ from ..clocks import common_readings
 from ..columns import Columns, Selection, from_matrix
 from ..names import MILLISECONDS, is_time_name, readings_of, unit_in, words
 from ..roles import runs_like_time
-from ..statements import StatedStep, field_for, meaning
+from ..statements import StatedStep, field_for, stated_steps
+from .belonging import clocks_of, fields_of, own, scope
 from .trees import Leaves, leaves_of, matlab_leaves
 
 _VOLTAGE_WORDS = {"v", "vm", "volt", "volts", "voltage", "voltages", "mv", "potential"}
-_CLOCK_WORDS = {"t", "tt", "ts", "time", "times", "tvec", "taxis"}
-_OF_THE_VALUES = ("unit", "gain", "offset")
-
-
-def _scope(name: str) -> str:
-    """The struct that holds it, with its dot."""
-    return name[: name.rfind(".") + 1]
-
-
-def _own(name: str) -> str:
-    return name.removeprefix(_scope(name))
+# Simulink names its times tout, and NumPy names an unnamed array arr_0.
+_CLOCK_WORDS = {"t", "tt", "ts", "time", "times", "tvec", "taxis", "tout", "arr"}
 
 
 def _is_clock(name: str, values: Array) -> bool:
-    if is_time_name(_own(name)):
+    if is_time_name(own(name)):
         return True
-    return bool(_CLOCK_WORDS & set(words(_own(name)))) and runs_like_time(values.ravel())
+    return bool(_CLOCK_WORDS & set(words(own(name)))) and runs_like_time(values.ravel())
 
 
 def _choose(arrays: list[str], signals: list[str], variable: str | None) -> tuple[str, str]:
@@ -45,65 +38,27 @@ def _choose(arrays: list[str], signals: list[str], variable: str | None) -> tupl
     plain = [name for name in signals if not re.search(r"[({]", name)]
     if not variable and len(signals) == 1:
         return signals[0], ""
-    found = ", ".join(arrays[:50] or ["none"]) + (" and more" if len(arrays) > 50 else "")
+    found = ", ".join(arrays[:50]) + (" and more" if len(arrays) > 50 else "")
     if not variable and len(plain) == 1:
         return plain[0], f"its numeric arrays are: {found}. Choose another with `variable`."
+    if not arrays:
+        raise InputError("It holds no array of real numbers. Save the voltages as one.")
     likely = [name for name in signals if _VOLTAGE_WORDS & set(words(name))] + signals
     cure = {"variable": likely[0]} if likely else {}
     raise InputError(f"Its numeric arrays are: {found}. Name the voltages with `variable`.", **cure)
 
 
-def _nearness(name: str, other: str, signals: list[str]) -> int | None:
-    """Its own struct is nearest, then those around it. Another signal's struct does not count."""
-    if f"{name}.".startswith(scope := _scope(other)):
-        return len(scope)
-    owns_a_signal = any(f"{signal}.".startswith(scope) for signal in signals)
-    return None if owns_a_signal else -1
-
-
-def _tags(name: str) -> set[str]:
-    """What pairs v2 with t2, v{2} with t{2}, and v_soma with time_soma."""
-    return set(re.findall(r"\d+|[a-z]+", _own(name).lower()))
-
-
-def _clocks_of(name: str, clocks: list[str], signals: list[str]) -> list[str]:
-    ranks = {
-        clock: (nearness, len(_tags(clock) & _tags(name)))
-        for clock in clocks
-        if (nearness := _nearness(name, clock, signals)) is not None
-    }
-    return [clock for clock, rank in ranks.items() if rank == max(ranks.values())]
-
-
-def _fields_of(name: str, leaves: Leaves, signals: list[str]) -> dict[str, Any]:
-    """For each kind of statement, the nearest. A gain or a unit must be this variable's alone."""
-    alone = [signal for signal in signals if _scope(signal) == _scope(name)] in ([], [name])
-    found: dict[str, tuple[int, str, Any]] = {}
-    for other, value in leaves.items():
-        key = other.removeprefix(f"{name}_") if other.startswith(f"{name}_") else _own(other)
-        is_own = other in (f"{name}_{key}", f"{name}.{key}")
-        nearness = len(other) if is_own else _nearness(name, other, signals)
-        if nearness is None or other in signals:
-            continue
-        kind = meaning(key) or key
-        if kind in _OF_THE_VALUES and not (is_own or (alone and _scope(other) == _scope(name))):
-            continue
-        found[other] = nearness, "step" if kind == "rate" else kind, (key, value)
-    nearest = {kind: nearness for nearness, kind, _ in sorted(found.values(), key=lambda f: f[0])}
-    return dict(field for nearness, kind, field in found.values() if nearness == nearest[kind])
-
-
 def _spike2_step(name: str, leaves: Leaves) -> float | None:
     """Spike2 exports each channel as a struct, with its `interval` in seconds."""
-    if _own(name) != "values" or f"{_scope(name)}interval" not in leaves:
+    if own(name) != "values" or f"{scope(name)}interval" not in leaves:
         return None
-    return float(f"{1000 * np.asarray(leaves[f'{_scope(name)}interval']).item():.12g}")
+    return float(f"{1000 * np.asarray(leaves[f'{scope(name)}interval']).item():.12g}")
 
 
 def _time_unit(clock: str, leaves: Leaves, fields: Mapping[str, Any]) -> str | None:
-    beside = (leaves.get(f"{clock}_units"), leaves.get(f"{clock}.units"))
-    hints = (_own(clock), *beside, field_for(fields, "time_unit"))
-    return next(filter(None, (unit_in(hint) for hint in hints if isinstance(hint, str))), None)
+    beside = [leaves.get(f"{clock}{ending}") for ending in ("_unit", "_units", ".unit", ".units")]
+    hints = (own(clock), *beside, field_for(fields, "time_unit"))
+    return next(filter(None, (unit_in(str(hint)) for hint in hints)), None)
 
 
 def _with_clock(columns: Columns, clocks: list[str], leaves: Leaves) -> Columns:
@@ -128,26 +83,39 @@ def _with_clock(columns: Columns, clocks: list[str], leaves: Leaves) -> Columns:
     )
 
 
+def _named(columns: Columns, name: str, leaves: Leaves) -> Columns:
+    if columns.values.shape[1] > 1:
+        return columns
+    title = leaves.get(f"{scope(name)}title") if columns.step else None
+    return replace(columns, names=[own(name) if title is None else str(title)])
+
+
+def _timed(
+    columns: Columns, name: str, clocks: list[str], signals: list[str], leaves: Leaves
+) -> Columns:
+    clocks = [c for c in clocks if c != name and leaves[c].size == len(columns.values)]
+    if its := clocks_of(name, clocks, signals):
+        return _with_clock(columns, its, leaves)
+    beside = [clock for clock in clocks if scope(clock) == scope(name)]
+    if not beside or any(stated_steps(columns.fields)):
+        return columns
+    warning = f"the times {beside[0]} are named for another array, and {name} has none of its own."
+    return _with_clock(replace(columns, warnings=(*columns.warnings, warning)), beside, leaves)
+
+
 def _columns(leaves: Leaves, selection: Selection) -> Columns:
-    arrays = {k: v for k, v in leaves.items() if not isinstance(v, str) and v.size > 1}
+    arrays = {k: v for k, v in leaves.items() if v.dtype.kind in "fiu" and v.size > 1}
     clocks = [name for name in arrays if _is_clock(name, arrays[name])]
     signals = [name for name in arrays if name not in clocks]
     signals = [name for name in signals if arrays[name].size >= SHORTEST] or signals
     name, warning = _choose(list(arrays), signals, selection.variable)
 
-    columns, fields = from_matrix(arrays[name]), _fields_of(name, leaves, signals)
-    if name == "rawdata" and columns.values.shape[1] == 6:  # the rat dataset's documented layout
+    columns = from_matrix(arrays[name], f"variable {name}")
+    if name == "rawdata" and columns.values.shape[1] == 6 and runs_like_time(columns.values[:, 0]):
         return replace(columns, names=["time (s)", *[""] * 5], note="the rat dataset's layout")
-    step = _spike2_step(name, leaves)
-    if columns.values.shape[1] == 1:
-        title = leaves.get(f"{_scope(name)}title") if step else None
-        columns = replace(columns, names=[title if isinstance(title, str) else _own(name)])
-    warnings = (warning,) if warning else ()
-    columns = replace(columns, step=step, note=f"variable {name}", fields=fields, warnings=warnings)
-    fitting = [c for c in clocks if c != name and arrays[c].size == len(columns.values)]
-    if step or not (own := _clocks_of(name, fitting, signals)):
-        return columns
-    return _with_clock(columns, own, leaves)
+    step, fields = _spike2_step(name, leaves), fields_of(name, leaves, signals)
+    columns = _named(replace(columns, step=step, fields=fields, warnings=(warning,)), name, leaves)
+    return columns if step else _timed(columns, name, clocks, signals, leaves)
 
 
 def read_matlab(path: Path, selection: Selection) -> Columns:
@@ -155,5 +123,9 @@ def read_matlab(path: Path, selection: Selection) -> Columns:
 
 
 def read_npz(path: Path, selection: Selection) -> Columns:
+    arrays = {}
     with np.load(path, allow_pickle=False) as archive:
-        return _columns(leaves_of(archive), selection)
+        for name in archive:
+            with suppress(ValueError):  # a pickled object, which is never opened
+                arrays[name] = archive[name]
+    return _columns(leaves_of(arrays), selection)
