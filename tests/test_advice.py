@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from files import CASES, V, command
+from files import CASES, V, command, csv, times
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from projects import ROOT
@@ -89,6 +89,12 @@ def test_on_the_command_line(
     if code:
         assert (code, err.count("Error:")) == (2, 1) and "`" not in err
         assert command(capsys, "check", path, *followed(flags, err)).code == 0, err
+
+
+def test_advice_leads_to_the_voltage_unless_another_channel_was_chosen(tmp_path, capsys):
+    path = csv(tmp_path, {"time (ms)": times(), "I (pA)": 300 * V, "Vm (mV)": 45 * V})
+    assert "add: --channel Vm --scale" in command(capsys, "check", path).err
+    assert "add: --scale" in command(capsys, "check", path, "--channel=1").err
 
 
 class Accepted(Exception):

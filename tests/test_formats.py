@@ -124,5 +124,5 @@ def test_text_with_the_ending_of_a_binary_format_is_text(tmp_path):
 def test_a_missing_library_is_named(tmp_path, monkeypatch):
     write_edr(tmp_path / "a.edr", COUNTS, 1e-4)
     monkeypatch.setitem(sys.modules, "neo", None)
-    with pytest.raises(InputError, match=r"needs the package neo.*formats"):
+    with pytest.raises(InputError, match=r"package that is missing.*neo.*formats"):
         read_recording(tmp_path / "a.edr")

@@ -1,6 +1,7 @@
 """Check the config before any job starts. Every message names its key."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -43,8 +44,8 @@ def _coerce(value: Any, schema: Any) -> Any:
             if math.isfinite(number := float(value)):
                 return int(number) if number.is_integer() else number
         return str(value)
-    if kind == ["integer", "string"] and isinstance(value, str) and value.isdecimal():
-        return int(value)
+    if kind == ["integer", "string"] and re.fullmatch(r"\d+(\.0)?", str(value)):
+        return int(float(value))
     if kind == "boolean" and isinstance(value, str):
         return {"true": True, "false": False}.get(value.lower(), value)
     return str(value) if kind == "string" and type(value) is int else value

@@ -49,10 +49,10 @@ def reporting_damage(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except ModuleNotFoundError as error:
+    except ImportError as error:
         raise InputError(
-            f"This format needs the package {error.name}. Install the usual readers with "
-            f'pip install "fhnabc[formats]", or this one with pip install {error.name}'
+            f"This format needs a package that is missing ({error}). Install it with pip. "
+            'The usual ones come with: pip install "fhnabc[formats]"'
         ) from error
     except Exception as error:  # each library has its own errors for a damaged file
         cause = " ".join(str(error).split())[:200] or type(error).__name__
