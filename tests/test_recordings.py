@@ -83,6 +83,11 @@ def test_a_title_with_a_number_is_skipped_with_a_warning(tmp_path, title):
     assert f"line 1, '{title}', is skipped" in recording.warnings[0]
 
 
+def test_a_lone_columns_first_value_is_not_skipped_silently(tmp_path):
+    path = write(tmp_path, ["v", "about 0.5", *map(str, V)])
+    assert "'about 0.5', is skipped" in read_recording(path).warnings[0]
+
+
 def test_an_empty_line_in_a_lone_column_is_pointed_out(tmp_path):
     path = write(tmp_path, [*map(str, V[:9]), "", *map(str, V[10:])])
     assert "line 10 is empty" in read_recording(path, file_step=0.02).warnings[0]

@@ -1,7 +1,7 @@
 """An even series from uneven times. Nothing is interpolated unasked, or across a gap."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+import pandas as pd
 
 from ..errors import InputError
 from ..runtime.arrays import Array
@@ -20,12 +20,18 @@ def usual_step(times: Array) -> float:
     return float(f"{np.median(intervals[intervals > _noise(intervals)]):.6g}")
 
 
+def _running_median(steps: Array, width: int) -> Array:
+    """By pandas, as the median filter of SciPy 1.15.0 can crash."""
+    padded = pd.Series(np.pad(steps, width // 2, mode="reflect"))
+    return padded.rolling(width).median().to_numpy()[width - 1 :]
+
+
 def _longest_allowed(steps: Array) -> Array:
     """On a grid, one lost sample is a gap. A solver's steps scatter, and may grow tenfold."""
     middle, long, longer = np.quantile(steps, [0.5, 0.75, 0.9], method="lower")
     if np.mean(np.abs(steps / middle - 1) < 0.02) > 0.5:
-        return 1.5 * np.maximum(middle, median_filter(steps, 21, mode="mirror"))  # or a new rate
-    nearby = np.pad(median_filter(steps, 3, mode="mirror"), 2, mode="reflect")
+        return 1.5 * np.maximum(middle, _running_median(steps, 21))  # or a new rate
+    nearby = np.pad(_running_median(steps, 3), 2, mode="reflect")
     usual = np.maximum(np.maximum(nearby[:-4], nearby[4:]), longer)
     return min(1.5 * (longer / long) ** 3, 10) * usual
 

@@ -28,7 +28,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _ALLOWED_CONTROLS = dict.fromkeys(b"\t\n\r\f\x1a")
-_LOOKALIKES = dict(zip("\uff08\uff09\uff0e", "().", strict=True))  # of East Asian keyboards
+_LOOKALIKES = dict(zip("\uff08\uff09\uff0d\uff0e", "()-.", strict=True))  # of East Asian keyboards
 _LOOKALIKES |= {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 
 
@@ -148,7 +148,8 @@ def _empty_lines(lines: list[Line], layout: Layout) -> list[str]:
 
 def _skipped(layout: Layout, above: list[Line]) -> list[str]:
     """A title that holds a fraction may have been meant as a row."""
-    if not above or not layout.resembles_data(above[-1][1]):
+    last_word = above[-1][1].rpartition(" ")[2] if above and layout.width == 1 else ""
+    if not above or not any(map(layout.resembles_data, (above[-1][1], last_word))):
         return []
     stated = header_fields(layout.dialect, [above[-1][1]])
     return [] if stated else ["line {}, {!r:.60}, is skipped as a header.".format(*above[-1])]
