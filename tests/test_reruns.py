@@ -57,7 +57,7 @@ def test_comments_docstrings_and_formatting_rerun_nothing(copy):
     ("file", "old", "new", "fits"),
     [
         (f"{PACKAGE}/recordings/thinning.py", "values[::every]", "2 * values[::every]", FITS),
-        (f"{PACKAGE}/recordings/checks.py", "= as_series(", "= 2 * as_series(", FITS),
+        (f"{PACKAGE}/recordings/checks.py", "= as_vector(", "= 2 * as_vector(", FITS),
         ("workflow/paper/series.py", "return read_parquet", "return 2 * read_parquet", FITS),
         (
             f"{PACKAGE}/recordings/formats/text.py",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -25,6 +25,10 @@ class Channel:
     heading: str = ""  # its name and unit as a table has them
     note: str = ""  # on how its values are converted
     warning: str = ""
+
+    @cached_property
+    def values(self) -> Array:
+        return self.load()
 
     @property
     def label(self) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import Cures, InputError
-from ..runtime.arrays import Array, as_series, as_vector
+from ..runtime.arrays import Array, as_vector
 from ..settings import Settings
 from ..summaries.density import EDGE, GRID_STEP, invariant_density
 from .thinning import duration_of, start_at
@@ -53,7 +53,9 @@ def check_length(length: int, settings: Settings) -> None:
         raise InputError(
             f"A step of {settings.obs_step:g} ms is too coarse for the spectrum's smoother. "
             "Check the time unit, or lower `span_factor`.",
-            span_factor=float(f"{Settings().span(2) / settings.obs_step:.2g}"),
+            span_factor=float(
+                f"{Settings.span_factor * Settings.obs_step / settings.obs_step:.2g}"
+            ),
         )
 
 
@@ -114,8 +116,8 @@ def _cure(series: Array, centred: bool, scale: float) -> tuple[str, Cures]:
 
 def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN) -> Array:
     """The series as it is fitted: float64, and centred if the settings say so."""
-    _check_values(as_vector(v), settings.obs_step, origin)
-    series = as_series(v)
+    series = as_vector(v)
+    _check_values(series, settings.obs_step, origin)
     check_length(len(series), settings)
     if (constant := series.min() == series.max()) or runs_one_way(series):
         cause = f"is constant, at {series[0]:g}" if constant else "runs one way, as times do"

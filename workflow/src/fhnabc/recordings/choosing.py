@@ -40,7 +40,7 @@ def doubt_about(channel: Channel) -> str:
         return "looks like a stimulus, by its name"
     if not channel.unit and _CURRENT.fullmatch(channel.name):
         return "is no voltage, by its name"
-    values = np.asarray(channel.load(), dtype=float)
+    values = np.asarray(channel.values, dtype=float)
     if not len(values := values[np.isfinite(values)]) or np.ptp(values) == 0:
         return "is constant or empty"
     if runs_one_way(values):

@@ -159,9 +159,10 @@ def timing_of(clock: Clock, values: Array, options: Options) -> Timing:
     except UnevenTimes:
         step = 0
     _refuse_series_by_turns(times, values)
-    if step and not _repeats_samples(times, values):
+    repeats = _repeats_samples(times, values)
+    if step and not repeats:
         if _counts_rows(clock, times, step, options):
             return _without_times(clock, options)
         return Timing(*_in_ms(step, clock, options))
     found, origin, _ = _in_ms(usual := usual_step(times), clock, options)
-    return Timing(found, origin, "", times, found / usual, _repeats_samples(times, values))
+    return Timing(found, origin, "", times, found / usual, repeats)

@@ -61,7 +61,7 @@ def _read(path: Path, sweep_for: Callable[[Selection], Sweep], options: Options)
     with reporting_damage(path):
         index = find_channel(sweep.channels, 1 if options.channel is None else options.channel)
         channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
-        samples, doubt = channel.load(), doubt_about(channel)
+        samples, doubt = channel.values, doubt_about(channel)
         better = better_channel(sweep.channels) if doubt else {}
     if runs_one_way(samples):
         raise InputError(

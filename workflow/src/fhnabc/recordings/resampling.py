@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..runtime.arrays import Array
-from .thinning import shortest_between
+from .thinning import ends_before, lasts_only, shortest_between
 
 _MOST_VALUES = 20_000_000
 
@@ -39,7 +39,8 @@ def _longest_allowed(steps: Array) -> Array:
 def breaks(times: Array) -> Array:
     """For each interval: does time go back there, or jump further than its steps explain?"""
     intervals = np.diff(times)
-    found, onward = intervals < -_noise(intervals), intervals > _noise(intervals)
+    noise = _noise(intervals)
+    found, onward = intervals < -noise, intervals > noise
     if onward.sum() > 2:
         found[onward] = intervals[onward] > _longest_allowed(intervals[onward])
     return found
@@ -49,18 +50,13 @@ def _window(times: Array, start: float, duration: float | None, slack: float) ->
     """The samples that span the window. Times that go back count from their first pass."""
     reached = np.maximum.accumulate(times)
     if start > reached[-1]:
-        raise InputError(
-            f"It ends at {reached[-1]:g} ms, before {start:g}. Lower `start`.", start=None
-        )
+        raise ends_before(reached[-1], start)
     passed = int(np.searchsorted(reached, start + slack, side="right"))
     first = int(np.searchsorted(reached, reached[passed - 1]))
     if duration is None:
         return slice(first, len(times))
     if start + duration > reached[-1] + slack:
-        held = _rounded_down(reached[-1] - start)
-        after = f" after {start:g}" if start else ""
-        cure = {"duration": held} if held else {"start": None}
-        raise InputError(f"It lasts {held} ms{after}, not {duration:g}. Lower `duration`.", **cure)
+        raise lasts_only(_rounded_down(reached[-1] - start), start, duration)
     return slice(first, int(np.searchsorted(reached, start + duration - slack)) + 1)
 
 

@@ -30,6 +30,16 @@ def first_sample(start: float, step: float) -> int:
     return math.ceil(start / step - 1e-3)
 
 
+def ends_before(last: float, start: float) -> InputError:
+    return InputError(f"It ends at {last:g} ms, before {start:g}. Lower `start`.", start=None)
+
+
+def lasts_only(held: float, start: float, duration: float) -> InputError:
+    after = f" after {start:g}" if start else ""
+    cure = {"duration": held} if held else {"start": None}
+    return InputError(f"It lasts {held} ms{after}, not {duration:g}. Lower `duration`.", **cure)
+
+
 def thin_and_cut(
     values: Array, step: float, obs_step: float, duration: float | None, start: float = 0
 ) -> Array:
@@ -41,14 +51,12 @@ def thin_and_cut(
             obs_step=float(f"{step * max(1, round(obs_step / step)):.7g}"),
         )
     if start and start > (last := (len(values) - 1) * step) + 1e-3 * step:
-        raise InputError(f"It ends at {last:g} ms, before {start:g}. Lower `start`.", start=None)
+        raise ends_before(last, start)
     values = values[first_sample(start, step) :]
     values = values[::every]
     if duration is None:
         return values
     if duration > (len(values) + 1e-6) * obs_step:
-        held = duration_of(len(values), obs_step)
-        after = f" after {start:g}" if start else ""
-        cure = {"duration": held} if len(values) > 1 else {"start": None}
-        raise InputError(f"It lasts {held} ms{after}, not {duration:g}. Lower `duration`.", **cure)
+        held = duration_of(len(values), obs_step) if len(values) > 1 else 0
+        raise lasts_only(held, start, duration)
     return values[: int(duration / obs_step + 1e-6) + 1]

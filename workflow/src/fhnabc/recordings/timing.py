@@ -46,8 +46,8 @@ def even_step(times: Array) -> float:
     # Rounding explains scatter, except where one lost or repeated sample would look the same.
     coarse = rounding + max(0.1 * step, 0.05 * rounding)
     allowed = coarse if rounding > 1.5 * step else min(1.1 * rounding, 0.85 * step)
-    gaps = np.diff(elapsed)
     if scatter > max(allowed, 0.02 * step) or step <= 0:
+        gaps = np.diff(elapsed)
         worst = int(np.argmax(np.abs(gaps - step)))
         raise UnevenTimes(
             f"Its times are uneven: sample {worst + 2} comes {gaps[worst]:.6g} after the one "

@@ -45,12 +45,12 @@ def _step_within(timing: Timing, samples: slice) -> float | None:
     """Times with a gap may be even on one side of it."""
     if timing.uneven is None:
         return timing.step
-    times = timing.uneven[samples]
+    if timing.repeats_samples or len(times := timing.uneven[samples]) < 3:
+        return None
     try:
-        step = float(f"{even_step(times) * timing.milliseconds:.9g}") if len(times) > 2 else None
+        return float(f"{even_step(times) * timing.milliseconds:.9g}")
     except UnevenTimes:
         return None
-    return None if timing.repeats_samples else step
 
 
 def window_of(values: Array, timing: Timing, options: Options) -> Window:
