@@ -1,7 +1,7 @@
 """`fit`: from a series to a run."""
 
 import logging
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -9,23 +9,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .errors import Cures, InputError, SamplerStopped, with_all_cures
-from .recordings.checks import Origin, checked_series, widening
+from .recordings.checks import Origin, widening
 from .recordings.options import Options
+from .recordings.preparing import Prepared, prepare
+from .recordings.source import Source
 from .recordings.thinning import first_sample, thin_and_cut
 from .results.checkpoints import RunFolder
 from .results.provenance import describe_run
 from .results.run import Run, to_columns
-from .runtime.arrays import Array, as_vector
+from .runtime.arrays import as_vector
 from .runtime.storage import StrPath
 from .runtime.streams import proposal_keys
 from .runtime.workers import Workers, available_cores
 from .sampler.distance import SimulatedDistance
+from .sampler.free_prior import prior_of
 from .sampler.mixture import GaussianMixture
 from .sampler.population import Population, State
-from .sampler.priors import prior_from
 from .sampler.progress import reporter
 from .sampler.smc import Sampler
-from .settings import Settings, settings_for, whole_number
+from .settings import Settings, whole_number
 
 logger = logging.getLogger(__name__)
 
@@ -39,6 +41,8 @@ def fit(
     start: float | None = None,
     duration: float | None = None,
     scale: float = 1,
+    thin: int | None = None,
+    source: Source | None = None,
     threads: int | None = None,
     out: StrPath | None = None,
     overwrite: bool = False,
@@ -49,9 +53,11 @@ def fit(
 ) -> Run:
     """Fit the model to the voltages v, which are `obs_step` apart.
 
-    `start` and `duration` choose a window of v, in ms, and `scale` multiplies it.
-    `settings` are budget, seed, prior, kernel, summaries, center, particles, percentile, pilot,
-    sim_step, span_factor and max_overshoot. No other argument changes the particles.
+    `start` and `duration` choose a window of v, in ms. `scale` multiplies it, and `thin` keeps
+    one value in so many. `settings` are units, budget, seed, prior, kernel, summaries, center,
+    particles, percentile, pilot, sim_step, burn_in, span_factor and max_overshoot. No other
+    argument changes the particles. With units="free", those not given are chosen from the data.
+    A recording's `source` labels the run's pictures.
 
     With `out`, the run is stored in that folder, and resumes from its checkpoint there.
     `overwrite` lets it replace a different run. `progress` shows a bar on a terminal.
@@ -61,8 +67,11 @@ def fit(
     if unknown := sorted(set(settings) - set(names)):
         raise InputError(f"`{unknown[0]}` is no setting. Choose from {', '.join(names)}.")
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 4096)
-    given = settings | {"start": start, "duration": duration, "scale": scale}
-    window, series, chosen = with_all_cures(lambda cures: _prepare(v, obs_step, given, cures))
+    given = settings | {"start": start, "duration": duration, "scale": scale, "thin": thin}
+    ready, origin = with_all_cures(lambda cures: _prepare(v, obs_step, given, cures))
+    window, series, chosen, _ = ready
+    source = source or Source()
+    source = replace(source, scale=source.scale * origin.scale, start=source.start + origin.start)
     if batch_size is None:
         batch_size = 64 * (1 + _STEPS_PER_BATCH // (64 * len(series) * chosen.thinning))
     batch_size = whole_number("batch_size", batch_size, 1, 10**7)
@@ -71,18 +80,23 @@ def fit(
     folder = None if out is None else RunFolder(out, metadata, chosen, overwrite)
     finished = folder.finished_run() if folder else None
     if finished and finished.metadata["settings"] == metadata["settings"]:
-        return finished
+        if finished.source == source and finished.fitted is not None:
+            return finished
+        return _stored(replace(finished, fitted=window, source=source), folder)
     state = folder.resume(finished) if folder else State()
 
     with Workers(threads) as workers:
-        prior = prior_from(chosen.prior)
+        prior = prior_of(chosen)
         distance = SimulatedDistance(series, prior, chosen, workers, early_rejection)
         sampler = Sampler(prior, distance, chosen, workers, batch_size)
         _compile(sampler)
         state, metadata["stopped"] = _sample(sampler, state, folder, progress)
 
     particles, iterations = map(pd.DataFrame, to_columns(state.populations))
-    run = Run(particles, iterations, metadata)
+    return _stored(Run(particles, iterations, metadata, window, source), folder)
+
+
+def _stored(run: Run, folder: RunFolder | None) -> Run:
     if folder:
         folder.finish(run)
     return run
@@ -90,18 +104,16 @@ def fit(
 
 def _prepare(
     v: ArrayLike, obs_step: float, given: dict[str, Any], cures: Cures
-) -> tuple[Array, Array, Settings]:
-    """The window of v, that window as it is fitted, and the settings."""
+) -> tuple[Prepared, Origin]:
     given = {**given, **cures}
     cut = Options(**{name: given.pop(name) for name in ("start", "duration", "scale")})
-    settings, note = settings_for(obs_step, given)
-    step, start = settings.obs_step, cut.start or 0
+    step, start = Settings(obs_step, sim_step=obs_step).obs_step, cut.start or 0
     window = cut.scale * thin_and_cut(as_vector(v), step, step, cut.duration, start)
     origin = Origin(step * first_sample(start, step), cut.scale, "", widening(start, cut.duration))
-    series = checked_series(window, settings, origin)
-    if note and not cures:
-        logger.warning("%s", note)
-    return window, series, settings
+    ready = prepare(window, step, given, origin)
+    if ready.note and not cures:
+        logger.warning("%s", ready.note)
+    return ready, origin
 
 
 def _compile(sampler: Sampler) -> None:
@@ -110,7 +122,8 @@ def _compile(sampler: Sampler) -> None:
     thetas = sampler.prior.draw(keys).thetas
     sampler.distance(thetas, keys, np.inf)
     single = Population(np.inf, thetas, weights=np.ones(1))
-    mixture = GaussianMixture(single, np.diag((1e-9 * thetas[0]) ** 2)[np.newaxis], sampler.prior)
+    tiny = np.diag((1e-9 * sampler.prior.coordinates(thetas)[0]) ** 2)
+    mixture = GaussianMixture(single, tiny[np.newaxis], sampler.prior)
     mixture.log_density(mixture.draw(keys).thetas)
 
 

@@ -7,11 +7,13 @@ from numbers import Real
 from typing import Any, cast
 
 from .errors import InputError
+from .model.units import UNITS
 from .sampler.kernels import KERNELS
 from .sampler.prior_files import is_prior_file, read_prior
 from .sampler.priors import describe_prior, prior_from
 from .summaries import SUMMARIES
 
+CHOICES = {"kernel": tuple(KERNELS), "summaries": tuple(SUMMARIES), "units": ("model", "free")}
 _WHOLE_RANGES = {
     "budget": (1, 10**15),
     "particles": (20, 100_000),
@@ -61,6 +63,8 @@ class Settings:
     span_factor: float = 0.3
     max_overshoot: float = 10
     seed: int = 1
+    units: str = "model"
+    burn_in: float = 0
 
     def __post_init__(self) -> None:
         for name, limits in _WHOLE_RANGES.items():
@@ -70,7 +74,10 @@ class Settings:
                 below = f" and below {high}" if high < math.inf else ""
                 raise InputError(f"`{name}` is {value!r}. Give a number above {low}{below}.")
             object.__setattr__(self, name, float(value))
-        for name, choices in (("kernel", KERNELS), ("summaries", SUMMARIES)):
+        if not (isinstance(self.burn_in, Real) and 0 <= self.burn_in < math.inf):
+            raise InputError(f"`burn_in` is {self.burn_in!r}. Give a number of ms, from 0 up.")
+        object.__setattr__(self, "burn_in", float(self.burn_in))
+        for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")
         if not whole_ratio(self.obs_step, self.sim_step):
@@ -81,6 +88,20 @@ class Settings:
                 sim_step=fitting_step,
             )
         prior_from(self.prior)
+        if not self.is_free and (ranged := [k for k in describe_prior(self.prior) if k in UNITS]):
+            raise InputError(
+                f"The prior has a range for {ranged[0]}, which the paper's units fix. "
+                "Set `units` to free.",
+                units="free",
+            )
+
+    @property
+    def is_free(self) -> bool:
+        return self.units == "free"
+
+    @property
+    def burnt_values(self) -> int:
+        return math.ceil(self.burn_in / self.obs_step - 1e-6)
 
     @property
     def thinning(self) -> int:
@@ -93,19 +114,26 @@ class Settings:
 
     def span(self, length: int) -> float:
         """The width of the spectrum's smoother, for a series of that many values."""
-        return self.span_factor * (length - 1) * self.obs_step
+        step = Settings.obs_step if self.is_free else self.obs_step  # free units count in samples
+        return self.span_factor * (length - 1) * step
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"prior": describe_prior(self.prior), "center": bool(self.center)}
+
+
+def as_given(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that are None, and with a prior's file read."""
+    chosen = {name: value for name, value in given.items() if value is not None}
+    if is_prior_file(chosen.get("prior")):
+        chosen["prior"] = read_prior(chosen["prior"])
+    return chosen
 
 
 def settings_for(
     obs_step: float, given: Mapping[str, Any], usual_step: float = Settings.sim_step
 ) -> tuple[Settings, str]:
     """The settings of a fit, and a note if it cannot simulate at the usual step."""
-    chosen, note = {name: value for name, value in given.items() if value is not None}, ""
-    if is_prior_file(chosen.get("prior")):
-        chosen["prior"] = read_prior(chosen["prior"])
+    chosen, note = as_given(given), ""
     if "sim_step" not in chosen and isinstance(obs_step, Real) and 0 < obs_step < math.inf:
         chosen["sim_step"] = dividing_step(obs_step, usual_step)
         if chosen["sim_step"] != usual_step:

@@ -1,1 +1,1 @@
-"""Pictures that help to judge a recording."""
+"""What helps to judge a fit: the model check, plots and the report page."""

@@ -1,20 +1,48 @@
-"""The package's plots. They use no pyplot, so they leave a notebook's figures alone."""
+"""Figures, their files, and a recording's plot. No pyplot, so a notebook's figures are left alone."""
 
+import io
 import warnings
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import IO, TYPE_CHECKING
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from ..recordings.reading import Recording
+from ..results.report_files import SIGNATURE
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath, atomic
+
+if TYPE_CHECKING:
+    from ..recordings.reading import Recording
 
 BLUE, GREY = "#0072B2", "#777777"
 _ENDINGS = ("png", "pdf", "svg")
 _MOST_POINTS = 8000
+
+
+class _ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been imported."""
+        return png_of(self, 90)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return _ShownFigure((width, height), layout="constrained")
+
+
+def styled() -> AbstractContextManager[None]:
+    """LaTeX, which a user may have switched on, would run the names in a file."""
+    return mpl.rc_context(
+        {"axes.spines.top": False, "axes.spines.right": False, "text.usetex": False}
+    )
+
+
+def value_label(channel: str, unit: str) -> str:
+    return (channel[:40] or "value") + (f" ({unit})" if unit else "")
 
 
 def _outline(times: Array, values: Array) -> tuple[Array, Array]:
@@ -26,7 +54,7 @@ def _outline(times: Array, values: Array) -> tuple[Array, Array]:
     return np.repeat(times[firsts], 2), np.column_stack(extremes).ravel()
 
 
-def _draw_trace(ax: Axes, times: Array, values: Array, colour: str, title: str) -> None:
+def draw_trace(ax: Axes, times: Array, values: Array, colour: str, title: str) -> None:
     ax.plot(*_outline(times, values), color=colour, linewidth=0.6)
     ax.set_title(title, loc="left", fontsize="medium", parse_math=False)
     ax.set_xlabel("time after the sweep's first sample (ms)")
@@ -34,17 +62,17 @@ def _draw_trace(ax: Axes, times: Array, values: Array, colour: str, title: str) 
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def plot_recording(recording: Recording, title: str = "") -> Figure:
+def plot_recording(recording: "Recording", title: str = "") -> Figure:
     """The whole sweep with the window shaded, and below it the window as it would be fitted."""
     times = recording.start + recording.step * np.arange(len(recording.values))
-    figure = Figure((9, 5.4), layout="constrained")
+    figure = new_figure(9, 5.4)
     sweep, window = figure.subplots(2)
     all_times, all_values = recording.whole or (times, recording.values)
-    _draw_trace(sweep, all_times, all_values, GREY, "The whole sweep")
+    draw_trace(sweep, all_times, all_values, GREY, "The whole sweep")
     sweep.axvspan(times[0], times[-1], color=BLUE, alpha=0.15, linewidth=0)
     chosen = f"The window: {times[0]:g} to {times[-1]:g} ms, at step {recording.step:g} ms"
-    _draw_trace(window, times, recording.values, BLUE, chosen)
-    label = (recording.name[:40] or "value") + (f" ({recording.unit})" if recording.unit else "")
+    draw_trace(window, times, recording.values, BLUE, chosen)
+    label = value_label(recording.name, recording.unit)
     scaled = "" if recording.scale == 1 else f" × {recording.scale:g}"
     sweep.set_ylabel(label, parse_math=False)
     window.set_ylabel(label + scaled, parse_math=False)
@@ -52,11 +80,20 @@ def plot_recording(recording: Recording, title: str = "") -> Figure:
     return figure
 
 
-def save_figure(figure: Figure, path: StrPath) -> None:
+def _write(figure: Figure, file: Path | IO[bytes], ending: str, dpi: int) -> None:
+    metadata = {"Software": SIGNATURE} if ending == "png" else None
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script with no font
+        figure.savefig(file, format=ending, dpi=dpi, metadata=metadata)
+
+
+def png_of(figure: Figure, dpi: int) -> bytes:
+    _write(figure, file := io.BytesIO(), "png", dpi)
+    return file.getvalue()
+
+
+def save_figure(figure: Figure, path: StrPath, dpi: int = 150) -> None:
     if (ending := Path(path).suffix[1:].lower()) not in _ENDINGS:
         raise InputError(f"Cannot draw into {path}. End its name in .{', .'.join(_ENDINGS)}.")
-    with atomic(path) as partial, warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # a name in a script we have no font for
-        figure.savefig(partial, format=ending, dpi=150)
+    with atomic(path) as partial:
+        _write(figure, partial, ending, dpi)

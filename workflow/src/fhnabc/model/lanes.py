@@ -58,8 +58,14 @@ def _store_tile(tile: Array, paths: Array, first: int, start: int) -> None:
 
 
 @compiled
-def simulate_paths(thetas: Array, keys: Array, step: float, thinning: int, paths: Array) -> None:
-    """Fill row j of `paths` with every `thinning`-th V under thetas[j], with noise from keys[j]."""
+def simulate_lanes(
+    thetas: Array, keys: Array, steps: Array, thinning: int, burn_in: int, paths: Array
+) -> None:
+    """Fill row j of `paths` with every `thinning`-th V under thetas[j], steps[j] and keys[j].
+
+    At least `burn_in` values come before the first that is kept.
+    """
+    first_tile = -burn_in // TILE * TILE if burn_in else 1
     table = carray(on_stack(_TABLE_SIZE, float32), (U + 1, LANES))
     generators = carray(on_stack(_GENERATORS_SIZE, uint32), (4, LANES))
     noise = carray(on_stack(NOISE_SIZE, float32), (2, TILE, LANES))
@@ -68,11 +74,11 @@ def simulate_paths(thetas: Array, keys: Array, step: float, thinning: int, paths
     for first in range(0, len(paths), LANES):
         for lane in range(LANES):
             j = min(first + lane, len(paths) - 1)  # spare lanes repeat the last path
-            _start_lane(table, lane, thetas[j], step)
+            _start_lane(table, lane, thetas[j], steps[j])
             seed_lane(generators, lane, keys[j])
             paths[j, 0] = 0.0
 
-        for start in range(1, paths.shape[1], TILE):
+        for start in range(first_tile, paths.shape[1], TILE):
             row, skipped = 0, 0
             for _ in range(thinning):
                 fill_normals(generators, noise)
@@ -81,4 +87,11 @@ def simulate_paths(thetas: Array, keys: Array, step: float, thinning: int, paths
                         z1, z2 = noise[0, t, lane], noise[1, t, lane]
                         tile[uint32(row), lane] = _step_lane(table, lane, z1, z2)
                     row, skipped = (row, skipped + 1) if skipped + 1 < thinning else (row + 1, 0)
-            _store_tile(tile, paths, first, start)
+            if start >= 0:
+                _store_tile(tile, paths, first, start)
+
+
+@compiled
+def simulate_paths(thetas: Array, keys: Array, step: float, thinning: int, paths: Array) -> None:
+    """The paper's paths, which share one step and start at (0, 0)."""
+    simulate_lanes(thetas, keys, np.full(len(keys), step), thinning, np.int64(0), paths)

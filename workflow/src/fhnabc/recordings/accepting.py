@@ -2,14 +2,31 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..errors import Cures, InputError, with_all_cures
 from ..runtime.storage import StrPath
 from ..settings import Settings, settings_for
-from .checks import checked_series
 from .options import OPTIONS, Options
-from .reading import Recording, reader_of
+from .preparing import prepare
+from .reading import Reading, Recording, reader_of
+
+
+def _in_the_likely_unit(read: Callable[[Options], Reading], options: Options) -> Reading:
+    """In free units theta does not depend on the unit of time, so a guess of it will do."""
+    try:
+        return read(options)
+    except InputError as error:
+        if options.time_unit or not (unit := error.cures.get("time_unit")):
+            raise
+    reading = read(replace(options, time_unit=unit))
+    warning = (
+        f"the file states no unit of time, so {unit} is assumed. If that is wrong, so are "
+        "time_scale and all other times: set `time_unit`."
+    )
+    guessed = replace(reading.recording, warnings=(*reading.recording.warnings, warning))
+    return replace(reading, recording=guessed)
 
 
 def accept(
@@ -24,8 +41,14 @@ def accept(
     """
     options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
     method = {name: value for name, value in given.items() if name not in OPTIONS}
-    settings_for(usual_step, method | {"sim_step": usual_step})  # faults that are not the file's
+    settings_for(
+        usual_step, method | {"sim_step": usual_step, "thin": None}
+    )  # not the file's faults
     read = reader_of(path)
+    if method.get("units") == "free":
+        read = partial(_in_the_likely_unit, reader_of(path, usual_step=0))
+    if options.obs_step:
+        method = {"thin": 1} | method
 
     def attempt(cures: Cures) -> tuple[Recording, Settings, str]:
         reading = read(replace(options, **{k: v for k, v in cures.items() if k in OPTIONS}))
@@ -33,17 +56,17 @@ def accept(
         if not cures:
             show(recording)
         fitting = method | {k: v for k, v in cures.items() if k not in OPTIONS}
-        settings, note = settings_for(recording.step, fitting, usual_step)
         # No advice should help to fit a stimulus, unless the user has chosen it.
         better = {} if "channel" in given else reading.better
         try:
-            checked_series(recording.values, settings, reading.origin)
+            ready = prepare(recording.values, recording.step, fitting, reading.origin, usual_step)
         except InputError as error:
             if not (better or (reading.better and not error.cures)):
                 raise
         else:
             if not (better and cures):
-                return recording, settings, note
+                thinned = replace(recording, values=ready.values, step=ready.settings.obs_step)
+                return thinned, ready.settings, ready.note
         raise InputError(f"Its {recording.doubt} Choose another `channel`.", **reading.better)
 
     return with_all_cures(attempt, f"Cannot use {path}: ")

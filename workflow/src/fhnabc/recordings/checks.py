@@ -14,6 +14,7 @@ from .thinning import duration_of, start_at
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings
 _MASS_TOLERANCE = 0.1
+_OR_FREE = " Or fit with `units` free, which suits a trace in any unit and at any rate."
 
 
 @dataclass(frozen=True)
@@ -40,19 +41,26 @@ def runs_one_way(values: Array) -> bool:
 
 
 def check_length(length: int, settings: Settings) -> None:
+    or_free, burnt = "" if settings.is_free else _OR_FREE, settings.burnt_values
+    if burnt * settings.thinning > MOST_STEPS:
+        raise InputError(f"`burn_in` would take over {MOST_STEPS:,} steps. Lower it.")
     if (steps := (length - 1) * settings.thinning) > MOST_STEPS:
         cause = (
             f"The series is too long: a path would take {steps:,} steps of "
             f"{settings.sim_step:g} ms, and the limit is {MOST_STEPS:,}."
         )
         if (most := MOST_STEPS // settings.thinning + 1) < SHORTEST:
-            raise InputError(f"{cause} Check the time unit, and `sim_step` if you set it.")
+            raise InputError(f"{cause} Check the time unit, and `sim_step` if you set it.{or_free}")
         duration = duration_of(most, settings.obs_step)
-        raise InputError(f"{cause} Set `duration` to {duration} or less.", duration=duration)
+        raise InputError(
+            f"{cause} Set `duration` to {duration} or less.{or_free}", duration=duration
+        )
     if length >= SHORTEST and settings.span(length) >= length:
+        if settings.is_free:
+            raise InputError("`span_factor` is too large for the spectrum.", span_factor=None)
         raise InputError(
             f"A step of {settings.obs_step:g} ms is too coarse for the spectrum's smoother. "
-            "Check the time unit, or lower `span_factor`.",
+            f"Check the time unit, or lower `span_factor`.{or_free}",
             span_factor=float(
                 f"{Settings.span_factor * Settings.obs_step / settings.obs_step:.2g}"
             ),
@@ -63,7 +71,7 @@ def _get_more(origin: Origin, otherwise: str) -> str:
     return next((f"Change `{name}`." for name in origin.longer), otherwise)
 
 
-def _check_values(values: Array, step: float, origin: Origin) -> None:
+def _check_whole(values: Array, step: float, origin: Origin) -> None:
     if len(values) < SHORTEST:
         raise InputError(
             f"The series is too short: {len(values)} values, and {SHORTEST} are needed. "
@@ -87,6 +95,19 @@ def _check_values(values: Array, step: float, origin: Origin) -> None:
         **moved,
         duration=duration_of(length, step),
     )
+
+
+def _check_varies(values: Array, origin: Origin) -> None:
+    if (constant := values.min() == values.max()) or runs_one_way(values):
+        cause = f"is constant, at {values[0]:g}" if constant else "runs one way, as times do"
+        cure = _get_more(origin, "Use a voltage trace.")
+        raise InputError(f"The series {cause}. {cure}", **origin.longer)
+
+
+def check_values(values: Array, step: float, origin: Origin) -> None:
+    """What holds in any units, and with any settings."""
+    _check_whole(values, step, origin)
+    _check_varies(values, origin)
 
 
 def _density_mass(series: Array) -> float:
@@ -117,15 +138,12 @@ def _cure(series: Array, centred: bool, scale: float) -> tuple[str, Cures]:
 def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN) -> Array:
     """The series as it is fitted: float64, and centred if the settings say so."""
     series = as_vector(v)
-    _check_values(series, settings.obs_step, origin)
+    _check_whole(series, settings.obs_step, origin)
     check_length(len(series), settings)
-    if (constant := series.min() == series.max()) or runs_one_way(series):
-        cause = f"is constant, at {series[0]:g}" if constant else "runs one way, as times do"
-        cure = _get_more(origin, "Use a voltage trace.")
-        raise InputError(f"The series {cause}. {cure}", **origin.longer)
+    _check_varies(series, origin)
     if settings.center:
         series -= series.mean()
-    if _fits_grid(series):
+    if settings.is_free or _fits_grid(series):
         return series
     if np.abs(series).max() >= EDGE:
         cause = f"outside the density's grid, {-EDGE:g} to {EDGE:g}"
@@ -137,4 +155,4 @@ def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN)
         )
     extent = f"{series.min():.3g} to {series.max():.3g}"
     advice, cures = _cure(series, settings.center, origin.scale)
-    raise InputError(f"The values run from {extent}, {cause}. {advice}", **cures)
+    raise InputError(f"The values run from {extent}, {cause}. {advice}{_OR_FREE}", **cures)

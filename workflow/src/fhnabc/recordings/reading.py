@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import Cures, InputError, with_all_cures
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath
+from ..settings import Settings
 from .channels import Sweep
 from .checks import Origin, runs_one_way, widening
 from .choosing import better_channel, described, doubt_about, find_channel, listed
@@ -18,6 +19,7 @@ from .clocks import timing_of
 from .columns import Selection
 from .formats import read_sweep, reporting_damage
 from .options import Options
+from .source import Source
 from .windows import elapsed, window_of
 
 logger = logging.getLogger(__name__)
@@ -37,6 +39,13 @@ class Recording:
     channels: tuple[str, ...] = ()  # all the sweep's, with their units
     sweeps: int = 1
     whole: tuple[Array, Array] | None = None  # the times and values of the whole sweep, unscaled
+    file: str = ""  # its name
+
+    @property
+    def source(self) -> Source:
+        """For `fit`, so that the run's pictures know the channel, its unit and the times."""
+        facts = self.description, self.warnings, self.name, self.unit, self.scale, self.start
+        return Source(self.file, *facts)
 
 
 @dataclass(frozen=True)
@@ -48,12 +57,14 @@ class Reading:
     better: Cures  # the option that chooses a likelier channel, where this one is in doubt
 
 
-def reader_of(path: StrPath) -> Callable[[Options], Reading]:
+def reader_of(path: StrPath, usual_step: float = Settings.obs_step) -> Callable[[Options], Reading]:
     """It keeps what it has parsed, as a refusal tries out its cures."""
-    return partial(_read, Path(path), cache(partial(read_sweep, Path(path))))
+    return partial(_read, Path(path), cache(partial(read_sweep, Path(path))), usual_step)
 
 
-def _read(path: Path, sweep_for: Callable[[Selection], Sweep], options: Options) -> Reading:
+def _read(
+    path: Path, sweep_for: Callable[[Selection], Sweep], usual_step: float, options: Options
+) -> Reading:
     sweep = sweep_for(Selection(options.sweep, options.variable, options.decimal, options.layout))
     if home := sweep.elsewhere.get(str(options.channel)):
         cause = f"Its channel {options.channel!r} is in sweep {home}. Choose that `sweep`."
@@ -70,7 +81,7 @@ def _read(path: Path, sweep_for: Callable[[Selection], Sweep], options: Options)
             **better,
         )
     timing = timing_of(channel.clock, samples, options)
-    window = window_of(samples, timing, options)
+    window = window_of(samples, timing, options, usual_step)
     values = options.scale * np.asarray(window.values, dtype=np.float64)
 
     warning = doubt = doubt and f"{called} {doubt}."
@@ -104,6 +115,7 @@ def _read(path: Path, sweep_for: Callable[[Selection], Sweep], options: Options)
         channels=tuple(each.label for each in sweep.channels),
         sweeps=sweep.count,
         whole=(elapsed(timing, len(samples)), samples),
+        file=path.name,
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer

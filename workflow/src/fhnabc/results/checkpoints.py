@@ -16,6 +16,7 @@ from ..runtime.storage import StrPath, atomic, read_metadata
 from ..sampler.population import State
 from ..settings import Settings
 from .provenance import identity
+from .report_files import remove_report
 from .run import RUN_FILES, Run, from_columns, load_run, to_columns
 
 logger = logging.getLogger(__name__)
@@ -126,6 +127,7 @@ class RunFolder:
     def finish(self, run: Run) -> None:
         with _FILES:
             self.finished_run()  # another fit may have written here meanwhile
+            remove_report(self.path)  # it would show the run that this one replaces
             run.save(self.path)
             partials = self.path.glob(f".{self.checkpoint.name}.*.partial")
             for leftover in (self.checkpoint, *partials):

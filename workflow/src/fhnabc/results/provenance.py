@@ -1,6 +1,5 @@
 """What a run was made from, and on what."""
 
-import hashlib
 import platform
 import re
 import subprocess
@@ -13,6 +12,7 @@ from ..runtime.arrays import Array
 from ..runtime.sources import PACKAGE, dependencies, fingerprint
 from ..settings import Settings
 from .run import FORMAT_VERSION
+from .stored_series import series_hash
 
 _ENGINE = PACKAGE / "fitting.py"
 
@@ -39,7 +39,7 @@ def describe_run(series: Array, settings: Settings, threads: int) -> dict[str, A
         "format_version": FORMAT_VERSION,
         "settings": settings.as_dict(),
         "seed": settings.seed,
-        "data_sha256": hashlib.sha256(series.astype("<f8").tobytes()).hexdigest(),
+        "data_sha256": series_hash(series),
         "data_length": len(series),
         "code_sha256": engine_hash(),
         "versions": {"fhnabc": __version__} | {p: version(p) for p in ("numpy", "scipy", "numba")},

@@ -1,20 +1,25 @@
-"""The result of a fit, and its stored form: two Parquet files in a folder."""
+"""The result of a fit, and its stored form: three Parquet files in a folder."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..model.splitting import PARAMETERS
+from ..model.units import FREE_PARAMETERS, parameters_in
+from ..recordings.source import Source
+from ..runtime.arrays import Array, as_vector
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
 from ..sampler.population import REJECTIONS, Population
+from ..settings import Settings
 from .posterior import diagnose, resample, summarise
+from .stored_series import read_stored, series_hash, write_stored
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RUN_FILES = ("particles.parquet", "iterations.parquet")
 
 
@@ -25,12 +30,50 @@ class Run:
     particles: pd.DataFrame
     iterations: pd.DataFrame
     metadata: dict[str, Any]
+    fitted: Array | None = None  # the series, scaled but not centred. Format 1 did not store it
+    source: Source = Source()
 
     def __repr__(self) -> str:
         last = self.iterations.iloc[-1]
         return (
             f"<Run of {last['iteration']:.0f} iterations, {last['simulations']:,.0f} simulations>"
         )
+
+    def _repr_html_(self) -> str:
+        from ..assessment.report import notebook_view
+
+        return notebook_view(self)
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**self.metadata["settings"])
+
+    @property
+    def step(self) -> float:
+        """The spacing of the series that was fitted, in ms."""
+        return float(self.metadata["settings"]["obs_step"])
+
+    @property
+    def series(self) -> Array | None:
+        """The series that was fitted, in the recording's units."""
+        return None if self.fitted is None else self.fitted / self.source.scale
+
+    def required_series(self) -> Array:
+        if self.fitted is None:
+            raise InputError(
+                "This run has no stored series, as those of the first release have none. Give it "
+                "the values that were fitted: run.with_series(v), or fhnabc report DIR FILE."
+            )
+        return self.fitted
+
+    def with_series(self, v: ArrayLike, source: Source | None = None) -> "Run":
+        """This run, with the very values that it was fitted to."""
+        if series_hash(values := as_vector(v)) != self.metadata["data_sha256"]:
+            raise InputError(
+                f"These {len(values):,} values are not the {self.metadata['data_length']:,} that "
+                "the run was fitted to. Read, cut, thin and scale them as for its fit."
+            )
+        return replace(self, fitted=values, source=source or self.source)
 
     @property
     def posterior(self) -> pd.DataFrame:
@@ -47,6 +90,38 @@ class Run:
         stopped = [self.metadata["stopped"]] if self.metadata["stopped"] else []
         return stopped + diagnose(self.posterior, self.metadata["settings"]["prior"])
 
+    # These import what they need on use, so that it is no part of a fit's code.
+
+    def predict(self, count: int = 200, seed: int = 1) -> Array:
+        """A row for each of `count` posterior paths, in the units and at the times of `series`."""
+        from ..assessment.predictive import predicted
+
+        return predicted(self, count, seed)
+
+    def check(self, series: ArrayLike | None = None, seed: int = 1) -> pd.DataFrame:
+        """Features of the data beside those of posterior paths. `series` is for older runs."""
+        from ..assessment.model_check import model_check
+
+        return model_check(self if series is None else self.with_series(series), seed)
+
+    def outcome(self) -> Any:
+        """The check and all cautions in plain words, to print."""
+        from ..assessment.outcome import outcome_of
+
+        return outcome_of(self)
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the data beside posterior paths, the marginals and the check."""
+        from ..assessment.overview import overview
+
+        return overview(self)
+
+    def write_report(self, folder: StrPath) -> None:
+        """Write report.html and fit.png."""
+        from ..assessment.report import save_report
+
+        save_report(self, folder)
+
     def to_arviz(self, draws: int | None = None, seed: int = 1) -> Any:
         """The posterior as one chain, resampled by weight. Chain diagnostics do not apply to it."""
         try:
@@ -54,12 +129,14 @@ class Run:
         except ImportError as error:
             raise InputError("`to_arviz` needs ArviZ. Install it: pip install arviz") from error
         thetas = resample(self.posterior, draws or len(self.posterior), seed)
-        chain = dict(zip(PARAMETERS, thetas.T[:, np.newaxis], strict=True))
+        chain = dict(zip(parameters_in(self.particles), thetas.T[:, np.newaxis], strict=True))
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=chain)
         return arviz.from_dict({"posterior": chain})
 
     def save(self, folder: StrPath) -> None:
+        if self.fitted is not None:
+            write_stored(self.fitted, self.step, self.source, folder)
         for name, table in zip(RUN_FILES, (self.particles, self.iterations), strict=True):
             write_parquet(table, Path(folder, name), self.metadata)
 
@@ -77,7 +154,7 @@ def load_run(folder: StrPath) -> Run:
         raise InputError(f"The run in {folder} has the newer format {version}. Upgrade fhnabc.")
     if metadata != other:
         raise InputError(f"The two files in {folder} are of different runs. Run its fit again.")
-    return Run(particles, iterations, metadata)
+    return Run(particles, iterations, metadata, *read_stored(folder, metadata["data_sha256"]))
 
 
 def to_columns(populations: Sequence[Population]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -88,7 +165,7 @@ def to_columns(populations: Sequence[Population]) -> tuple[dict[str, Any], dict[
     rejections = dict(zip(REJECTIONS, np.array([p.rejections for p in populations]).T, strict=True))
     particles = {
         "iteration": np.repeat(numbers, sizes),
-        **dict(zip(PARAMETERS, np.concatenate([p.thetas for p in populations]).T, strict=True)),
+        **dict(zip(FREE_PARAMETERS, np.vstack([p.thetas for p in populations]).T, strict=False)),
         "weight": np.concatenate(weights),
         "distance": np.concatenate([p.distances for p in populations]),
     }
@@ -108,7 +185,7 @@ def to_columns(populations: Sequence[Population]) -> tuple[dict[str, Any], dict[
 def from_columns(
     particles: Mapping[str, Any] | pd.DataFrame, iterations: Mapping[str, Any] | pd.DataFrame
 ) -> list[Population]:
-    thetas = np.column_stack([particles[name] for name in PARAMETERS])
+    thetas = np.column_stack([particles[name] for name in parameters_in(particles)])
     rejections = np.column_stack([iterations[name] for name in REJECTIONS])
     simulations, seconds = (np.diff(iterations[c], prepend=0) for c in ("simulations", "seconds"))
     populations = []

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import SamplerStopped
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled
+from ..runtime.compiled import compiled, inlined
 from ..runtime.streams import normal, uniform
 from .population import Population
 from .priors import Prior, Proposals
@@ -14,9 +14,20 @@ from .priors import Prior, Proposals
 _MOST_REDRAWS = 100_000
 
 
+@inlined
+def _within_cuts(point: Array, cuts: Array) -> bool:
+    within = True
+    for k in range(len(cuts)):
+        slack = cuts[k, len(point)]
+        for a in range(len(point)):
+            slack += cuts[k, a] * point[a]
+        within &= slack > 0
+    return within
+
+
 @compiled
 def _perturb(
-    keys: Array, cumulative: Array, centres: Array, factors: Array, bounds: Array, constraint: Array
+    keys: Array, cumulative: Array, centres: Array, factors: Array, bounds: Array, cuts: Array
 ) -> tuple[Array, Array, bool]:
     """Lines 17 to 19 of Algorithm 1. The last result says whether every key found a theta."""
     size = centres.shape[1]
@@ -26,7 +37,7 @@ def _perturb(
         for attempt in range(_MOST_REDRAWS):
             position = attempt * (1 + 2 * size)
             ancestor = np.searchsorted(cumulative, uniform(keys[j], position) * cumulative[-1])
-            inside, slack = True, 0.0
+            inside = True
             for a in range(size):
                 z[a] = normal(keys[j], position + 1 + 2 * a)
                 value = centres[ancestor, a]
@@ -34,8 +45,7 @@ def _perturb(
                     value += factors[ancestor, a, b] * z[b]
                 thetas[j, a] = value
                 inside &= bounds[0, a] < value < bounds[1, a]
-                slack += constraint[a] * value
-            if inside and slack > 0:
+            if inside and _within_cuts(thetas[j], cuts):
                 break
             redraws[j, 1 if inside else 0] += 1
         else:
@@ -83,8 +93,9 @@ class GaussianMixture:
     """One Gaussian around each particle, redrawn until it falls where the prior has mass."""
 
     def __init__(self, previous: Population, covariances: Array, prior: Prior) -> None:
-        self.centres, self.cumulative = previous.thetas, np.cumsum(previous.weights)
-        self.support = prior.bounds, np.array(prior.constraint)
+        self.prior, self.support = prior, prior.support
+        self.centres = prior.coordinates(previous.thetas)
+        self.cumulative = np.cumsum(previous.weights)
         self.factors = _cholesky(covariances)
         self.inverse_factors = np.linalg.inv(self.factors)
         half_log_determinants = np.log(np.einsum("jaa->ja", self.factors)).sum(axis=1)
@@ -92,13 +103,14 @@ class GaussianMixture:
             self.offsets = np.log(previous.weights) - half_log_determinants
 
     def draw(self, keys: Array) -> Proposals:
-        thetas, redraws, found = _perturb(
+        points, redraws, found = _perturb(
             keys, self.cumulative, self.centres, self.factors, *self.support
         )
         if not found:
             raise SamplerStopped("the kernel almost never lands inside the prior. Widen the prior.")
-        return Proposals(thetas, redraws)
+        return Proposals(self.prior.thetas_at(points), redraws)
 
     def log_density(self, thetas: Array) -> Array:
         """Up to a constant."""
-        return _log_mixture(thetas, self.centres, self.inverse_factors, self.offsets)
+        points = self.prior.coordinates(thetas)
+        return _log_mixture(points, self.centres, self.inverse_factors, self.offsets)

@@ -10,11 +10,12 @@ from scipy.special import ndtri
 
 from ..errors import InputError
 from ..model.splitting import PARAMETERS
+from ..model.units import UNITS, parameters_in
 from ..runtime.arrays import Array
 from ..runtime.streams import uniforms
 
 POSITIVE_KAPPA = (-1.0, 4.0, 0.0, 0.0)  # 4 gamma - epsilon > 0
-_LEAST_MASS = 0.01  # where kappa > 0; with less, redrawing would take too long
+LEAST_MASS = 0.01  # where kappa > 0; with less, redrawing would take too long
 
 # In the form that `prior_from` reads. The uniform family starts gamma at epsilon / 4 or above.
 PRIORS: dict[str, dict[str, Any]] = {
@@ -28,6 +29,9 @@ PRIORS: dict[str, dict[str, Any]] = {
         family="lognormal", epsilon=[0, 1], gamma=[0, 0.5], beta=[0, 1], sigma=[0, 0.75]
     ),
     "exponential": dict(family="exponential", epsilon=[3], gamma=[0.5], beta=[0.5], sigma=[1]),
+    "wide": dict(
+        family="loguniform", epsilon=[0.001, 1], gamma=[0.3, 50], beta=[0.03, 50], sigma=[0.003, 5]
+    ),
 }
 
 
@@ -54,6 +58,18 @@ class Prior(ABC):
     def bounds(self) -> Array:
         return np.repeat([[0.0], [np.inf]], len(self.constraint), axis=1)
 
+    def coordinates(self, thetas: Array) -> Array:
+        """The space in which particles are perturbed, and in which densities are stated."""
+        return thetas
+
+    def thetas_at(self, coordinates: Array) -> Array:
+        return coordinates
+
+    @property
+    def support(self) -> tuple[Array, Array]:
+        """In `coordinates` x: a box, and rows (a, b) that each cut it to a . x + b > 0."""
+        return self.bounds, np.array([[*self.constraint, 0.0]])
+
     def log_density(self, thetas: Array) -> Array:
         """Up to a constant."""
         return self.log_factors(thetas).sum(axis=1)
@@ -65,6 +81,10 @@ class Prior(ABC):
     def allows(self, thetas: Array) -> Array:
         inside = (thetas > self.bounds[0]) & (thetas < self.bounds[1])
         return inside.all(axis=1) & ((thetas * self.constraint).sum(axis=1) > 0)
+
+    def allowed_mass(self) -> float:
+        trial = self.quantiles(np.random.default_rng(0).random((10_000, len(self.constraint))))
+        return float(self.allows(trial).mean())
 
     def draw(self, keys: Array) -> Proposals:
         size = len(self.constraint)
@@ -104,6 +124,26 @@ class Uniform(Prior):
         return (((x >= lower) & (x <= upper)) / np.maximum(upper - lower, 1e-300)).mean(axis=0)
 
 
+class LogUniform(Prior):
+    """Hyperparameters: lower and upper bounds."""
+
+    @property
+    def bounds(self) -> Array:
+        return self.hyperparameters
+
+    def quantiles(self, probabilities: Array) -> Array:
+        low, high = self.bounds
+        return low * (high / low) ** probabilities
+
+    def log_factors(self, thetas: Array) -> Array:
+        low, high = self.bounds
+        return -np.log(thetas * np.log(high / low))
+
+    def marginal_density(self, index: int, x: Array) -> Array:
+        low, high = self.bounds[:, index]
+        return ((x >= low) & (x <= high)) * super().marginal_density(index, x)
+
+
 class LogNormal(Prior):
     """Hyperparameters: the mean and sd of the logarithm."""
 
@@ -131,6 +171,7 @@ _FAMILIES: dict[str, tuple[Any, str, Any]] = {
     "uniform": (Uniform, "[low, high], with 0 <= low < high", lambda low, high: 0 <= low < high),
     "lognormal": (LogNormal, "[mean, sd] of the logarithm, with sd > 0", lambda _, sd: sd > 0),
     "exponential": (Exponential, "[rate], with rate > 0", lambda rate: rate > 0),
+    "loguniform": (LogUniform, "[low, high], with 0 < low < high", lambda a, b: 0 < a < b),
 }
 
 
@@ -141,13 +182,16 @@ def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
             f"`prior` is {prior!r}. Choose from {', '.join(PRIORS)}, or name a .yaml file."
         )
     given = PRIORS[prior] if isinstance(prior, str) else prior
-    if set(given) != {"family", *PARAMETERS} or str(given["family"]) not in _FAMILIES:
+    if given.get("family") == "loguniform" or (given and set(given) <= set(UNITS)):
+        given = PRIORS["wide"] | dict(given)
+    if set(given) - set(UNITS) != {"family", *PARAMETERS} or str(given["family"]) not in _FAMILIES:
         raise InputError(
-            f"A `prior` needs a family ({', '.join(_FAMILIES)}) and {', '.join(PARAMETERS)}."
+            f"A `prior` needs a family ({', '.join(_FAMILIES)}) and {', '.join(PARAMETERS)}. "
+            f"In free units it may also have {', '.join(UNITS)}."
         )
-    _, form, is_valid = _FAMILIES[given["family"]]
     description = {"family": given["family"]}
-    for name in PARAMETERS:
+    for name in parameters_in(given):
+        _, form, is_valid = _FAMILIES["loguniform" if name in UNITS else given["family"]]
         try:
             description[name] = [float(value) for value in given[name]]
             valid = is_valid(*description[name]) and np.isfinite(description[name]).all()
@@ -160,11 +204,11 @@ def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
 
 
 def prior_from(prior: str | Mapping[str, Any]) -> Prior:
+    """The prior of theta alone."""
     description = describe_prior(prior)
     family = _FAMILIES[description["family"]][0]
     result: Prior = family(np.array([description[name] for name in PARAMETERS]).T.copy())
-    trial = result.quantiles(np.random.default_rng(0).random((10_000, len(PARAMETERS))))
-    if (mass := result.allows(trial).mean()) < _LEAST_MASS:
+    if (mass := result.allowed_mass()) < LEAST_MASS:
         raise InputError(
             f"The prior has almost no mass ({mass:.2%}) where kappa = 4 gamma / epsilon - 1 > 0. "
             "Move gamma's prior up or epsilon's down."

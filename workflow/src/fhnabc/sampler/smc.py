@@ -82,8 +82,9 @@ class Sampler:
         if not state.populations:
             return self.prior
         previous = state.populations[-1]
+        as_perturbed = replace(previous, thetas=self.prior.coordinates(previous.thetas))
         with np.errstate(invalid="ignore", divide="ignore"):  # the mixture refuses NaN
-            covariances = KERNELS[self.settings.kernel](previous, threshold)
+            covariances = KERNELS[self.settings.kernel](as_perturbed, threshold)
         return GaussianMixture(previous, covariances, self.prior)
 
     def simulate(
@@ -114,6 +115,8 @@ class Sampler:
         weights = np.exp(log_weights - log_weights.max())
         if not np.isfinite(weights).all():
             raise SamplerStopped("the weights are not finite. Choose a less extreme prior.")
+        if self.settings.is_free:  # in seven dimensions, one stray particle can outweigh the rest
+            weights = np.minimum(weights, np.sqrt(len(weights)) * weights.mean())  # Ionides (2008)
         return weights / weights.sum()
 
     def batches(self, start: int, stop: int, expected: int) -> Iterator[slice]:

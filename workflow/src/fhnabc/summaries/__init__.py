@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from .autocorrelation import density_and_acf, structure_and_acf
 from .canonical import canonical
+from .spikes import spikes
 from .structure import structure
 from .target import PathDistance, Target
 from .wasserstein import wasserstein
@@ -14,4 +15,5 @@ SUMMARIES: dict[str, Callable[[Target], PathDistance]] = {
     "wasserstein": wasserstein,
     "acf": density_and_acf,
     "structure_acf": structure_and_acf,
+    "spikes": spikes,
 }

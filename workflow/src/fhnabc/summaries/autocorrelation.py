@@ -10,7 +10,7 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled
-from .density import density_error, invariant_density
+from .density import density_error
 from .moments import autocorrelations, centre
 from .spectrum import observe_spectrum
 from .structure import structure
@@ -36,12 +36,12 @@ def _acf_error(target: Target) -> tuple[Callable[[Array], Array], float]:
 
 
 def density_and_acf(target: Target) -> PathDistance:
-    (acf_error, alpha), density = _acf_error(target), invariant_density(target.series)
+    (acf_error, alpha), density = _acf_error(target), target.density
 
     def distances(paths: Array, threshold: float) -> Array:
         errors = acf_error(paths)
         for j in np.flatnonzero(errors < threshold):
-            errors[j] += alpha * density_error(paths[j], density)
+            errors[j] += alpha * density_error(paths[j], density, target.least_bandwidth)
         return errors
 
     return distances

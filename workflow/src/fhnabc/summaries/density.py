@@ -77,12 +77,13 @@ def _blur(mass: Array, spacing: float) -> Array:
 
 
 @compiled
-def estimate_density(y: Array) -> Array:
+def estimate_density(y: Array, least_bandwidth: float = 0.0) -> Array:
     density = np.empty(POINTS)
     bw = bandwidth(y)
     if math.isnan(bw):
         density[:] = math.nan
         return density
+    bw = max(bw, least_bandwidth)
     low, extent = -EDGE - 4 * bw, 2 * EDGE + 8 * bw
     width = extent / (_BINS - 1)
     # R samples the kernel slightly finer than the bins, and does not renormalise it.
@@ -101,10 +102,10 @@ def estimate_density(y: Array) -> Array:
 
 def invariant_density(v: ArrayLike) -> Array:
     """The kernel density estimate of v at 1000 points from -5 to 5."""
-    return estimate_density(as_series(v))
+    return estimate_density(as_series(v), 0.0)
 
 
 @compiled
-def density_error(y: Array, observed: Array) -> float:
+def density_error(y: Array, observed: Array, least_bandwidth: float = 0.0) -> float:
     """The integrated absolute error between the density of y and the observed one."""
-    return GRID_STEP * absolute_error(estimate_density(y), observed)
+    return GRID_STEP * absolute_error(estimate_density(y, least_bandwidth), observed)

@@ -4,7 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, as_series
+from .density import GRID_STEP, estimate_density
+
+
+def least_bandwidth(free: bool) -> float:
+    """In free units, a baseline that is too narrow for the density's grid is widened to it."""
+    return 2 * GRID_STEP if free else 0.0
 
 
 @dataclass(frozen=True)
@@ -15,6 +21,15 @@ class Target:
     span: float
     centred: bool
     over_pilot: Callable[[Callable[[Array], Array]], Array]  # a statistic of the pilot's paths
+    free: bool = False  # whether it is in free units: standardised, and with measurement noise
+
+    @property
+    def least_bandwidth(self) -> float:
+        return least_bandwidth(self.free)
+
+    @property
+    def density(self) -> Array:
+        return estimate_density(as_series(self.series), self.least_bandwidth)
 
 
 class PathDistance(Protocol):

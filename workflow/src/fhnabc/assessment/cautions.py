@@ -1,0 +1,96 @@
+"""Reasons to read a posterior with care, even where its paths look like the data."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..model.units import parameters_in
+from ..results.posterior import quantiles
+from ..runtime.arrays import Array
+from ..runtime.streams import proposal_keys
+from ..sampler.free_prior import prior_of
+from ..settings import dividing_step
+
+if TYPE_CHECKING:
+    from ..results.run import Run
+
+_INTERVAL = [0.05, 0.5, 0.95]
+_MOVED = 0.1  # of an interval's width, by either end or by the median
+_BARELY_NARROWED = 2 / 3  # of the prior's interval
+_COARSE_STEP = 0.5  # of epsilon
+
+
+def in_words(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def prior_draws(run: "Run", count: int) -> pd.DataFrame:
+    thetas = prior_of(run.settings).draw(proposal_keys(np.uint64(0), 0, count)).thetas
+    return pd.DataFrame(thetas, columns=parameters_in(run.particles)).assign(weight=1 / count)
+
+
+def _interval(run: "Run", particles: pd.DataFrame) -> Array:
+    """On the scale of the prior, which in free units is the logarithm's."""
+    ends = quantiles(particles, _INTERVAL)
+    return np.log(ends) if run.settings.is_free else ends
+
+
+def _named(run: "Run", chosen: Array) -> list[str]:
+    return [
+        name
+        for name, is_chosen in zip(parameters_in(run.particles), chosen, strict=True)
+        if is_chosen
+    ]
+
+
+def still_moving(run: "Run") -> str:
+    """Compares the posterior with the one that half the simulations, or fewer, had given."""
+    spent = run.iterations["simulations"].to_numpy()
+    earlier = run.iterations[spent <= spent[-1] / 2].tail(1)
+    before, least_ess = prior_draws(run, 10_000), run.iterations["ess"].iloc[-1]
+    for iteration, ess in earlier[["iteration", "ess"]].to_numpy():
+        before, least_ess = run.particles.query("iteration == @iteration"), min(least_ess, ess)
+    now = _interval(run, run.posterior)
+    shifts = np.abs(now - _interval(run, before)).max(axis=0) / (now[2] - now[0])
+    # An interval's end has a standard error of about 0.65 widths over the root of the ESS.
+    names = _named(run, shifts > _MOVED + 1.5 / np.sqrt(least_ess))
+    if not names and not earlier.empty:
+        return ""
+    return (
+        f"The posterior is still moving: {in_words(names or ['little'])} changed in the second "
+        "half of the simulations. Raise `budget`; a stored run goes on from where it is."
+    )
+
+
+def barely_narrowed(run: "Run") -> str:
+    posterior, prior = (
+        _interval(run, table) for table in (run.posterior, prior_draws(run, 10_000))
+    )
+    names = _named(run, posterior[2] - posterior[0] > _BARELY_NARROWED * (prior[2] - prior[0]))
+    if not names:
+        return ""
+    ridge = " A longer time_scale can offset a lower epsilon and a higher gamma, beta and sigma."
+    return (
+        f"The data barely narrow the prior of {in_words(names)}, so "
+        f"{'its interval mostly repeats' if len(names) == 1 else 'their intervals mostly repeat'} "
+        f"the prior.{ridge if 'time_scale' in names else ''}"
+    )
+
+
+def coarse_step(run: "Run") -> str:
+    posterior, settings = run.posterior, run.settings
+    rise = posterior["epsilon"] * posterior.get("time_scale", 1)  # in ms
+    typical = np.quantile(rise, 0.5, weights=posterior["weight"], method="inverted_cdf")
+    if (ratio := settings.sim_step / typical) <= _COARSE_STEP:
+        return ""
+    finer = dividing_step(settings.obs_step, typical * _COARSE_STEP / 2)
+    return (
+        f"The simulation step is too coarse for epsilon: it is {ratio:.2g} times its median, so "
+        f"the estimates partly describe the numerical scheme. Fit again with `sim_step` {finer:.8g}."
+    )
+
+
+def cautions(run: "Run") -> list[str]:
+    return list(filter(None, (still_moving(run), barely_narrowed(run), coarse_step(run))))

@@ -1,0 +1,76 @@
+"""The model check: features of the data beside those of paths from the posterior."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..runtime.arrays import Array
+from ..summaries.spikes import SpikeRule, spike_features, spike_rule
+from .predictive import frame_of, posterior_paths
+
+if TYPE_CHECKING:
+    from ..results.run import Run
+
+# Each feature, and its dimension.
+FEATURES = {
+    "spike count": "",
+    "spike height": "voltage",
+    "spike width": "time",
+    "spike regularity": "",
+    "sd": "voltage",
+    "skewness": "",
+    "roughness": "",
+    "drift": "voltage",
+}
+PATHS = 2000
+FALSE_ALARMS = 0.05  # the chance of any, which the features share equally (Bonferroni)
+_STRETCHES, _VALUES_PER_STRETCH = 10, 200
+_ENOUGH_SPIKES = 10  # for a regularity that is not mostly chance
+
+
+def _drift(paths: Array) -> Array:
+    """The range of the medians of the ten tenths. Medians, so that spikes do not count."""
+    stride = max(1, paths.shape[1] // (_STRETCHES * _VALUES_PER_STRETCH))
+    stretches = np.array_split(paths[:, ::stride], _STRETCHES, axis=1)
+    return np.ptp([np.median(stretch, axis=1) for stretch in stretches], axis=0)
+
+
+def _shape(path: Array) -> tuple[float, float, float]:
+    """The sd, the skewness, and the sd of the differences over the sd."""
+    centred, differences = path - path.mean(), np.diff(path)
+    squares = centred * centred
+    sd = np.sqrt(squares.mean())
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return sd, (squares * centred).mean() / sd**3, np.sqrt((differences**2).mean()) / sd
+
+
+def features_of(paths: Array, rule: SpikeRule) -> Array:
+    """A row for each float32 path, in its own units and in samples."""
+    return np.column_stack([spike_features(paths, rule), list(map(_shape, paths)), _drift(paths)])
+
+
+def compare(observed: float, simulated: Array) -> list[float]:
+    """The observed value, three quantiles and a two-sided p, over the paths that have a value."""
+    simulated = simulated[np.isfinite(simulated)]
+    if not len(simulated):
+        return [observed, np.nan, np.nan, np.nan, np.nan]
+    beyond = min(np.sum(simulated <= observed), np.sum(simulated >= observed))
+    p = min(1, 2 * (beyond + 1) / (len(simulated) + 1)) if np.isfinite(observed) else np.nan
+    return [observed, *np.quantile(simulated, [0.05, 0.5, 0.95]), p]
+
+
+def model_check(run: "Run", seed: int = 1) -> pd.DataFrame:
+    values, frame = run.required_series(), frame_of(run)
+    rule = spike_rule(series := frame.standardised(values))
+    observed = features_of(series[np.newaxis].astype(np.float32), rule)[0]
+    simulated = np.vstack([features_of(group, rule) for group in posterior_paths(run, PATHS, seed)])
+    # A few spikes are often evenly spaced by chance, which would hide a cell that really is.
+    simulated[simulated[:, 0] < min(observed[0], _ENOUGH_SPIKES), 3] = np.nan
+
+    units = {"": 1, "time": run.step, "voltage": frame.unit / abs(run.source.scale)}
+    factors = np.array([units[dimension] for dimension in FEATURES.values()])
+    rows = map(compare, factors * observed, (factors * simulated).T)
+    names = pd.Index(list(FEATURES), name="feature")
+    table = pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
+    return table.assign(fits=~(table["p"] <= FALSE_ALARMS / len(FEATURES)))

@@ -1,0 +1,111 @@
+"""The model check and the cautions, in plain words."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .cautions import cautions
+from .model_check import FEATURES, model_check
+
+if TYPE_CHECKING:
+    from ..results.run import Run
+
+# What it means that the data's value is below the paths', and above them.
+_MEANINGS = {
+    "spike count": ("The cell fires {} often than the model", "less", "more"),
+    "spike height": ("The cell's spikes are {} than the model's", "lower", "taller"),
+    "spike width": ("The cell's spikes are {} than the model's", "narrower", "wider"),
+    "spike regularity": ("The cell fires {} regularly than the model", "more", "less"),
+    "sd": ("The trace varies {} than the model's", "less", "more"),
+    "skewness": ("The trace is {} skewed upward than the model's", "less", "more"),
+    "roughness": ("The trace is {} than the model's", "smoother", "rougher"),
+    "drift": ("The baseline drifts or steps {} than the model's", "less", "more"),
+}
+_NEAR_MISS = 0.02  # a p
+_UPSIDE_DOWN = -0.5  # a skewness
+_NEARLY_WHITE = 1.35  # a roughness. White noise has the root of 2
+
+
+def number(value: float) -> str:
+    """Three significant digits, without an exponent where a person would write none."""
+    return f"{float(f'{value:.3g}'):g}" if np.isfinite(value) else "–"
+
+
+def unit_of(run: "Run", name: str) -> str:
+    """Of a feature or a parameter."""
+    if name in ("gain", "noise"):
+        return run.source.unit if abs(run.source.scale) == 1 else ""
+    dimension = "time" if name == "time_scale" else FEATURES.get(name, "")
+    return {"": "", "time": "ms", "voltage": run.source.unit}[dimension]
+
+
+def with_unit(run: "Run", name: str) -> str:
+    return f"{name} ({unit})" if (unit := unit_of(run, name)) else name
+
+
+def _misfit(run: "Run", name: str, row: pd.Series) -> str:
+    sentence, *words = _MEANINGS[name]
+    observed = f"{number(row['observed'])} {unit_of(run, name)}".strip()
+    return (
+        f"{sentence.format(words[int(row['observed'] > row['median'])])}: "
+        f"{observed} against {number(row['q05'])} to {number(row['q95'])}."
+    )
+
+
+def _advice(run: "Run", table: pd.DataFrame) -> list[str]:
+    observed, too_high = table["observed"], ~table["fits"] & (table["observed"] > table["median"])
+    advice = {
+        "The model's input is constant. Choose a stretch with no step or drift, with `start` and "
+        "`duration`.": too_high["drift"],
+        "The model's spikes point up. If these point down, change the sign of `scale`.": (
+            observed["skewness"] < _UPSIDE_DOWN
+        ),
+        "The trace is nearly white noise, which leaves no dynamics to fit. Check the `channel`.": (
+            observed["roughness"] > _NEARLY_WHITE
+        ),
+        "The paper's units fix the height and duration of a spike. To estimate them, fit again "
+        "with `units` free.": not run.settings.is_free,
+    }
+    return [sentence for sentence, applies in advice.items() if applies]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    table: pd.DataFrame  # as `Run.check` gives it
+    headline: str
+    findings: list[str]  # misfits, advice on them, and near misses
+    cautions: list[str]
+
+    @property
+    def fits(self) -> bool:
+        return bool(self.table["fits"].all())
+
+    def __str__(self) -> str:
+        indented = [f"  {line}" for line in self.findings]
+        return "\n".join([*self.cautions, self.headline, *indented])
+
+    __repr__ = __str__
+
+
+def outcome_of(run: "Run") -> Outcome:
+    table = model_check(run)
+    misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
+    compared = table["p"].count()
+    if misfits:
+        headline = (
+            f"Model check: the fit misses {len(misfits)} of {compared} features of the data. "
+            "The ranges hold 90% of the model's paths."
+        )
+    else:
+        headline = (
+            f"Model check: no misfit was found in {compared} features of the data. "
+            "That is no proof that the model is true."
+        )
+    if not table.at["spike count", "observed"]:
+        headline += " The data have no spikes."
+    near = table[table["fits"] & (table["p"] < _NEAR_MISS)].iterrows()
+    near_misses = [f"{_misfit(run, str(name), row)} That may yet be chance." for name, row in near]
+    findings = misfits + near_misses + (_advice(run, table) if misfits else [])
+    return Outcome(table, headline, findings, cautions(run))

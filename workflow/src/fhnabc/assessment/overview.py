@@ -1,0 +1,37 @@
+"""A run in one picture: fit.png."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..model.units import parameters_in
+from . import panels
+from .cautions import prior_draws
+from .model_check import model_check
+from .plots import new_figure, styled
+
+if TYPE_CHECKING:
+    from ..results.run import Run
+
+PRIOR_DRAWS = 100_000
+
+
+def overview(run: "Run", table: pd.DataFrame | None = None) -> Figure:
+    """`table` is the run's check, if that is at hand."""
+    table = model_check(run) if table is None else table
+    names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
+    with styled():
+        figure = new_figure(13, 8)
+        top, bottom = figure.subfigures(2, height_ratios=[3.2, 1])
+        left, right = top.subfigures(1, 2, width_ratios=[1.6, 1])
+        panels.traces(left.subplots(4), run)
+        peaks, check = right.subfigures(2)
+        panels.highest_peaks(peaks.subplots(), run, table.at["spike width", "observed"])
+        panels.check(check.subplots(), run, table)
+        for ax, name in zip(bottom.subplots(1, len(names)), names, strict=True):
+            panels.marginal(ax, run, name, prior)
+    caption = "Posteriors (blue), with their medians and 90% intervals, over the priors (grey)"
+    bottom.suptitle(caption, fontsize="medium")
+    figure.suptitle(run.source.title[:120], parse_math=False)
+    return figure

@@ -1,0 +1,154 @@
+"""The words and layout of the report. They are Python, so that a change reruns the workflow's."""
+
+import re
+
+from markupsafe import Markup, escape
+
+from ..results.report_files import SIGNATURE
+
+MEANINGS = {
+    "epsilon": "How fast the voltage moves, beside the recovery variable. Lower is faster.",
+    "gamma": "How strongly the voltage drives recovery. Higher gives shorter spikes.",
+    "beta": "How far rest is from firing. Beside gamma, higher gives fewer spikes.",
+    "sigma": "The strength of the noise that drives the cell.",
+    "gain": "The size of one unit of the model's voltage. A spike spans about two.",
+    "time_scale": "The length of one unit of the model's time.",
+    "noise": "The sd of the white noise of the measurement.",
+    "spike count": "Rises through half the data's height above its median.",
+    "spike height": "The mean peak, above the data's median.",
+    "spike width": "The mean time above that half height.",
+    "spike regularity": "The sd of the intervals over their mean. Clockwork gives 0.",
+    "sd": "The standard deviation of all values.",
+    "skewness": "Brief upward spikes make it high.",
+    "roughness": "The sd of the changes between samples, over the sd.",
+    "drift": "The range of the medians of the series' ten tenths.",
+}
+
+
+def prose(sentence: str) -> Markup:
+    """Escaped, with the names of settings shown as code."""
+    return Markup(re.sub(r"`(\w+)`", r"<code>\1</code>", escape(sentence)))
+
+
+_PARTS = """
+{% macro image(picture) -%}
+<img alt="{{ picture.alt }}" style="max-width:100%" src="data:image/png;base64,{{ picture.data }}">
+{%- endmacro %}
+
+{% macro tiles(pictures) -%}
+<div class="tiles">{% for picture in pictures %}{{ image(picture) }}{% endfor %}</div>
+{%- endmacro %}
+
+{% macro verdict(run, outcome) -%}
+<div class="verdict{{ ' misfit' if not outcome.fits }}">
+<p><strong>{{ outcome.headline }}</strong></p>
+{% if outcome.findings %}<ul>
+{% for line in outcome.findings %}<li>{{ line|prose }}</li>{% endfor %}
+</ul>{% endif %}
+{% for line in run.warnings() + outcome.cautions %}<p>{{ line|prose }}</p>{% endfor %}
+</div>
+{%- endmacro %}
+
+{% macro estimates(run, meanings) -%}
+<table>
+<tr><th>Parameter</th><th>Median</th><th>90% interval</th></tr>
+{% for name, row in run.summary().iterrows() %}<tr>
+<td>{{ name|with_unit }}<br><small>{{ meanings[name] }}</small></td>
+<td>{{ row["median"]|number }}</td><td>{{ row.q05|number }} to {{ row.q95|number }}</td>
+</tr>{% endfor %}
+</table>
+{%- endmacro %}
+"""
+
+_STYLE = """
+body { font: 1rem/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 62rem;
+  margin: 0 auto; padding: 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; line-height: 1.2 }
+h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #ddd }
+table { border-collapse: collapse; overflow-wrap: normal }
+th, td { text-align: left; vertical-align: top; padding: .3rem .9rem .3rem 0;
+  border-bottom: 1px solid #eee }
+td:first-child { overflow-wrap: anywhere; min-width: 7rem }
+small { color: #555 }
+pre { white-space: pre-wrap; background: #f5f5f5; padding: .7rem }
+.verdict { border-left: .35rem solid #0072b2; background: #f1f7fb; padding: .1rem 1rem }
+.verdict.misfit { border-color: #d55e00; background: #fdf4ee }
+.verdict ul { padding-left: 1.2rem }
+tr.misfit td { color: #a84600; font-weight: 600 }
+.tiles { display: grid; grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr)) }
+.wide { overflow-x: auto }
+.wide img { min-width: 34rem }
+@media (max-width: 30rem) { table { font-size: .85rem } th, td { padding-right: .4rem } }
+"""
+
+_PAGE = """<!doctype html>
+{% from "parts" import image, tiles, verdict, estimates -%}
+<html lang="en">
+<meta charset="utf-8">
+<meta name="generator" content="{% include "signature" %}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+{% set title = "FitzHugh–Nagumo fit" ~ (" of " ~ run.source.title if run.source.title else "") %}
+<title>{{ title }}</title>
+<style>{% include "style" %}</style>
+<h1>{{ title }}</h1>
+{{ verdict(run, outcome) }}
+
+<h2>What was read</h2>
+{% for line in run.source.description.splitlines() %}<p>{{ line }}</p>{% endfor %}
+{% for line in run.source.warnings %}<p><strong>Warning:</strong> {{ line|prose }}</p>{% endfor %}
+<p>The fit used {{ "{:,}".format(run.metadata.data_length) }} values at step
+{{ "%g"|format(run.step) }} ms, in {{ "free" if run.settings.is_free else "the paper's" }} units.</p>
+
+<h2>The data beside the model</h2>
+<p>Each simulated path has its own noise, so its spikes come at other times than the data's.
+Compare their number, size and spacing.</p>
+<div class="wide">{{ image(pictures.traces) }}</div>
+<p>Below are the highest peak of the data and of 20 paths, and the paper's two summaries.</p>
+{{ tiles(pictures.summaries) }}
+
+<h2>The estimates</h2>
+{{ estimates(run, meanings) }}
+<p>The posterior is blue and the prior is grey. Where they are alike, the data said little.</p>
+{{ tiles(pictures.marginals) }}
+<p>Each dot below is a particle, with an area in proportion to its weight. A slanted cloud means
+that the data fix a combination of two parameters better than either one.</p>
+<div class="wide">{{ image(pictures.pairs) }}</div>
+
+<h2>The model check</h2>
+<p>Each feature of the data stands beside those of paths simulated from the posterior. A misfit is
+a value so far out that chance alone would give any such value in under one fit of twenty.</p>
+<div class="wide"><table>
+<tr><th>Feature</th><th>Data</th><th>90% of paths</th><th>p</th><th>Fits</th></tr>
+{% for name, row in outcome.table.iterrows() %}<tr{% if not row.fits %} class="misfit"{% endif %}>
+<td>{{ name|with_unit }}<br><small>{{ meanings[name] }}</small></td>
+<td>{{ row.observed|number }}</td><td>{{ row.q05|number }} to {{ row.q95|number }}</td>
+{% if row.p >= 0 %}<td>{{ "%.2g"|format(row.p) }}</td><td>{{ "yes" if row.fits else "no" }}</td>
+{% else %}<td colspan="2">too few spikes</td>{% endif %}
+</tr>{% endfor %}
+</table></div>
+
+<h2>Convergence</h2>
+<p>The run took {{ "{:,.0f}".format(last.simulations) }} simulations in {{ last.iteration|int }}
+iterations, and its effective sample size is {{ last.ess|round|int }} of
+{{ run.settings.particles }}. These are the median and the 90% interval after each iteration.
+Where they have levelled off, more simulations would change little.</p>
+{{ tiles(pictures.convergence) }}
+
+<h2>To repeat this run</h2>
+<pre>{{ command }}</pre>
+<p>Its settings were {% for name, value in run.metadata.settings.items() if name != "prior" -%}
+<code>{{ name }}</code> {{ "%.8g"|format(value) if value is float else value }}, {% endfor -%}
+and the prior {{ prior }}.</p>
+<p><small>Fitted with fhnabc {{ run.metadata.versions.fhnabc }}. The method is that of Samson,
+Tamborrino and Tubikanec (arXiv:2405.17972). Free units and the model check go beyond it.</small></p>
+</html>
+"""
+
+_NOTEBOOK = """{% from "parts" import image, verdict, estimates -%}
+<p>{{ run.__repr__()[1:-1] }}</p>
+{{ estimates(run, meanings) }}
+{% if outcome %}{{ verdict(run, outcome) }}{{ image(picture) }}{% endif %}
+"""
+
+TEMPLATES = dict(page=_PAGE, notebook=_NOTEBOOK, parts=_PARTS, style=_STYLE, signature=SIGNATURE)

@@ -1,0 +1,194 @@
+"""The panels of a run's pictures. Each draws on the axes that it is given."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from ..model.units import parameters_in
+from ..results.posterior import quantiles
+from ..runtime.arrays import Array
+from ..summaries.density import GRID, estimate_density
+from ..summaries.spectrum import estimate_spectrum, padded_length
+from ..summaries.target import least_bandwidth
+from .outcome import number, with_unit
+from .plots import BLUE, GREY, draw_trace, value_label
+from .predictive import frame_of, posterior_paths, predicted, recorded
+
+if TYPE_CHECKING:
+    from ..results.run import Run
+
+BLACK, RED = "#000000", "#D55E00"
+SYMBOLS = {"epsilon": "ε", "gamma": "γ", "beta": "β", "sigma": "σ"}
+_BINS, _SPIKES_SHOWN, _PATHS_IN_A_BAND, _MOST_FREQUENCIES = 30, 20, 100, 400
+
+
+def _values(run: "Run") -> str:
+    return value_label(run.source.channel, run.source.unit)
+
+
+def _parameter_axis(axis: Axis, run: "Run", name: str, ends: Sequence[float]) -> None:
+    """Logarithmic in free units, with plain numbers."""
+    which, decades = axis.axis_name, np.log10(ends[1] / max(ends[0], 1e-300))  # type: ignore[attr-defined]
+    scale = "log" if run.settings.is_free else "linear"
+    axis.axes.set(**{f"{which}scale": scale})
+    axis.axes.set(**{f"{which}lim": ends})
+    if run.settings.is_free and decades > 0.7:
+        axis.set_major_locator(LogLocator(subs=(1,) if decades > 1.8 else (1, 3), numticks=5))
+    else:
+        axis.set_major_locator(MaxNLocator(3))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(lambda value, _: f"{value:.6g}")
+    axis.set_label_text(SYMBOLS.get(name) or with_unit(run, name), parse_math=False)
+
+
+def _ends(run: "Run", tables: Sequence[pd.DataFrame], name: str, margin: float) -> list[float]:
+    """A range that holds nearly all the weight of each table."""
+    column = parameters_in(run.particles).index(name)
+    ends = np.concatenate([quantiles(table, [0.001, 0.999])[:, column] for table in tables])
+    low, high = ends.min(), ends.max() * (1 + 1e-6)
+    if run.settings.is_free:
+        return [low / (high / low) ** margin, high * (high / low) ** margin]
+    return [max(0, low - margin * (high - low)), high + margin * (high - low)]
+
+
+def traces(axes: Sequence[Axes], run: "Run") -> None:
+    """The data on the first axes, and on each other one a posterior path, drawn at random."""
+    series = run.required_series() / run.source.scale
+    times = run.source.start + run.step * np.arange(len(series))
+    draw_trace(axes[0], times, series, BLACK, "The data")
+    for k, (ax, path) in enumerate(zip(axes[1:], predicted(run, len(axes) - 1, 1), strict=True)):
+        ax.sharey(axes[0])
+        draw_trace(ax, times, path, BLUE, f"Simulated from the posterior, draw {k + 1}")
+    for ax in axes:
+        ax.set_xlabel("time (ms)" if ax is axes[-1] else "")
+        ax.tick_params(labelbottom=ax is axes[-1])
+    axes[len(axes) // 2].set_ylabel(_values(run), parse_math=False)
+
+
+def highest_peaks(ax: Axes, run: "Run", width: float) -> None:
+    """The data and some paths around their highest value. `width` is a spike's, in ms, or NaN."""
+    series = frame_of(run).standardised(run.required_series())
+    reach = max(10, round(4 * width / run.step)) if np.isfinite(width) else len(series) // 40
+
+    def draw(path: Array, **look: object) -> None:
+        shown = np.arange(max(0, path.argmax() - reach), min(len(path), path.argmax() + 2 * reach))
+        ax.plot(run.step * (shown - path.argmax()), recorded(run, path[shown]), **look)  # type: ignore[arg-type]
+
+    for paths in posterior_paths(run, _SPIKES_SHOWN, 1):
+        for path in paths:
+            draw(path, color=BLUE, alpha=0.3, linewidth=0.7)
+    ax.lines[0].set_label("simulated")
+    draw(series, color=BLACK, label="data")
+    ax.set_xlabel("time from the highest peak (ms)")
+    ax.set_ylabel(_values(run), parse_math=False)
+    ax.legend(frameon=False, fontsize="small")
+
+
+def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
+    """The posterior's weighted histogram over the prior's. Wide uniform priors are cut off."""
+    free = run.settings.is_free
+    ends = (
+        _ends(run, [run.posterior, prior], name, 0.03)
+        if free
+        else _ends(run, [run.posterior], name, 0.3)
+    )
+    edges = (np.geomspace if free else np.linspace)(ends[0], ends[1], _BINS + 1)
+    shares = [np.histogram(t[name], edges, weights=t["weight"])[0] for t in (run.posterior, prior)]
+    ax.stairs(shares[0], edges, fill=True, color=BLUE, alpha=0.7, label="posterior")
+    ax.stairs(shares[1], edges, color=GREY, linewidth=1.4, label="prior", zorder=3)
+    _parameter_axis(ax.xaxis, run, name, ends)
+    ax.set_yticks([])
+    ax.spines["left"].set_visible(False)
+    low, median, high = map(number, run.summary().loc[name, ["q05", "median", "q95"]])
+    ax.set_title(f"{median} ({low} to {high})", fontsize="medium")
+
+
+def pair(ax: Axes, run: "Run", across: str, up: str) -> None:
+    posterior = run.posterior
+    areas = 100 * np.sqrt(len(posterior)) * posterior["weight"]
+    ax.scatter(posterior[across], posterior[up], areas, BLUE, alpha=0.4, linewidths=0)
+    for axis, name in ((ax.xaxis, across), (ax.yaxis, up)):
+        _parameter_axis(axis, run, name, _ends(run, [posterior], name, 0.05))
+
+
+def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
+    """`history` has the 5%, 50% and 95% quantiles of the parameter in each iteration."""
+    spent = run.iterations["simulations"] / 1000
+    low, median, high = history.T
+    ax.fill_between(spent, low, high, color=BLUE, alpha=0.25, linewidth=0)
+    ax.plot(spent, median, ".-", color=BLUE)
+    margin = 0.05 * (high.max() - low.min()) * (not run.settings.is_free)
+    _parameter_axis(ax.yaxis, run, name, [max(0, low.min() - margin), high.max() + margin])
+    ax.set(xlabel="simulations (thousands)", xlim=(0, None))
+
+
+def thresholds(ax: Axes, run: "Run") -> None:
+    ax.plot(run.iterations["simulations"] / 1000, run.iterations["threshold"], ".-", color=BLUE)
+    ax.set(xlabel="simulations (thousands)", ylabel="threshold", yscale="log", xlim=(0, None))
+
+
+def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:
+    """The data's density and spectrum, in the band that holds 90% of the paths'."""
+    frame, settings = frame_of(run), run.settings
+    series = frame.standardised(run.required_series())
+    span, length = settings.span(len(series)), padded_length(len(series))
+    least = least_bandwidth(settings.is_free)
+    bins = np.unique(np.geomspace(1, length // 2, _MOST_FREQUENCIES).astype(int))
+    unit, seconds = frame.unit / abs(run.source.scale), run.step / 1000
+
+    def curves(path: Array) -> tuple[Array, Array]:
+        power = estimate_spectrum(path.astype(np.float64), span)[bins - 1] * unit**2 * seconds
+        return estimate_density(path.astype(np.float64), least) / unit, power
+
+    simulated = [curves(p) for paths in posterior_paths(run, _PATHS_IN_A_BAND, 1) for p in paths]
+    places = recorded(run, GRID), bins / length / seconds
+    for k, ax in enumerate((density_axes, spectrum_axes)):
+        low, high = np.nanquantile([both[k] for both in simulated], [0.05, 0.95], axis=0)
+        ax.fill_between(places[k], low, high, color=BLUE, alpha=0.3, lw=0, label="90% of paths")
+        ax.plot(places[k], curves(series)[k], color=BLACK, linewidth=1, label="data")
+        if ax is density_axes:
+            seen = places[k][np.fmax(high, curves(series)[k]) > 1e-3 * curves(series)[k].max()]
+            ax.set(xlim=(seen.min(), seen.max()) if len(seen) > 1 else None, ylim=(0, None))
+    density_axes.set_xlabel(_values(run), parse_math=False)
+    density_axes.set_ylabel("invariant density")
+    density_axes.legend(frameon=False, fontsize="small")
+    spectrum_axes.set(
+        xlabel="frequency (Hz)", ylabel="spectral density", xscale="log", yscale="log"
+    )
+    spectrum_axes.minorticks_off()
+
+
+def check(ax: Axes, run: "Run", table: pd.DataFrame) -> None:
+    """Each feature of the data, against the range of 90% of the paths, which are all as long."""
+    for y, (_, row) in enumerate(table.iterrows()):
+        observed, low, high = row["observed"], row["q05"], row["q95"]
+        text = f"{number(observed)} against {number(low)} to {number(high)}"
+        colour = BLACK if row["fits"] else RED
+        ax.text(
+            4.3,
+            y,
+            text if np.isfinite(row["p"]) else "too few spikes",
+            color=colour,
+            va="center",
+            fontsize="small",
+        )
+        if np.isfinite(row["p"]):
+            place = (
+                (2 * observed - low - high) / (high - low)
+                if high > low
+                else 9 * np.sign(observed - low)
+            )
+            ax.plot([-1, 1], [y, y], color=BLUE, alpha=0.35, linewidth=7, solid_capstyle="butt")
+            ax.plot(np.clip(place, -3.8, 3.8), y, "o" if row["fits"] else "X", color=colour)
+    ax.set_yticks(
+        range(len(table)), [with_unit(run, str(name)) for name in table.index], parse_math=False
+    )
+    ax.set(xlim=(-4, 10.5), ylim=(len(table) - 0.5, -0.5), xticks=[])
+    ax.spines[["left", "bottom"]].set_visible(False)
+    ax.tick_params(length=0)
+    ax.set_title("Data against 90% of paths (a cross is a misfit)", fontsize="medium", loc="left")

@@ -1,0 +1,131 @@
+"""report.html: one page that holds its own pictures, and runs no script."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..model.units import parameters_in
+from ..recordings.free_settings import describe_prior_briefly
+from ..results.posterior import quantiles
+from ..results.report_files import PAGE, PICTURE, may_replace
+from ..runtime.storage import StrPath, write_text
+from . import page, panels
+from .cautions import prior_draws
+from .outcome import Outcome, number, outcome_of, with_unit
+from .overview import PRIOR_DRAWS, overview
+from .plots import new_figure, png_of, save_figure, styled
+
+if TYPE_CHECKING:
+    from ..results.run import Run
+
+
+@dataclass(frozen=True)
+class Picture:
+    alt: str
+    data: str  # a PNG file in base 64
+
+
+def _picture(alt: str, figure: Figure, dpi: int = 130) -> Picture:
+    return Picture(alt, base64.b64encode(png_of(figure, dpi)).decode())
+
+
+def _tile_axes() -> Axes:
+    """Small pictures rearrange themselves on a phone. Fixed margins save laying each one out."""
+    return Figure((3.4, 2.5)).add_axes((0.22, 0.2, 0.74, 0.68))
+
+
+def _tile(alt: str, draw: Callable[..., None], *arguments: Any) -> Picture:
+    draw(ax := _tile_axes(), *arguments)
+    return _picture(alt, ax.figure)  # type: ignore[arg-type]
+
+
+def _pairs(run: "Run", names: list[str]) -> Figure:
+    size = len(names) - 1
+    figure = Figure((1.3 * size + 1.5,) * 2)
+    margin = 0.8 / figure.get_figwidth()
+    grid = figure.add_gridspec(size, size, left=margin, bottom=margin, right=0.98, top=0.98)
+    for row, column in zip(*np.tril_indices(size), strict=True):
+        ax = figure.add_subplot(grid[row, column])
+        panels.pair(ax, run, names[column], names[row + 1])
+        ax.tick_params(labelsize="small")
+        ax.label_outer(remove_inner_ticks=True)
+    return figure
+
+
+def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
+    names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
+    iterations = run.particles.groupby("iteration")
+    history = np.array([quantiles(rows, [0.05, 0.5, 0.95]) for _, rows in iterations])
+    panels.traces((traces := new_figure(8, 5.6)).subplots(4), run)
+    panels.summaries(density := _tile_axes(), spectrum := _tile_axes(), run)
+    width = outcome.table.at["spike width", "observed"]
+    return {
+        "traces": _picture("The data above three simulated paths", traces, 170),
+        "summaries": [
+            _tile("The highest peaks", panels.highest_peaks, run, width),
+            _picture("The invariant density", density.figure),  # type: ignore[arg-type]
+            _picture("The spectral density", spectrum.figure),  # type: ignore[arg-type]
+        ],
+        "marginals": [
+            _tile(f"The posterior of {n}", panels.marginal, run, n, prior) for n in names
+        ],
+        "pairs": _picture("The particles, in each pair of parameters", _pairs(run, names)),
+        "convergence": [
+            _tile(f"The course of {name}", panels.convergence, run, name, history[:, :, k])
+            for k, name in enumerate(names)
+        ]
+        + [_tile("The threshold", panels.thresholds, run)],
+    }
+
+
+def _python_call(run: "Run") -> str:
+    """The stored values are already cut, thinned and scaled."""
+    settings = "".join(f"    {key}={value!r},\n" for key, value in run.metadata["settings"].items())
+    return f"fhnabc.fit(\n    run.fitted,\n    thin=1,\n{settings})"
+
+
+def _render(template: str, run: "Run", **content: Any) -> str:
+    loader = jinja2.DictLoader(page.TEMPLATES)
+    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    pages.filters |= {
+        "number": number,
+        "with_unit": lambda name: with_unit(run, name),
+        "prose": page.prose,
+    }
+    facts = {"run": run, "last": run.iterations.iloc[-1], "meanings": page.MEANINGS}
+    return pages.get_template(template).render(**facts, **content)
+
+
+def page_of(run: "Run", outcome: Outcome) -> str:
+    with styled():
+        pictures = _pictures(run, outcome)
+    prior = describe_prior_briefly(run.metadata["settings"]["prior"])
+    command = run.source.command or _python_call(run)
+    return _render("page", run, outcome=outcome, pictures=pictures, prior=prior, command=command)
+
+
+def save_report(run: "Run", folder: StrPath, outcome: Outcome | None = None) -> list[Path]:
+    """Returns the files that it wrote."""
+    outcome = outcome or outcome_of(run)
+    picture, report = Path(folder, PICTURE), Path(folder, PAGE)
+    written = list(filter(may_replace, (report, picture)))
+    if picture in written:
+        save_figure(overview(run, outcome.table), picture)
+    if report in written:
+        write_text(page_of(run, outcome), report)
+    return written
+
+
+def notebook_view(run: "Run") -> str:
+    if run.fitted is None:
+        return _render("notebook", run, outcome=None, picture=None)
+    outcome = outcome_of(run)
+    picture = _picture("The data beside the fit", overview(run, outcome.table), 90)
+    return _render("notebook", run, outcome=outcome, picture=picture)

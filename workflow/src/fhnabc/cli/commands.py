@@ -1,0 +1,98 @@
+"""What `fhnabc check`, `fit` and `report` do."""
+
+import logging
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from ..assessment.outcome import number, outcome_of, with_unit
+from ..errors import InputError
+from ..fitting import fit
+from ..recordings.accepting import accept
+from ..recordings.reading import Recording, log_warnings
+from ..results.run import Run, load_run
+from ..settings import Settings
+from .flags import FITTING, READING, advice, with_flags
+
+logger = logging.getLogger(__name__)
+
+
+def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, object]:
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def _show(arguments: Namespace, recording: Recording) -> None:
+    print(recording.description, flush=True)
+    log_warnings(recording)
+    if getattr(arguments, "plot", None):
+        from ..assessment.plots import plot_recording, save_figure
+
+        save_figure(plot_recording(recording, Path(arguments.file).name), arguments.plot)
+        print(f"Drew it in {arguments.plot}.", flush=True)
+
+
+def _accepted(arguments: Namespace, **implied: object) -> tuple[Recording, Settings]:
+    given = implied | _given(arguments, [*READING, *FITTING, "center"])
+    try:
+        recording, settings, note = accept(arguments.file, given, partial(_show, arguments))
+    except InputError as error:
+        raise InputError(error.cause + advice(error.cures, arguments)) from None
+    if note and not implied:
+        print(with_flags(note), flush=True)
+    return recording, settings
+
+
+def _estimates(run: Run) -> str:
+    summary = run.summary().rename_axis(None)
+    if not run.settings.is_free:
+        return summary.to_string(float_format="{:.4f}".format)
+    # These posteriors are skewed, so that a mean and an sd would mislead.
+    shown = summary[["median", "q05", "q95"]].rename(index=partial(with_unit, run))
+    return shown.to_string(float_format=number, col_space=9)
+
+
+def _conclude(run: Run, folder: str, with_report: bool) -> None:
+    outcome = outcome_of(run)
+    for warning in run.warnings():
+        logger.warning("Warning: %s", warning)
+    print(
+        f"\nPosterior after {run.iterations['simulations'].iloc[-1]:,} simulations, stored in {folder}:"
+    )
+    print(_estimates(run), flush=True)
+    if with_report:
+        from ..assessment.report import save_report
+
+        if written := save_report(run, folder, outcome):
+            print(f"\nSee {' and '.join(map(str, written))}.")
+    print(f"\n{with_flags(str(outcome))}")
+
+
+def check_recording(arguments: Namespace) -> None:
+    recording, settings = _accepted(arguments)
+    series = recording.values - (recording.values.mean() if settings.center else 0)
+    verdict = "Heed the warning before you fit it" if recording.doubt else "It can be fitted"
+    print(f"{verdict}: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")
+
+
+def fit_recording(arguments: Namespace, typed: str) -> None:
+    recording, settings = _accepted(arguments)
+    options = settings.as_dict() | _given(arguments, ["out", "overwrite", "threads"])
+    source = replace(recording.source, command=typed)
+    run = fit(recording.values, thin=1, source=source, progress=True, **options)
+    _conclude(run, arguments.out, not arguments.no_report)
+
+
+def report_run(arguments: Namespace) -> None:
+    run = load_run(arguments.folder)
+    if arguments.file:
+        method = {
+            name: run.metadata["settings"].get(name)
+            for name in ("units", "center", "span_factor", "sim_step")
+        }
+        recording, _ = _accepted(arguments, **method)
+        run = run.with_series(
+            recording.values, replace(recording.source, command=run.source.command)
+        )
+    _conclude(run, arguments.folder, with_report=True)

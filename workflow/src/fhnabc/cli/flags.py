@@ -1,0 +1,126 @@
+"""The command's arguments, and messages that name them as they are typed."""
+
+import argparse
+import re
+import shlex
+from typing import Any
+
+from .. import __version__
+from ..errors import Cures
+
+# name: (type, placeholder, help). A flag is the name with hyphens.
+READING: dict[str, tuple[type, str, str]] = {
+    "channel": (str, "K|NAME", "counted from 1, without times and row numbers (1)"),
+    "sweep": (int, "K", "of a file that holds several, counted from 1 (1)"),
+    "variable": (str, "NAME", "the array of a MATLAB, NPZ or HDF5 file, or a workbook's sheet"),
+    "start": (float, "MS", "where the window begins, after the sweep's first sample (0)"),
+    "duration": (float, "MS", "the window's length (to the end)"),
+    "obs_step": (float, "MS", "spacing to thin to (0.02, or the file's if it cannot give that)"),
+    "thin": (int, "K", "keep one value in K (1, or in free units what the spikes allow)"),
+    "resample": (bool, "", "interpolate uneven or repeated times"),
+    "scale": (float, "X", "multiply the values by X (1)"),
+    "time_unit": (str, "s|ms|us", "of times or a step for which the file states none"),
+    "file_step": (float, "MS", "spacing of a file with no time axis"),
+    "decimal": (str, "comma|point", "the decimal mark of an ambiguous text file"),
+    "layout": (str, "columns|wrapped", "of text whose lines may be one wrapped series"),
+}
+FITTING: dict[str, tuple[type, str, str]] = {
+    "units": (
+        str,
+        "NAME",
+        "free also estimates the gain, the time scale and the noise, and chooses the other settings from the data",
+    ),
+    "prior": (str, "NAME", "a named prior, or your own"),
+    "kernel": (str, "NAME", "the perturbation kernel"),
+    "summaries": (str, "NAME", "the summaries and their distance"),
+    "budget": (float, "N", "simulations after which no iteration starts"),
+    "particles": (float, "N", "accepted in each iteration"),
+    "percentile": (float, "P", "of the distances that sets the next threshold"),
+    "pilot": (float, "N", "simulations that set the first threshold"),
+    "sim_step": (
+        float,
+        "MS",
+        "step of the synthetic paths; less if that does not divide the data's",
+    ),
+    "burn_in": (float, "MS", "dropped from the start of each synthetic path"),
+    "span_factor": (float, "X", "the spectrum's smoothing span over the duration"),
+    "max_overshoot": (float, "X", "give up an iteration at X times the budget"),
+    "seed": (int, "N", "of all random numbers"),
+}
+_SWITCH: dict[str, Any] = {"action": "store_true"}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def with_flags(message: str) -> str:
+    """Messages name settings as Python and the config do."""
+    names = "|".join([*READING, *FITTING, "center", "threads", "out", "overwrite"])
+    return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
+
+
+def _as_typed(name: str, value: Any) -> str:
+    if value is True:
+        return _flag(name)
+    return f"{_flag(name)}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+
+
+def advice(cures: Cures, arguments: argparse.Namespace) -> str:
+    """A flag that is added overrides an earlier one."""
+    dropped = [
+        _flag(k) for k, value in cures.items() if value is None and getattr(arguments, k, None)
+    ]
+    added = [_as_typed(name, value) for name, value in cures.items() if value is not None]
+    steps = [f"drop {' and '.join(dropped)}"] * bool(dropped)
+    steps += [f"add: {' '.join(added)}"] * bool(added)
+    return f" To go on, {', and '.join(steps)}" if steps else ""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    from ..sampler.priors import PRIORS
+    from ..settings import CHOICES, Settings
+
+    parser = argparse.ArgumentParser(
+        "fhnabc", description="Fit the stochastic FitzHugh-Nagumo model by SMC-ABC."
+    )
+    parser.add_argument("--version", action="version", version=f"fhnabc {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    fit = commands.add_parser("fit", help="fit one recording")
+    check = commands.add_parser("check", help="read and check a recording, without fitting it")
+    report = commands.add_parser("report", help="check a stored run, and write its report")
+    report.add_argument("folder", metavar="DIR")
+    report.add_argument(
+        "file", metavar="FILE", nargs="?", help="the recording, if the run has no stored series"
+    )
+    init = commands.add_parser("init", help="lay out the paper's workflow in a folder")
+    init.add_argument("folder", metavar="DIR")
+
+    fit.add_argument("--out", metavar="DIR", required=True, help="the same command resumes there")
+    fit.add_argument("--overwrite", action="store_true", help="replace a different run in DIR")
+    fit.add_argument("--threads", type=int, metavar="N", help="(all available cores)")
+    fit.add_argument("--no-report", action="store_true", help="write no report.html or fit.png")
+    check.add_argument("--plot", metavar="PNG", help="draw the sweep and the chosen window")
+    for command in (fit, check, report):
+        group = command.add_argument_group("reading (defaults in brackets)")
+        for name, (kind, placeholder, text) in READING.items():
+            form: dict[str, Any] = {"type": kind, "metavar": placeholder}
+            group.add_argument(_flag(name), help=text, **_SWITCH if kind is bool else form)
+    choices: dict[str, Any] = {"prior": [*PRIORS, "FILE.yaml"], **CHOICES}
+    for command in (fit, check):
+        command.add_argument(
+            "file", metavar="FILE", help="text, ABF, NWB, MAT, Spike2, Igor and more"
+        )
+        group = command.add_argument_group(
+            "fitting (in brackets, the defaults in the paper's units)"
+        )
+        group.add_argument(
+            "--center",
+            action=argparse.BooleanOptionalAction,
+            help="centre the data and each path (off)",
+        )
+        for name, (kind, placeholder, text) in FITTING.items():
+            shown = "|".join(choices.get(name, [placeholder]))
+            text = f"{text} ({getattr(Settings, name)})"
+            group.add_argument(_flag(name), type=kind, metavar=shown, help=text)
+    return parser

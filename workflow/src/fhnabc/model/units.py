@@ -1,0 +1,41 @@
+"""Free units: a recording is offset + gain V(t / time_scale) + noise Z, with Z white."""
+
+from typing import Any
+
+import numpy as np
+from numba import carray
+from numpy import float32, uint32
+
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
+from ..runtime.intrinsics import on_stack
+from ..runtime.streams import word
+from .noise import LANES, NOISE_SIZE, TILE, fill_normals, seed_lane
+from .splitting import PARAMETERS
+
+UNITS = ("gain", "time_scale", "noise")
+FREE_PARAMETERS = PARAMETERS + UNITS
+_GENERATORS_SIZE = 4 * LANES
+
+
+def parameters_in(table: Any) -> list[str]:
+    """The parameters among a table's columns or a prior's keys."""
+    names = table.dtype.names if isinstance(table, np.ndarray) else table
+    return [name for name in FREE_PARAMETERS if name in names]
+
+
+@compiled
+def measure(paths: Array, gains: Array, noises: Array, keys: Array) -> None:
+    """Multiply row j by gains[j], and add white noise of sd noises[j]."""
+    generators = carray(on_stack(_GENERATORS_SIZE, uint32), (4, LANES))
+    normals = carray(on_stack(NOISE_SIZE, float32), (2, TILE, LANES))
+    white = normals.reshape(NOISE_SIZE)
+    for j in range(len(paths)):
+        gain, noise = float32(gains[j]), float32(noises[j])
+        for lane in range(LANES):  # the inverted key starts a stream that nothing else uses
+            seed_lane(generators, lane, word(np.uint64(~keys[j]), lane))
+        for start in range(0, paths.shape[1], NOISE_SIZE):
+            fill_normals(generators, normals)
+            stretch = paths[j, start : start + NOISE_SIZE]
+            for i in range(len(stretch)):
+                stretch[i] = gain * stretch[i] + noise * white[i]

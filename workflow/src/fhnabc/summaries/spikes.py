@@ -1,0 +1,118 @@
+"""Spikes, by one rule for the data and the paths, and the distance that also compares them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled, inlined, vectorised
+from .structure import structure_after
+from .target import PathDistance, Target
+
+_STANDS_OUT = 6  # sds of the baseline: Gaussian noise does not get there
+_BIMODAL = 0.6  # Sarle's coefficient is 1/3 for a Gaussian, 5/9 for a ramp and 2/3 for a sine
+_BLOCK = 64
+# Of the count, height, width, regularity and jitter. With equal weights, the paper's distance wins
+# fits whose spikes are half as high as a cell's.
+_WEIGHTS = np.array([2, 4, 2, 1, 1])
+
+
+class SpikeRule(NamedTuple):
+    """A spike rises through `level`, and ends on falling half way back to `baseline`."""
+
+    baseline: float
+    level: float
+
+
+def spike_rule(series: Array) -> SpikeRule:
+    """Half way from the median to the highest value, or out of reach if nothing stands out."""
+    low, baseline = np.quantile(series, [0.16, 0.5])
+    height, noise_ceiling = series.max() - baseline, _STANDS_OUT * (baseline - low)
+    z = (series - series.mean()) / series.std()
+    skewness, kurtosis = np.mean(z**3), np.mean(z**4)
+    oscillates = (max(skewness, 0) ** 2 + 1) / kurtosis > _BIMODAL
+    if height > (0 if oscillates else noise_ceiling):
+        return SpikeRule(float(baseline), float(baseline + height / 2))
+    return SpikeRule(float(baseline), float(baseline + max(noise_ceiling, series.std())))
+
+
+@inlined
+def _reaches(block: Array, level: float) -> bool:
+    reached = False
+    for i in range(len(block)):
+        reached |= block[i] > level
+    return reached
+
+
+@compiled
+def _features(y: Array, rule: SpikeRule) -> tuple[float, float, float, float]:
+    level, end = np.float32(rule.level), np.float32((rule.level + rule.baseline) / 2)
+    count = above = first = last = 0
+    peak, peaks, squares, spiking = level, 0.0, 0.0, False
+    begin = 0
+    while begin < len(y) and y[begin] > level:  # a spike whose rise was not seen does not count
+        begin += 1
+    for start in range(begin, len(y), _BLOCK):
+        block = y[start : start + _BLOCK]
+        if not (spiking or _reaches(block, level)):
+            continue
+        for i in range(len(block)):
+            if block[i] > level:
+                if not spiking:
+                    squares += float(start + i - last) ** 2 if count else 0.0
+                    first, last = (first if count else start + i), start + i
+                    count, peak, spiking = count + 1, level, True
+                above, peak = above + 1, max(peak, block[i])
+            elif spiking and block[i] < end:
+                peaks, spiking = peaks + peak, False
+    peaks += peak if spiking else 0.0
+    interval = (last - first) / (count - 1)
+    variance = max(squares - (count - 1) * interval**2, 0.0) / (count - 2)
+    variation = math.sqrt(variance) / interval if count > 2 else math.nan
+    return float(count), peaks / count - rule.baseline, above / count, variation
+
+
+@compiled
+def spike_features(paths: Array, rule: SpikeRule) -> Array:
+    """For each float32 row: the count, the mean height above the baseline, the mean samples above
+    the level, and the intervals' coefficient of variation. NaN where too few spikes define one.
+    """
+    features = np.empty((len(paths), 4))
+    for j in range(len(paths)):
+        features[j] = _features(paths[j], rule)
+    return features
+
+
+@vectorised
+def jitter(y: Array) -> float:
+    """The typical size of a second difference. Square roots keep the spikes from setting it."""
+    total = y.dtype.type(0)
+    for i in range(len(y) - 2):
+        total += np.sqrt(abs(y[i + 2] - y[i + 1] - y[i + 1] + y[i]))
+    return (total / (len(y) - 2)) ** 2
+
+
+@compiled
+def _compared(paths: Array, rule: SpikeRule, noisy: bool) -> Array:
+    """The features on the scales on which they are compared. Jitter shows measurement noise."""
+    features, compared = spike_features(paths, rule), np.zeros((len(paths), 5))
+    for j in range(len(paths)):
+        count, height, width, variation = features[j]
+        compared[j, :4] = math.log(count + 1), math.log(height), math.log(width), variation
+        if noisy:
+            compared[j, 4] = math.log(jitter(paths[j]))
+    return compared
+
+
+def spikes(target: Target) -> PathDistance:
+    """The paper's distance, plus alpha times the summed gaps between the spikes' features."""
+    rule = spike_rule(target.series)
+    observed = _compared(target.series[np.newaxis].astype(np.float32), rule, target.free)[0]
+    defined, structural = np.isfinite(observed), structure_after(target)
+
+    def distances(paths: Array, threshold: float) -> Array:
+        gaps = (_WEIGHTS * np.abs(_compared(paths, rule, target.free) - observed))[:, defined]
+        return structural(paths, np.where(np.isnan(gaps), 1, gaps).sum(axis=1), threshold)
+
+    return distances
