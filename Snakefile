@@ -27,7 +27,8 @@ rule all:
     """All 17 figures and 5 tables, and the reproduction report."""
     default_target: True
     input:
-        plan.files_of(SIMULATION, RATS),
+        plan.files_of(SIMULATION),
+        rat_study_files(),
         rules.reproduction.output,
 
 
@@ -38,7 +39,7 @@ rule simulation_study:
 
 rule rat_study:
     input:
-        plan.files_of(RATS),
+        rat_study_files(),
 
 
 rule extras:

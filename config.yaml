@@ -39,12 +39,13 @@ sampler:
   max_overshoot: 10
 
 # uniform: [low, high], with gamma from epsilon / 4 at least. lognormal: [mean, sd] of the
-# logarithm. exponential: [rate].
+# logarithm. exponential: [rate]. loguniform: [low, high]. `wide` is ours, for free units.
 priors:
   uniform: {family: uniform, epsilon: [0.01, 0.5], gamma: [0, 6], beta: [0.01, 6], sigma: [0.01, 1]}
   rat: {family: uniform, epsilon: [0.01, 1], gamma: [0, 10], beta: [0.01, 10], sigma: [0.01, 3]}
   lognormal: {family: lognormal, epsilon: [0, 1], gamma: [0, 0.5], beta: [0, 1], sigma: [0, 0.75]}
   exponential: {family: exponential, epsilon: [3], gamma: [0.5], beta: [0.5], sigma: [1]}
+  wide: {family: loguniform, epsilon: [0.001, 1], gamma: [0.3, 50], beta: [0.03, 50], sigma: [0.003, 5]}
 
 # --- The rat study ----------------------------------------------------------------------------
 
@@ -59,7 +60,7 @@ recordings:
   #   channel: Vm
   #   start: 180
   #   duration: 460
-  #   scale: 0.01
+  #   units: free
   #   group: my cells
 
 # For each recording that does not say otherwise. Without `obs_step`, a recording is thinned to the

@@ -15,7 +15,7 @@ from fhnabc.runtime.arrays import Array
 
 # The compiled calls of a fit. They release the GIL, and threads share all their work.
 STAGES = {
-    "simulating paths": ("sampler.distance", "simulate_paths"),
+    "simulating paths": ("sampler.paths", "simulate_lanes"),
     "summaries and distance": ("summaries.structure", "_distances"),
     "proposals": ("sampler.mixture", "_perturb"),
     "weights": ("sampler.mixture", "_log_mixture"),

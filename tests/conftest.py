@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import simulated_cell
 from hypothesis import HealthCheck, settings
 from plain import THETA
 from projects import ROOT, snakemake
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
+from fhnabc.recordings.source import Source
 
 RELEASE = "312d371"
 NOTE_IMPORTS = """
@@ -86,3 +88,12 @@ def finished(tmp_path_factory):
 @pytest.fixture
 def copy(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "moved")
+
+
+@pytest.fixture(scope="session")
+def free_run():
+    """A fit in free units of the simulated cell."""
+    source = Source("simulated cell", channel="Vm", unit="mV", start=100)
+    return fhnabc.fit(
+        simulated_cell.VALUES, simulated_cell.STEP, source=source, **simulated_cell.FAIR
+    )

@@ -94,3 +94,21 @@ def structure_distance(observed, span):
         return spectral_part + alpha * np.abs(density(y) - own_density).sum() * 10 / 999
 
     return distance
+
+
+def spikes(y, baseline, level):
+    """Count, mean height, mean width and the intervals' coefficient of variation."""
+    found, armed = [], False
+    for i, value in enumerate(y):
+        if value > level and armed:
+            found.append([])
+            armed = False
+        if value > level and found:
+            found[-1].append(i)
+        armed |= value < (level + baseline) / 2 if found else value <= level
+    if not found:
+        return [0, math.nan, math.nan, math.nan]
+    intervals = np.diff([spike[0] for spike in found])
+    variation = intervals.std(ddof=1) / intervals.mean() if len(found) > 2 else math.nan
+    height = np.mean([y[spike].max() for spike in found]) - baseline
+    return [len(found), height, np.mean([len(spike) for spike in found]), variation]

@@ -163,7 +163,7 @@ def test_every_option_is_a_keyword_a_flag_a_key_and_in_the_manual():
     schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
     keys = schema["properties"]["recordings"]["items"]["properties"]
     assert set(inspect.signature(fhnabc.read_recording).parameters) == {"path", *OPTIONS}
-    every = {*OPTIONS, *(field.name for field in fields(Settings))}
+    every = {*OPTIONS, "thin", *(field.name for field in fields(Settings))}
     assert every == {*cli.READING, *cli.FITTING, "center"} and every <= set(keys)
     assert all(
         f"| `{name}` |" in (ROOT / "docs/recordings.md").read_text("utf-8") for name in OPTIONS

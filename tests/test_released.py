@@ -122,6 +122,6 @@ def test_its_config_and_targets_plan_the_same_files(released, fresh):
     for tree in (released, fresh):
         done = subprocess.run(command, cwd=tree, capture_output=True, text=True, check=True)
         jobs = re.findall(r"rule \w+:|output: .*", done.stdout)
-        plans.append(set(jobs))
+        plans.append({part for job in jobs for part in job.removeprefix("output: ").split(", ")})
     then, now = plans
     assert "rule fig04:" in then and then <= now

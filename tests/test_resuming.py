@@ -43,6 +43,7 @@ def test_ctrl_c_loses_no_batch(series, tmp_path, stop_after):
     assert_same(resumed, whole)
     assert stop_after + rest == total
     assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "fitted_series.parquet",
         "iterations.parquet",
         "particles.parquet",
     ]

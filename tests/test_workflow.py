@@ -15,8 +15,9 @@ import pytest
 import yaml
 from filelock import FileLock
 from mendeley_mock import serving
-from projects import ODD_GROUP, ODD_LABEL, planned, snakemake
+from projects import ODD_GROUP, ODD_LABEL, TINY, planned, snakemake
 from scipy.io import savemat
+from simulated_cell import STEP, VALUES
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
@@ -30,7 +31,7 @@ def test_it_makes_every_figure_and_table(finished):
         assert [path.name[:5] for path in figures] == [f"fig{k:02d}" for k in range(1, 18)]
         assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 6
     for ending in ("parquet", "csv", "tex", "md"):
-        tables = sorted(finished.glob(f"results/tables/*.{ending}"))
+        tables = sorted(finished.glob(f"results/tables/table*.{ending}"))
         assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
     assert not planned(finished, "all", "extras")
     assert not re.search(r"\w+Warning.*", (finished / "printed.txt").read_text("utf-8"))
@@ -89,7 +90,7 @@ def test_the_report_holds_every_output(copy):
     snakemake(copy, "--report", "report.html")
     report = (copy / "report.html").read_text("utf-8")
     outputs = [*copy.glob("results/figures/*.png"), *copy.glob("results/tables/*.html")]
-    assert len(outputs) == 22 and all(path.name in report for path in outputs)
+    assert len(outputs) == 23 and all(path.name in report for path in outputs)
     assert "Figure 4. Weighted marginal posteriors" in report  # from a script's docstring
     assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", report)
 
@@ -166,7 +167,38 @@ def test_a_refused_recording_is_fitted_with_the_keys_that_it_is_told(fresh):
     assert {"time_unit", "resample", "scale"} <= set(entry)
     printed = snakemake(fresh, "fit_a", recordings=[entry])
     assert "The simulation step is 0.0166667 ms" in printed
-    assert len(list(fresh.glob("results/fits/a/*.png"))) == 4
+    assert len(list(fresh.glob("results/fits/a/*.png"))) == 5
+
+
+def test_the_rat_study_checks_each_recording(finished):
+    checks = pd.read_csv(finished / "results/tables/checktable_recordings.csv")
+    (run,) = finished.glob("results/runs/recording_odd/*/repeat1")
+    ours = checks[checks.label == ODD_LABEL].set_index("feature")
+    pd.testing.assert_frame_equal(ours.loc[:, "observed":], fhnabc.load_run(run).check())
+    assert set(checks.label[checks.stand_in]) == {"simulated stand-in 1"}
+
+
+def test_a_recording_in_free_units_gets_the_commands_fit_and_page(copy):
+    table = {"time (ms)": STEP * np.arange(len(VALUES)), "Vm (mV)": VALUES}
+    pd.DataFrame(table).to_csv(copy / "data/free.csv", index=False)
+    own = {"units": "free", "thin": 2, "burn_in": 30}
+    entries = yaml.safe_load(TINY.read_text())["recordings"]
+    entries += [{"name": "free", "file": "data/free.csv", "label": "<free>", **own}]
+    printed = snakemake(copy, "rat_study", "fit_free", "fit_1553", recordings=entries)
+    assert "Free units: the series has spikes" in printed and "Model check: " in printed
+
+    recording = fhnabc.read_recording(copy / "data/free.csv")
+    tiny = {"budget": 2000, "particles": 40, "pilot": 200}
+    direct = fhnabc.fit(recording.values, recording.step, **own, **tiny)
+    (run,) = copy.glob("results/runs/recording_free/*/repeat1")
+    pd.testing.assert_frame_equal(fhnabc.load_run(run).particles, direct.particles)
+    page = (copy / "results/fits/free/report.html").read_text("utf-8")
+    assert "fit of &lt;free&gt;" in page and "gain (mV)" in page and "Read data/free.csv" in page
+    assert "time\\_scale" in (copy / "results/fits/free/estimates.md").read_text("utf-8")
+    assert "<free>" in (copy / "results/tables/checktable_recordings.csv").read_text("utf-8")
+    assert "<free>" not in (copy / "results/tables/table3_rat_estimates.csv").read_text("utf-8")
+    (stand_in,) = copy.glob("results/fits/simulated_stand-in*/report.html")
+    assert "simulated paths, not recordings" in stand_in.read_text("utf-8")
 
 
 def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fresh):
@@ -184,7 +216,7 @@ def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fr
         assert (fresh / "results/figures/fig02_observation.pdf").exists()
         printed = snakemake(fresh, "fit_served", "extratable1", **config)
     assert "Using channel 2 of 5: 2,001 samples at step 0.02 ms" in printed
-    assert len(list(fresh.glob("results/fits/served/*.png"))) == 4
+    assert len(list(fresh.glob("results/fits/served/*.png"))) == 5
     table = (fresh / "results/extras/extratable1_channels.md").read_text("utf-8")
     assert "| 0001 | 2 |" in re.sub(" +", " ", table)
     assert [kind for kind, _ in server.requests].count("file") == 1

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import pandas as pd
 
@@ -74,8 +74,8 @@ def _no_formula(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
 
 
-def statistic_columns(*kinds: str) -> list[str]:
-    return [f"{name}_{kind}" for kind in kinds for name in SYMBOLS]
+def statistic_columns(*kinds: str, names: Collection[str] = SYMBOLS) -> list[str]:
+    return [f"{name}_{kind}" for kind in kinds for name in names]
 
 
 def means_and_sds(numbers: pd.DataFrame) -> dict[str, list[str]]:

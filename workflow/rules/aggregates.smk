@@ -68,6 +68,26 @@ rule predictive:
         "../scripts/run_job.py"
 
 
+rule checks:
+    """The model check of every recording."""
+    input:
+        runs=[file for scenario in RECORDINGS for file in run_with_series(scenario)],
+    output:
+        f"{RESULTS}/aggregates/checks.parquet",
+    log:
+        f"{RESULTS}/logs/aggregates/checks.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=on_retry(2000),
+        runtime=on_retry(15),
+    params:
+        script=script_and_code("aggregates/checks.py"),
+        settings=as_json([scenario.observation.labels for scenario in RECORDINGS]),
+    script:
+        "../scripts/run_job.py"
+
+
 rule timings:
     """Table 4's measurements."""
     input:

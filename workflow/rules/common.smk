@@ -14,7 +14,9 @@ from fhnabc.runtime.process import limit_blas_threads
 
 limit_blas_threads()
 
+from fhnabc.results.report_files import PAGE, PICTURE
 from fhnabc.results.run import RUN_FILES
+from fhnabc.results.stored_series import SERIES_FILE
 from paper.planning import handlers
 from paper.planning.configuration import observed_path
 from paper.planning.observations import authors_file
@@ -55,6 +57,21 @@ def run_files(wildcards):
         checkpoints.list_dataset.get()
         plan.study("channels", other_channels(plan.config, plan.studies["recordings"]))
     return [f"{run}/{name}" for run in plan.runs(wildcards.study) for name in RUN_FILES]
+
+
+def run_with_series(scenario):
+    return [f"{RESULTS}/runs/{scenario.name}/{name}" for name in (*RUN_FILES, SERIES_FILE)]
+
+
+def report_files(scenario):
+    folder = f"{RESULTS}/fits/{scenario.observation.folder}"
+    return {"page": f"{folder}/{PAGE}", "picture": f"{folder}/{PICTURE}"}
+
+
+def rat_study_files():
+    """The paper's figures cannot show a recording in free units, so it brings its own page."""
+    free = [scenario for scenario in RECORDINGS if scenario.observation.is_free]
+    return plan.files_of(RATS) + [file for s in free for file in report_files(s).values()]
 
 
 def on_retry(first):

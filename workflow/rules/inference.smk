@@ -5,6 +5,7 @@ rule fit:
     output:
         particles=f"{RESULTS}/runs/{{scenario}}/particles.parquet",
         iterations=f"{RESULTS}/runs/{{scenario}}/iterations.parquet",
+        fitted=f"{RESULTS}/runs/{{scenario}}/{SERIES_FILE}",
     log:
         f"{RESULTS}/logs/runs/{{scenario}}.log",
     priority: lambda wildcards: plan.needs(wildcards).priority

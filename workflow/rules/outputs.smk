@@ -22,10 +22,31 @@ for item in plan.outputs:
             "../scripts/run_job.py"
 
 
-for entry in plan.config["recordings"]:
+for name, scenario in zip(NAMES, RECORDINGS):
 
     rule:
         name:
-            f"fit_{entry['name']}"
+            f"report_of_{name}"
         input:
-            plan.files_of(recording=entry["name"]),
+            run=run_with_series(scenario),
+        output:
+            **report_files(scenario),
+        log:
+            f"{RESULTS}/logs/outputs/report_of_{name}.log",
+        conda:
+            ENVIRONMENT
+        resources:
+            mem_mb=on_retry(2000),
+            runtime=on_retry(15),
+        params:
+            script=script_and_code("figures/fit_report.py"),
+            settings=as_json(scenario.observation.labels | {"target": f"fit_{name}"}),
+        script:
+            "../scripts/run_job.py"
+
+    rule:
+        name:
+            f"fit_{name}"
+        input:
+            plan.files_of(recording=name),
+            report_files(scenario).values(),

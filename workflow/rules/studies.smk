@@ -12,6 +12,7 @@ TRUTH, UNIFORM = observed_path(config)["theta"], PRIORS["uniform"]
 ROWS = studies.grid_rows(config)
 GRID = [scenario for row in ROWS for scenario in row]
 BEST = GRID[0]  # the longest duration at the finest step
+NAMES = [entry["name"] for entry in config["recordings"]]
 RECORDINGS = [studies.recording_scenario(config, entry) for entry in config["recordings"]]
 
 # --- The simulation study -------------------------------------------------------------------------
@@ -69,11 +70,17 @@ def draw_recordings(draw, study, scenarios):
     draw("table5_rat_correlations", runs)
 
 
-draw_recordings(plan.part(RATS), "recordings", RECORDINGS)
-for entry, scenario in zip(config["recordings"], RECORDINGS):
-    folder = scenario.observation.name.removeprefix("recording_")
-    draw = plan.part("Single recordings", recording=entry["name"], folder=folder)
-    draw_recordings(draw, scenario.observation.name, [scenario])
+draw = plan.part(RATS)
+draw_recordings(draw, "recordings", [s for s in RECORDINGS if not s.observation.is_free])
+if RECORDINGS:
+    draw("checktable_recordings", {"checks": f"{AGGREGATES}/checks.parquet"})
+
+for name, scenario in zip(NAMES, RECORDINGS):
+    draw = plan.part("Single recordings", recording=name, folder=scenario.observation.folder)
+    if scenario.observation.is_free:
+        draw("table3_rat_estimates", plan.study(scenario.observation.name, [scenario]))
+    else:
+        draw_recordings(draw, scenario.observation.name, [scenario])
 
 # --- The extras -----------------------------------------------------------------------------------
 

@@ -69,11 +69,14 @@ properties:
       additionalProperties: false
       required: [family, epsilon, gamma, beta, sigma]
       properties:
-        family: {enum: [uniform, lognormal, exponential]}
+        family: {enum: [uniform, lognormal, exponential, loguniform]}
         epsilon: &numbers {type: array, items: {type: number}}
         gamma: *numbers
         beta: *numbers
         sigma: *numbers
+        gain: *numbers
+        time_scale: *numbers
+        noise: *numbers
   recording_defaults:
     type: object
     required: [prior]
@@ -89,6 +92,7 @@ properties:
       start: {type: number, minimum: 0}
       duration: *positive
       obs_step: *positive
+      thin: *count
       resample: {type: boolean}
       scale: {type: number, not: {const: 0}, description: Give a number other than 0.}
       time_unit: {enum: [s, ms, us]}
@@ -96,6 +100,8 @@ properties:
       decimal: {enum: [comma, point]}
       layout: {enum: [columns, wrapped]}
       <<: *sampler_options
+      units: {enum: [model, free]}
+      burn_in: {type: number, minimum: 0}
       center: {type: boolean}
       prior: {type: string}
       kernel: {type: string}

@@ -14,9 +14,10 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from fhnabc.errors import InputError
 from fhnabc.recordings.checks import SHORTEST, check_length
+from fhnabc.recordings.free_settings import DEFAULTS
 from fhnabc.sampler.prior_files import is_prior_file, read_prior
-from fhnabc.sampler.priors import prior_from
-from fhnabc.settings import Settings, whole_ratio
+from fhnabc.sampler.priors import PRIORS, prior_from
+from fhnabc.settings import CHOICES, Settings, whole_ratio
 
 Config = dict[str, Any]
 
@@ -112,19 +113,30 @@ def _add_prior_file(config: Config, options: dict[str, Any]) -> None:
         config["priors"][options["prior"]] = read_prior(file)
 
 
+def recording_options(config: Config, entry: dict[str, Any]) -> dict[str, Any]:
+    """An entry with its defaults. The rat prior is for the paper's units, so free ones skip it."""
+    options = config["recording_defaults"] | entry
+    if options.get("units") != "free":
+        return options
+    skipped = options["prior"] == "rat" and "prior" not in entry
+    method = {key: DEFAULTS[key] for key in ("kernel", "summaries")}
+    return method | options | ({"prior": DEFAULTS["prior"]} if skipped else {})
+
+
 def _check_recordings(config: Config) -> None:
     names = Counter(entry["name"].lower() for entry in config["recordings"])
     entries = {f"recordings[{k}]": entry for k, entry in enumerate(config["recordings"], start=1)}
     for key, entry in ({"recording_defaults": {}} | entries).items():
         with _blame(key):
             _add_prior_file(config, entry or config["recording_defaults"])
-            options = config["recording_defaults"] | entry
+            options = recording_options(config, entry)
             if options["prior"] not in config["priors"]:
                 named = ", ".join(config["priors"])
                 raise InputError(f"Choose its `prior` from {named}, or name a .yaml file.")
             if "obs_step" in options and "sim_step" in options:
                 Settings(obs_step=options["obs_step"], sim_step=options["sim_step"])
-            Settings(**{key: options[key] for key in ("kernel", "summaries") if key in options})
+            method = {key: options[key] for key in CHOICES if key in options}
+            Settings(**method, **{"prior": config["priors"][options["prior"]]} if entry else {})
             if "dataset" in entry and isinstance(options.get("channel"), str):
                 raise InputError("The rat dataset's channels have no names. Give a number.")
             if entry and ("file" in entry) == ("dataset" in entry):
@@ -143,6 +155,7 @@ def checked(raw: Config) -> Config:
     for name, prior in config["priors"].items():
         with _blame(f"priors.{name}"):
             prior_from(prior)
+    config["priors"].setdefault("wide", PRIORS["wide"])
     _check_grid(config)
     _check_recordings(config)
     return config

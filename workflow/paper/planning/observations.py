@@ -6,11 +6,11 @@ from typing import Any
 
 from fhnabc.recordings.mendeley import DOWNLOADS, dropped_files, is_at_hand
 from fhnabc.recordings.options import OPTIONS, Options
-from fhnabc.settings import Settings
+from fhnabc.settings import CHOICES, Settings
 
-from .configuration import Config
+from .configuration import Config, recording_options
 
-_FITTING = [setting.name for setting in fields(Settings) if setting.name not in OPTIONS]
+_FITTING = ["thin", *(setting.name for setting in fields(Settings) if setting.name not in OPTIONS)]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,15 @@ class Observation:
     recipe: dict[str, Any] = field(default_factory=dict)  # how it is made from that
     fitting: dict[str, Any] = field(default_factory=dict)  # settings that come with it
     labels: dict[str, Any] = field(default_factory=dict)  # columns in the aggregates
+
+    @property
+    def is_free(self) -> bool:
+        return self.fitting.get("units") == "free"
+
+    @property
+    def folder(self) -> str:
+        """Of a recording's own outputs: its name, or that of its stand-in."""
+        return self.name.removeprefix("recording_")
 
     @property
     def script(self) -> str:
@@ -64,12 +73,13 @@ def _stand_in(config: Config, dataset: int | None) -> tuple[int, list[float]] | 
 
 def _as_in_the_paper(recipe: dict[str, Any], fitting: dict[str, Any]) -> bool:
     papers = Options(recipe["channel"], obs_step=Settings.obs_step)
-    method = {key: fitting[key] for key in ("kernel", "summaries") if key in fitting}
-    return Options(**recipe) == papers and Settings(**method) == Settings()
+    method = {key: fitting[key] for key in (*CHOICES, "burn_in") if key in fitting}
+    unthinned = fitting.get("thin", 1) == 1
+    return unthinned and Options(**recipe) == papers and Settings(**method) == Settings()
 
 
 def recording(config: Config, entry: dict[str, Any]) -> Observation:
-    options = {"channel": 1} | config["recording_defaults"] | entry
+    options = {"channel": 1} | recording_options(config, entry)
     if (dataset := options.get("dataset")) is not None:
         options.setdefault("obs_step", Settings.obs_step)
     step = options.get("obs_step")

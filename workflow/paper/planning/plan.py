@@ -14,6 +14,8 @@ from .params import as_json
 from .resources import Needs, fit_needs
 from .scenarios import Scenario
 
+_CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in")
+
 
 class Plan:
     def __init__(self, config: Config) -> None:
@@ -53,9 +55,11 @@ class Plan:
         """How to make it, and what checking it needs."""
         observation = self.observation(wildcards)
         given = self.config["sampler"] | observation.fitting
-        check = {key: given[key] for key in ("center", "span_factor") if key in given}
-        own_step = {"sim_step": given["sim_step"]} if "sim_step" in observation.fitting else {}
-        settings = {"check": check | own_step, "usual_step": given["sim_step"]}
+        check = {"span_factor": given["span_factor"]}
+        check |= {key: given[key] for key in _CHECKED_IF_OWN if key in observation.fitting}
+        if observation.is_free:
+            check["prior"] = self.config["priors"][given["prior"]]
+        settings = {"check": check, "usual_step": given["sim_step"]}
         return as_json({"recipe": observation.recipe} | settings)
 
     def observation_file(self, name: str) -> str:

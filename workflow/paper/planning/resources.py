@@ -13,6 +13,7 @@ from .configuration import Config
 from .scenarios import Scenario
 
 _USUAL_OVERSHOOT = 2.5  # the last iteration can cost more than all before it
+_USUAL_SUBSTEPS = 3  # of a value, in free units
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,15 @@ class Needs:
 
 def fit_needs(config: Config, scenario: Scenario, series_file: str, attempt: int) -> Needs:
     observation, settings = scenario.observation, scenario.settings(config)
-    step = observation.step or settings["sim_step"]
+    step = observation.step or config["sampler"]["sim_step"]
     if observation.step and observation.duration:
         length = observation.duration / step
     elif Path(series_file).exists():
         length, step = pq.read_metadata(series_file).num_rows, read_metadata(series_file)["step"]
     else:  # Snakemake asks again once the user's file has been read
         length = (observation.duration or 250) / step
-    steps = scenario.budget * length * step / dividing_step(step, settings["sim_step"])
+    sim_step = settings.get("sim_step", step / _USUAL_SUBSTEPS)
+    steps = scenario.budget * length * step / dividing_step(step, sim_step)
 
     # Coarse classes, so that the rows of one table are timed with the same number of threads.
     threads = 1 if steps < 2.4e9 else 4 if steps < 5e10 else 8

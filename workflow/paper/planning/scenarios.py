@@ -26,7 +26,10 @@ class Scenario:
 
     def settings(self, config: Config) -> dict[str, Any]:
         """The arguments of `fhnabc.fit`."""
-        given = config["sampler"] | self.sampler | self.observation.fitting
+        given = config["sampler"] | self.sampler
+        if self.observation.is_free:
+            del given["sim_step"]  # the paper's, where free units choose one from the data
+        given |= self.observation.fitting
         return {
             **given,
             "obs_step": self.observation.step,

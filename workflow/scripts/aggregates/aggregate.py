@@ -18,7 +18,7 @@ from paper.job import Job
 def statistics(particles: pd.DataFrame) -> dict[str, float]:
     summary, matrix = summarise(particles), correlations(particles)
     return {
-        **{f"{name}_{kind}": summary.at[name, kind] for name in PARAMETERS for kind in summary},
+        **{f"{name}_{kind}": summary.at[name, kind] for name in summary.index for kind in summary},
         **{f"{a}_{b}_correlation": matrix.at[a, b] for a, b in combinations(PARAMETERS, 2)},
     }
 

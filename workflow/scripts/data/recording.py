@@ -25,9 +25,13 @@ def advice(cures: Cures) -> str:
 def main(job: Job) -> None:
     given = job.settings["recipe"] | job.settings["check"]
     try:
-        recording, _, note = accept(job.input.source, given, show, job.settings["usual_step"])
+        recording, settings, note = accept(
+            job.input.source, given, show, job.settings["usual_step"]
+        )
     except InputError as error:
         raise InputError(error.cause + advice(error.cures)) from None
+    if settings.is_free:  # its fit prints the other choices
+        note = f"In free units it is fitted at step {recording.step:g} ms: see `thin`."
     if note:
         logger.warning("%s", note)
-    write_series(recording.values, recording.step, job.output[0])
+    write_series(recording.values, recording.step, job.output[0], recording.source)

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from fhnabc.assessment.outcome import number
+from fhnabc.model.units import UNITS
 from paper.fitted import last_iterations
 from paper.job import Job
 from paper.labels import SYMBOLS, stand_in_note
@@ -10,14 +12,13 @@ from paper.tables import save, statistic_columns
 
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
-    statistics = statistic_columns("mean", "sd", "q05", "q95")
+    free = [name for name in UNITS if f"{name}_mean" in runs]
+    statistics = statistic_columns("mean", "sd", "q05", "q95", names=[*SYMBOLS, *free])
     numbers = runs[["label", "group", "channel", "stand_in", *statistics, "simulations"]]
-    rows = []
+    digits, rows = number if free else "{:.3f}".format, []
     for fit in numbers.to_dict("records"):
-        for name, symbol in SYMBOLS.items():
-            mean, sd, low, high = (
-                f"{fit[f'{name}_{k}']:.3f}" for k in ("mean", "sd", "q05", "q95")
-            )
+        for name, symbol in (SYMBOLS | {name: name for name in free}).items():
+            mean, sd, low, high = (digits(fit[f"{name}_{k}"]) for k in ("mean", "sd", "q05", "q95"))
             case = (fit["label"], fit["group"]) if name == "epsilon" else ("", "")
             rows.append((*case, symbol, mean, sd, f"{low} to {high}"))
     shown = pd.DataFrame(rows, columns=["data", "group", "parameter", "mean", "sd", "90% interval"])

@@ -12,7 +12,7 @@ from .errors import Cures, InputError, SamplerStopped, with_all_cures
 from .recordings.checks import Origin, widening
 from .recordings.options import Options
 from .recordings.preparing import Prepared, prepare
-from .recordings.source import Source
+from .recordings.source import UNKNOWN, Source
 from .recordings.thinning import first_sample, thin_and_cut
 from .results.checkpoints import RunFolder
 from .results.provenance import describe_run
@@ -42,7 +42,7 @@ def fit(
     duration: float | None = None,
     scale: float = 1,
     thin: int | None = None,
-    source: Source | None = None,
+    source: Source = UNKNOWN,
     threads: int | None = None,
     out: StrPath | None = None,
     overwrite: bool = False,
@@ -70,7 +70,6 @@ def fit(
     given = settings | {"start": start, "duration": duration, "scale": scale, "thin": thin}
     ready, origin = with_all_cures(lambda cures: _prepare(v, obs_step, given, cures))
     window, series, chosen, _ = ready
-    source = source or Source()
     source = replace(source, scale=source.scale * origin.scale, start=source.start + origin.start)
     if batch_size is None:
         batch_size = 64 * (1 + _STEPS_PER_BATCH // (64 * len(series) * chosen.thinning))

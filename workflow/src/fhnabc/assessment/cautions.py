@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _INTERVAL = [0.05, 0.5, 0.95]
 _MOVED = 0.1  # of an interval's width, by either end or by the median
 _BARELY_NARROWED = 2 / 3  # of the prior's interval
+_GO_ON = "Raise `budget`: a stored run goes on from where it is."
 _COARSE_STEP = 0.5  # of epsilon
 
 
@@ -47,21 +48,18 @@ def _named(run: "Run", chosen: Array) -> list[str]:
 
 def still_moving(run: "Run") -> str:
     """Compares the posterior with the one that half the simulations, or fewer, had given."""
-    spent = run.iterations["simulations"].to_numpy()
-    earlier = run.iterations[spent <= spent[-1] / 2].tail(1)
-    before, least_ess = prior_draws(run, 10_000), run.iterations["ess"].iloc[-1]
-    for iteration, ess in earlier[["iteration", "ess"]].to_numpy():
-        before, least_ess = run.particles.query("iteration == @iteration"), min(least_ess, ess)
+    spent, ess = run.iterations["simulations"], run.iterations["ess"].to_numpy()
+    if not (earlier := int(np.sum(spent <= spent.iloc[-1] / 2))):
+        return f"The run is too short to tell whether the posterior is still moving. {_GO_ON}"
+    before = run.particles[run.particles["iteration"] == earlier]
     now = _interval(run, run.posterior)
     shifts = np.abs(now - _interval(run, before)).max(axis=0) / (now[2] - now[0])
     # An interval's end has a standard error of about 0.65 widths over the root of the ESS.
-    names = _named(run, shifts > _MOVED + 1.5 / np.sqrt(least_ess))
-    if not names and not earlier.empty:
+    names = _named(run, shifts > _MOVED + 1.5 / np.sqrt(min(ess[earlier - 1], ess[-1])))
+    if not names:
         return ""
-    return (
-        f"The posterior is still moving: {in_words(names or ['little'])} changed in the second "
-        "half of the simulations. Raise `budget`; a stored run goes on from where it is."
-    )
+    moved = f"{in_words(names)} changed in the second half of the simulations"
+    return f"The posterior is still moving: {moved}. {_GO_ON}"
 
 
 def barely_narrowed(run: "Run") -> str:
@@ -88,7 +86,8 @@ def coarse_step(run: "Run") -> str:
     finer = dividing_step(settings.obs_step, typical * _COARSE_STEP / 2)
     return (
         f"The simulation step is too coarse for epsilon: it is {ratio:.2g} times its median, so "
-        f"the estimates partly describe the numerical scheme. Fit again with `sim_step` {finer:.8g}."
+        "the estimates partly describe the numerical scheme. "
+        f"Fit again with `sim_step` {finer:.8g}."
     )
 
 

@@ -24,7 +24,7 @@ FEATURES = {
     "drift": "voltage",
 }
 PATHS = 2000
-FALSE_ALARMS = 0.05  # the chance of any, which the features share equally (Bonferroni)
+MISFIT = 0.05 / len(FEATURES)  # a p: the features share a 5% chance of a false alarm (Bonferroni)
 _STRETCHES, _VALUES_PER_STRETCH = 10, 200
 _ENOUGH_SPIKES = 10  # for a regularity that is not mostly chance
 
@@ -60,11 +60,11 @@ def compare(observed: float, simulated: Array) -> list[float]:
     return [observed, *np.quantile(simulated, [0.05, 0.5, 0.95]), p]
 
 
-def model_check(run: "Run", seed: int = 1) -> pd.DataFrame:
+def _table(run: "Run", paths: int, seed: int) -> pd.DataFrame:
     values, frame = run.required_series(), frame_of(run)
     rule = spike_rule(series := frame.standardised(values))
     observed = features_of(series[np.newaxis].astype(np.float32), rule)[0]
-    simulated = np.vstack([features_of(group, rule) for group in posterior_paths(run, PATHS, seed)])
+    simulated = np.vstack([features_of(group, rule) for group in posterior_paths(run, paths, seed)])
     # A few spikes are often evenly spaced by chance, which would hide a cell that really is.
     simulated[simulated[:, 0] < min(observed[0], _ENOUGH_SPIKES), 3] = np.nan
 
@@ -72,5 +72,11 @@ def model_check(run: "Run", seed: int = 1) -> pd.DataFrame:
     factors = np.array([units[dimension] for dimension in FEATURES.values()])
     rows = map(compare, factors * observed, (factors * simulated).T)
     names = pd.Index(list(FEATURES), name="feature")
-    table = pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
-    return table.assign(fits=~(table["p"] <= FALSE_ALARMS / len(FEATURES)))
+    return pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
+
+
+def model_check(run: "Run", seed: int = 1) -> pd.DataFrame:
+    table = _table(run, PATHS, seed)
+    if table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # too close to call with so few paths
+        table = _table(run, 5 * PATHS, seed)
+    return table.assign(fits=~(table["p"] <= MISFIT))

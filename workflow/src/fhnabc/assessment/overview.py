@@ -23,10 +23,10 @@ def overview(run: "Run", table: pd.DataFrame | None = None) -> Figure:
     names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
     with styled():
         figure = new_figure(13, 8)
-        top, bottom = figure.subfigures(2, height_ratios=[3.2, 1])
-        left, right = top.subfigures(1, 2, width_ratios=[1.6, 1])
+        grid = figure.add_gridspec(3, 2, height_ratios=[1.5, 1.5, 1.1], width_ratios=[1.6, 1])
+        parts = grid[:2, 0], grid[0, 1], grid[1, 1], grid[2, :]
+        left, peaks, check, bottom = map(figure.add_subfigure, parts)
         panels.traces(left.subplots(4), run)
-        peaks, check = right.subfigures(2)
         panels.highest_peaks(peaks.subplots(), run, table.at["spike width", "observed"])
         panels.check(check.subplots(), run, table)
         for ax, name in zip(bottom.subplots(1, len(names)), names, strict=True):

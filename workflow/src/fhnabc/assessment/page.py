@@ -98,7 +98,8 @@ _PAGE = """<!doctype html>
 {% for line in run.source.description.splitlines() %}<p>{{ line }}</p>{% endfor %}
 {% for line in run.source.warnings %}<p><strong>Warning:</strong> {{ line|prose }}</p>{% endfor %}
 <p>The fit used {{ "{:,}".format(run.metadata.data_length) }} values at step
-{{ "%g"|format(run.step) }} ms, in {{ "free" if run.settings.is_free else "the paper's" }} units.</p>
+{{ "%g"|format(run.step) }} ms, in
+{{ "free" if run.settings.is_free else "the paper's" }} units.</p>
 
 <h2>The data beside the model</h2>
 <p>Each simulated path has its own noise, so its spikes come at other times than the data's.
@@ -141,7 +142,8 @@ Where they have levelled off, more simulations would change little.</p>
 <code>{{ name }}</code> {{ "%.8g"|format(value) if value is float else value }}, {% endfor -%}
 and the prior {{ prior }}.</p>
 <p><small>Fitted with fhnabc {{ run.metadata.versions.fhnabc }}. The method is that of Samson,
-Tamborrino and Tubikanec (arXiv:2405.17972). Free units and the model check go beyond it.</small></p>
+Tamborrino and Tubikanec (arXiv:2405.17972). Free units and the model check go beyond it.
+</small></p>
 </html>
 """
 

@@ -1,12 +1,11 @@
 """The panels of a run's pictures. Each draws on the axes that it is given."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ..model.units import parameters_in
@@ -31,12 +30,10 @@ def _values(run: "Run") -> str:
     return value_label(run.source.channel, run.source.unit)
 
 
-def _parameter_axis(axis: Axis, run: "Run", name: str, ends: Sequence[float]) -> None:
-    """Logarithmic in free units, with plain numbers."""
-    which, decades = axis.axis_name, np.log10(ends[1] / max(ends[0], 1e-300))  # type: ignore[attr-defined]
-    scale = "log" if run.settings.is_free else "linear"
-    axis.axes.set(**{f"{which}scale": scale})
-    axis.axes.set(**{f"{which}lim": ends})
+def _parameter_axis(ax: Axes, which: str, run: "Run", name: str, ends: Sequence[float]) -> None:
+    """The axis "x" or "y": logarithmic in free units, with plain numbers."""
+    axis, decades = getattr(ax, f"{which}axis"), np.log10(ends[1] / max(ends[0], 1e-300))
+    ax.set(**{f"{which}scale": "log" if run.settings.is_free else "linear", f"{which}lim": ends})
     if run.settings.is_free and decades > 0.7:
         axis.set_major_locator(LogLocator(subs=(1,) if decades > 1.8 else (1, 3), numticks=5))
     else:
@@ -75,9 +72,10 @@ def highest_peaks(ax: Axes, run: "Run", width: float) -> None:
     series = frame_of(run).standardised(run.required_series())
     reach = max(10, round(4 * width / run.step)) if np.isfinite(width) else len(series) // 40
 
-    def draw(path: Array, **look: object) -> None:
-        shown = np.arange(max(0, path.argmax() - reach), min(len(path), path.argmax() + 2 * reach))
-        ax.plot(run.step * (shown - path.argmax()), recorded(run, path[shown]), **look)  # type: ignore[arg-type]
+    def draw(path: Array, **look: Any) -> None:
+        peak = int(path.argmax())
+        shown = np.arange(max(0, peak - reach), min(len(path), peak + 2 * reach))
+        ax.plot(run.step * (shown - peak), recorded(run, path[shown]), **look)
 
     for paths in posterior_paths(run, _SPIKES_SHOWN, 1):
         for path in paths:
@@ -101,19 +99,19 @@ def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
     shares = [np.histogram(t[name], edges, weights=t["weight"])[0] for t in (run.posterior, prior)]
     ax.stairs(shares[0], edges, fill=True, color=BLUE, alpha=0.7, label="posterior")
     ax.stairs(shares[1], edges, color=GREY, linewidth=1.4, label="prior", zorder=3)
-    _parameter_axis(ax.xaxis, run, name, ends)
+    _parameter_axis(ax, "x", run, name, ends)
     ax.set_yticks([])
     ax.spines["left"].set_visible(False)
     low, median, high = map(number, run.summary().loc[name, ["q05", "median", "q95"]])
-    ax.set_title(f"{median} ({low} to {high})", fontsize="medium")
+    ax.set_title(f"{median}\n{low} to {high}", fontsize="medium")
 
 
 def pair(ax: Axes, run: "Run", across: str, up: str) -> None:
     posterior = run.posterior
     areas = 100 * np.sqrt(len(posterior)) * posterior["weight"]
     ax.scatter(posterior[across], posterior[up], areas, BLUE, alpha=0.4, linewidths=0)
-    for axis, name in ((ax.xaxis, across), (ax.yaxis, up)):
-        _parameter_axis(axis, run, name, _ends(run, [posterior], name, 0.05))
+    for which, name in (("x", across), ("y", up)):
+        _parameter_axis(ax, which, run, name, _ends(run, [posterior], name, 0.05))
 
 
 def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
@@ -123,7 +121,7 @@ def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
     ax.fill_between(spent, low, high, color=BLUE, alpha=0.25, linewidth=0)
     ax.plot(spent, median, ".-", color=BLUE)
     margin = 0.05 * (high.max() - low.min()) * (not run.settings.is_free)
-    _parameter_axis(ax.yaxis, run, name, [max(0, low.min() - margin), high.max() + margin])
+    _parameter_axis(ax, "y", run, name, [max(0, low.min() - margin), high.max() + margin])
     ax.set(xlabel="simulations (thousands)", xlim=(0, None))
 
 
@@ -188,7 +186,7 @@ def check(ax: Axes, run: "Run", table: pd.DataFrame) -> None:
     ax.set_yticks(
         range(len(table)), [with_unit(run, str(name)) for name in table.index], parse_math=False
     )
-    ax.set(xlim=(-4, 10.5), ylim=(len(table) - 0.5, -0.5), xticks=[])
+    ax.set(xlim=(-4, 14), ylim=(len(table) - 0.5, -0.5), xticks=[])
     ax.spines[["left", "bottom"]].set_visible(False)
     ax.tick_params(length=0)
     ax.set_title("Data against 90% of paths (a cross is a misfit)", fontsize="medium", loc="left")

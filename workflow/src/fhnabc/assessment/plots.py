@@ -1,4 +1,4 @@
-"""Figures, their files, and a recording's plot. No pyplot, so a notebook's figures are left alone."""
+"""Figures, their files, and a recording's plot. They use no pyplot, which notebooks share."""
 
 import io
 import warnings

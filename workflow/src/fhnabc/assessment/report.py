@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,18 +33,18 @@ class Picture:
     data: str  # a PNG file in base 64
 
 
-def _picture(alt: str, figure: Figure, dpi: int = 130) -> Picture:
+def _picture(alt: str, figure: Any, dpi: int = 130) -> Picture:
     return Picture(alt, base64.b64encode(png_of(figure, dpi)).decode())
 
 
 def _tile_axes() -> Axes:
     """Small pictures rearrange themselves on a phone. Fixed margins save laying each one out."""
-    return Figure((3.4, 2.5)).add_axes((0.22, 0.2, 0.74, 0.68))
+    return Figure((3.4, 2.5)).add_axes((0.22, 0.2, 0.74, 0.62))
 
 
 def _tile(alt: str, draw: Callable[..., None], *arguments: Any) -> Picture:
     draw(ax := _tile_axes(), *arguments)
-    return _picture(alt, ax.figure)  # type: ignore[arg-type]
+    return _picture(alt, ax.figure)
 
 
 def _pairs(run: "Run", names: list[str]) -> Figure:
@@ -52,7 +53,7 @@ def _pairs(run: "Run", names: list[str]) -> Figure:
     margin = 0.8 / figure.get_figwidth()
     grid = figure.add_gridspec(size, size, left=margin, bottom=margin, right=0.98, top=0.98)
     for row, column in zip(*np.tril_indices(size), strict=True):
-        ax = figure.add_subplot(grid[row, column])
+        ax = figure.add_subplot(grid[int(row), int(column)])
         panels.pair(ax, run, names[column], names[row + 1])
         ax.tick_params(labelsize="small")
         ax.label_outer(remove_inner_ticks=True)
@@ -70,8 +71,8 @@ def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
         "traces": _picture("The data above three simulated paths", traces, 170),
         "summaries": [
             _tile("The highest peaks", panels.highest_peaks, run, width),
-            _picture("The invariant density", density.figure),  # type: ignore[arg-type]
-            _picture("The spectral density", spectrum.figure),  # type: ignore[arg-type]
+            _picture("The invariant density", density.figure),
+            _picture("The spectral density", spectrum.figure),
         ],
         "marginals": [
             _tile(f"The posterior of {n}", panels.marginal, run, n, prior) for n in names
@@ -94,11 +95,8 @@ def _python_call(run: "Run") -> str:
 def _render(template: str, run: "Run", **content: Any) -> str:
     loader = jinja2.DictLoader(page.TEMPLATES)
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    pages.filters |= {
-        "number": number,
-        "with_unit": lambda name: with_unit(run, name),
-        "prose": page.prose,
-    }
+    filters: dict[str, Any] = {"number": number, "prose": page.prose}
+    pages.filters.update(filters, with_unit=partial(with_unit, run))
     facts = {"run": run, "last": run.iterations.iloc[-1], "meanings": page.MEANINGS}
     return pages.get_template(template).render(**facts, **content)
 

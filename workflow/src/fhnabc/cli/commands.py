@@ -57,9 +57,8 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
     outcome = outcome_of(run)
     for warning in run.warnings():
         logger.warning("Warning: %s", warning)
-    print(
-        f"\nPosterior after {run.iterations['simulations'].iloc[-1]:,} simulations, stored in {folder}:"
-    )
+    spent = run.iterations["simulations"].iloc[-1]
+    print(f"\nPosterior after {spent:,} simulations, stored in {folder}:")
     print(_estimates(run), flush=True)
     if with_report:
         from ..assessment.report import save_report

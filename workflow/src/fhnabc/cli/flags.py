@@ -25,11 +25,7 @@ READING: dict[str, tuple[type, str, str]] = {
     "layout": (str, "columns|wrapped", "of text whose lines may be one wrapped series"),
 }
 FITTING: dict[str, tuple[type, str, str]] = {
-    "units": (
-        str,
-        "NAME",
-        "free also estimates the gain, the time scale and the noise, and chooses the other settings from the data",
-    ),
+    "units": (str, "NAME", "free suits a cell: it also estimates gain, time scale and noise"),
     "prior": (str, "NAME", "a named prior, or your own"),
     "kernel": (str, "NAME", "the perturbation kernel"),
     "summaries": (str, "NAME", "the summaries and their distance"),

@@ -94,4 +94,4 @@ def simulate_lanes(
 @compiled
 def simulate_paths(thetas: Array, keys: Array, step: float, thinning: int, paths: Array) -> None:
     """The paper's paths, which share one step and start at (0, 0)."""
-    simulate_lanes(thetas, keys, np.full(len(keys), step), thinning, np.int64(0), paths)
+    simulate_lanes(thetas, keys, np.full(len(keys), step), thinning, 0, paths)

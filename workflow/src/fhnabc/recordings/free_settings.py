@@ -14,7 +14,7 @@ from ..sampler.priors import describe_prior
 from ..settings import Settings
 from ..summaries.spikes import spike_features, spike_rule
 
-DEFAULTS = {
+DEFAULTS: dict[str, Any] = {
     "center": True,
     "kernel": "olcm",
     "summaries": "spikes",
@@ -22,7 +22,8 @@ DEFAULTS = {
     "budget": 500_000,
 }
 _SAMPLES_PER_EVENT, _FEWEST_VALUES = 12, 2000  # that thinning leaves
-_STEPS_PER_SPIKE, _MOST_SUBSTEPS = 24, 8
+_STEPS_PER_SPIKE, _STEPS_PER_UPSTROKE = 24, 4
+_QUIET_SUBSTEPS, _MOST_SUBSTEPS = 2, 12  # simulation steps for each value
 _BURN_IN = 25  # events
 
 
@@ -46,6 +47,16 @@ def thinning_for(series: Array) -> int:
     return max(1, int(most))
 
 
+def _substeps(series: Array, pace: Pace) -> int:
+    """Enough for a spike's width, and for its upstroke, which takes about two epsilons."""
+    wanted = _STEPS_PER_SPIKE / pace.samples
+    if pace.spiking:
+        # Sampling smears even an instant jump over one sample.
+        upstroke = np.ptp(series) / np.abs(np.diff(series)).max() - 1
+        wanted = max(wanted, _STEPS_PER_UPSTROKE / max(upstroke, 1e-3))
+    return min(math.ceil(wanted - 1e-6), _MOST_SUBSTEPS if pace.spiking else _QUIET_SUBSTEPS)
+
+
 def _unit_ranges(series: Array, event: float, spiking: bool) -> dict[str, list[float]]:
     """The model's spikes span about 2. Without any, the trace may be a small part of that."""
     gain, sd = float(np.ptp(series)) / 2, float(series.std())
@@ -58,8 +69,8 @@ def _unit_ranges(series: Array, event: float, spiking: bool) -> dict[str, list[f
 
 def free_settings(series: Array, step: float, given: Mapping[str, Any]) -> dict[str, Any]:
     """What is `given`, and the rest chosen for this series."""
-    samples, spiking = pace_of(series)
-    substeps = min(math.ceil(_STEPS_PER_SPIKE / samples), _MOST_SUBSTEPS if spiking else 2)
+    samples, spiking = pace = pace_of(series)
+    substeps = _substeps(series, pace)
     burn_in = step * min(math.ceil(_BURN_IN * samples), len(series))
     chosen = DEFAULTS | {"sim_step": step / substeps, "burn_in": burn_in} | dict(given)
     prior = describe_prior(chosen["prior"])

@@ -16,3 +16,6 @@ class Source:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(self.warnings))  # JSON gives a list
+
+
+UNKNOWN = Source()

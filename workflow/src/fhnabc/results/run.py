@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model.units import FREE_PARAMETERS, parameters_in
-from ..recordings.source import Source
+from ..recordings.source import UNKNOWN, Source
 from ..runtime.arrays import Array, as_vector
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
 from ..sampler.population import REJECTIONS, Population
@@ -31,7 +31,7 @@ class Run:
     iterations: pd.DataFrame
     metadata: dict[str, Any]
     fitted: Array | None = None  # the series, scaled but not centred. Format 1 did not store it
-    source: Source = Source()
+    source: Source = UNKNOWN
 
     def __repr__(self) -> str:
         last = self.iterations.iloc[-1]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..recordings.source import Source
+from ..recordings.source import UNKNOWN, Source
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
 
@@ -29,5 +29,5 @@ def read_stored(folder: StrPath, expected_hash: str) -> tuple[Array | None, Sour
         values = read_parquet(path := Path(folder, SERIES_FILE))["voltage"].to_numpy(copy=True)
         source = Source(**read_metadata(path)["source"])
     except (OSError, ValueError, KeyError, TypeError):
-        return None, Source()
-    return (values, source) if series_hash(values) == expected_hash else (None, Source())
+        return None, UNKNOWN
+    return (values, source) if series_hash(values) == expected_hash else (None, UNKNOWN)

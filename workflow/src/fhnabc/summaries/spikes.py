@@ -38,7 +38,7 @@ def spike_rule(series: Array) -> SpikeRule:
 
 
 @inlined
-def _reaches(block: Array, level: float) -> bool:
+def _reaches(block: Array, level: np.float32) -> bool:
     reached = False
     for i in range(len(block)):
         reached |= block[i] > level

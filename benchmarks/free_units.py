@@ -1,0 +1,126 @@
+"""The measurements that docs/judging.md quotes. Run one study at a time, alone on the machine.
+
+python benchmarks/free_units.py coverage | paper_theta | false_alarms | step | length
+python benchmarks/free_units.py cells FOLDER
+"""
+
+import logging
+import resource
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binom
+
+import fhnabc
+from fhnabc.runtime.arrays import Array
+from fhnabc.sampler.priors import prior_from
+
+PAPERS_THETA = np.array([0.1, 1.5, 0.8, 0.3])
+CELLS: dict[str, dict[str, Any]] = {
+    "2019_07_24_0055_fsi.abf": {"sweep": 9, "start": 180, "duration": 460},
+    "17o05027_ic_ramp.abf": {"sweep": 1},
+    "spiking_from_beginning_to_end.txt": {"time_unit": "ms"},
+}
+LENGTH = 5000
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return low * (high / low) ** rng.random()
+
+
+def spiking_path(theta: Array, rng: np.random.Generator) -> tuple[Array, float] | None:
+    """V and its step, with 10 to 25 samples in a spike, or None if it has under five spikes."""
+    fine = min(theta[0], np.sqrt(theta[0] / theta[1])) / 20
+    trial = fhnabc.simulate(theta, 200_000 * fine, fine, int(rng.integers(2**32)))[20_000:]
+    if not (rises := np.sum(np.diff((trial > 0.3).astype(int)) == 1)):
+        return None
+    every = max(1, round(np.sum(trial > 0.3) / rises / rng.uniform(10, 25)))
+    path = fhnabc.simulate(theta, 1.1 * LENGTH * every * fine, fine, int(rng.integers(2**32)))
+    path = path[::every][-LENGTH:]
+    return (path, every * fine) if np.sum(np.diff((path > 0.3).astype(int)) == 1) >= 5 else None
+
+
+def simulated_recording(number: int, theta: Array | None) -> tuple[Array, float, Array]:
+    """Values, their step in ms, and the seven true parameters. Theta is the prior's by default."""
+    rng, prior, found = np.random.default_rng(number), prior_from("wide"), None
+    while found is None:
+        drawn = prior.quantiles(rng.random((1, 4)))[0] if theta is None else theta
+        found = spiking_path(drawn, rng)
+    path, step = found
+    gain, time_scale = log_uniform(rng, 1e-3, 1e3), log_uniform(rng, 0.3, 300)
+    noise = gain * path.std() * log_uniform(rng, 0.002, 0.3)
+    values = gain * (path + rng.uniform(-3, 3)) + noise * rng.standard_normal(LENGTH)
+    return values, step * time_scale, np.r_[drawn, gain, time_scale, noise]
+
+
+def coverage(theta: Array | None = None, count: int = 50) -> None:
+    rows = []
+    for number in range(1, count + 1):
+        values, step, truth = simulated_recording(number, theta)
+        run = fhnabc.fit(values, step, units="free", seed=number)
+        summary, check = run.summary(), run.check()
+        covered = (summary["q05"] <= truth) & (truth <= summary["q95"])
+        rows.append(covered.to_dict() | {"alarms": not check["fits"].all()})
+        ranks = run.posterior["weight"] @ (run.posterior[summary.index] < truth)
+        print(number, "ranks", ranks.round(2).tolist(), *check.index[~check["fits"]], flush=True)
+    print(pd.DataFrame(rows).sum().to_string())
+    print("The central 95% of a binomial at 0.9:", binom.interval(0.95, count, 0.9))
+
+
+def false_alarms(count: int = 100) -> None:
+    """In the paper's units, on paths made at a twentieth of the fit's step."""
+    alarms = 0
+    for number in range(1, count + 1):
+        values = fhnabc.simulate(PAPERS_THETA, 100, 0.001, number)[::20]
+        run = fhnabc.fit(values, kernel="olcm", budget=100_000, seed=number)
+        alarms += not run.check()["fits"].all()
+    print(f"{alarms} alarms in {count} fits")
+
+
+def step() -> None:
+    """How the paths' spike rate and the baseline's spread change with the step over epsilon."""
+    for theta in (PAPERS_THETA, np.array([0.028, 6.272, 3.670, 0.103])):
+        for ratio in (0.02, 0.1, 0.25, 0.5, 1):
+            path = fhnabc.simulate(theta, 300_000 * theta[0], ratio * theta[0])
+            spikes = np.sum(np.diff((path > 0.3).astype(int)) == 1)
+            spread = np.subtract(*np.quantile(path, [0.75, 0.25]))
+            print(f"theta {theta}, step {ratio} epsilon: {spikes} spikes, IQR {spread:.4f}")
+
+
+def length() -> None:
+    path = 40 * fhnabc.simulate(PAPERS_THETA, 8020, 0.02)[1000::2]
+    fhnabc.fit(path[:1000], 0.1, units="free", budget=1).check()  # compiles
+    for values in (path[:20_000], path[:200_000]):
+        started = time.perf_counter()
+        run = fhnabc.fit(values, 0.1, units="free", budget=100_000)
+        run.check()
+        seconds, spent = time.perf_counter() - started, run.iterations["simulations"].iloc[-1]
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        fitted = run.metadata["data_length"]
+        print(f"{fitted} values: {spent} simulations, {seconds:.1f} s, {megabytes:.0f} MB")
+
+
+def cells(folder: str) -> None:
+    for name, options in CELLS.items():
+        recording = fhnabc.read_recording(Path(folder, name), **options)
+        for seed in range(1, 6):
+            run = fhnabc.fit(recording.values, recording.step, units="free", seed=seed)
+            check, seconds = run.check(), run.iterations["seconds"].iloc[-1]
+            pairs = check[["observed", "median"]].head(3).round(2).to_numpy().tolist()
+            missed = check["p"][check["p"] < 0.02].round(4).to_dict()
+            print(f"{name}, seed {seed}: {seconds:.0f} s, {pairs}, {missed}", flush=True)
+
+
+STUDIES: dict[str, Callable[..., None]] = {
+    "paper_theta": lambda: coverage(PAPERS_THETA),
+    **{study.__name__: study for study in (coverage, false_alarms, step, length, cells)},
+}
+
+if __name__ == "__main__":
+    logging.disable()
+    STUDIES[sys.argv[1]](*sys.argv[2:])

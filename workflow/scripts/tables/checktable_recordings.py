@@ -1,0 +1,26 @@
+"""The model check of each recording: features of the data beside those of paths simulated from its
+posterior. This table is not in the paper.
+"""
+
+import numpy as np
+import pandas as pd
+
+from fhnabc.assessment.outcome import number
+from paper.job import Job
+from paper.labels import stand_in_note
+from paper.tables import save
+
+
+def main(job: Job) -> None:
+    numbers = job.table("checks")
+    first = numbers.feature == numbers.feature.iloc[0]
+    shown = {
+        "data": numbers.label.where(first, ""),
+        "units": numbers.units.where(first, ""),
+        "feature": numbers.feature + numbers.unit.map(lambda unit: unit and f" ({unit})"),
+        "observed": numbers.observed.map(number),
+        "90% of paths": numbers.q05.map(number) + " to " + numbers.q95.map(number),
+        "fits": np.select([numbers.p.isna(), numbers.fits], ["too few spikes", "yes"], "no"),
+    }
+    note = "A fit that passes is not proved true. This table is not in the paper."
+    save(job, numbers, pd.DataFrame(shown), note, stand_in_note(numbers.stand_in))
