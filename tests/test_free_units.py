@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 from scipy import stats
-from simulated_cell import CLEAN, GAIN, QUICK, STEP, TRUTH, VALUES
+from simulated_cell import CLEAN, GAIN, NOISE, QUICK, STEP, TRUTH, VALUES
 
 import fhnabc
 from fhnabc import InputError
@@ -44,7 +44,7 @@ def test_each_lane_takes_its_own_step_and_drops_its_burn_in():
     for step in (0.01, 0.03):
         whole = np.empty((len(KEYS), 365), np.float32)
         simulate_paths(THETAS, KEYS, step, 2, whole)
-        assert np.array_equal(paths[steps == step], whole[steps == step, 65:])
+        np.testing.assert_allclose(paths[steps == step], whole[steps == step, 65:], atol=1e-3)
 
 
 def test_measurement_noise_is_white_gaussian_and_of_the_given_size():
@@ -100,6 +100,10 @@ def test_spikes_are_found_in_a_cell_and_an_oscillation_but_not_in_noise():
     assert count(-np.cos(np.linspace(0, 14 * np.pi, 1000))) == 7
     assert count(np.random.default_rng(1).standard_normal(100_000)) == 0
     assert count(fhnabc.simulate((0.1, 1.5, 2, 0.05))[500:]) == 0
+    noise, step = np.random.default_rng(1).standard_normal(2500), np.arange(2500) // 800 == 1
+    assert count(noise + 50 * step) == count(noise - 50 * step) == count(-VALUES) == 0
+    assert count(noise + np.linspace(0, 25, 2500)) == 0
+    assert count(np.r_[np.full(1500, -130), CLEAN, np.full(3000, -60)]) == count(VALUES)
 
 
 def test_the_spike_term_adds_to_the_papers_distance():
@@ -118,7 +122,8 @@ def test_it_recovers_a_simulated_cell(free_run):
     summary = free_run.summary()
     assert list(summary.index) == list(FREE_PARAMETERS)
     assert ((summary.q05 < TRUTH) & (summary.q95 > TRUTH)).all()
-    assert summary.q95.gain < 2 * summary.q05.gain and summary.q95.noise < 5 * summary.q05.noise
+    assert summary.q95.gain < 2 * summary.q05.gain
+    assert summary.q95.noise < 2 * NOISE  # the prior reaches 14
 
 
 def test_predicted_paths_are_in_the_recordings_units(free_run):

@@ -41,9 +41,11 @@ def test_the_datas_features_are_those_of_a_plain_reckoning(free_run):
     assert list(check.index) == list(FEATURES) and check.fits.dtype == bool and check.fits.all()
     count, height, width, variation = plain.spikes(VALUES, baseline, (baseline + VALUES.max()) / 2)
     shape = VALUES.std(), stats.skew(VALUES), np.diff(VALUES).std() / VALUES.std()
-    drift = np.ptp(np.median(VALUES.reshape(10, -1), axis=1))
-    expected = [count, height, STEP * width, variation, *shape, drift]
-    np.testing.assert_allclose(check.observed, expected, rtol=1e-3)
+    low, middle, high = np.quantile(VALUES.reshape(10, -1), [0.25, 0.5, 0.75], axis=1)
+    expected = [count, height, STEP * width, variation, *shape]
+    np.testing.assert_allclose(check.observed[:-1], expected, rtol=1e-3)
+    drift = np.ptp(middle) / np.median(high - low)  # the check takes 200 of each 250 values
+    assert check.observed["drift"] == pytest.approx(drift, rel=0.1)
     assert "no misfit was found in 8 features" in str(free_run.outcome())
 
 
@@ -64,7 +66,7 @@ def test_paths_of_the_model_seldom_alarm():
         (fhnabc.simulate((0.1, 1.5, 1.3, 0.3), 100), "fires less often than the model: "),
         (1.3 * PATH, "spikes are taller than the model's"),
         (np.repeat(PATH, 2)[: len(PATH)], "spikes are wider than the model's"),
-        (np.tile(fhnabc.simulate(plain.THETA, 6)[:300], 16), "fires more regularly than"),
+        (fhnabc.simulate((0.1, 1.5, 0.2, 0.01), 100), "fires more regularly than"),
         (0.5 * PATH, "varies less than"),
         (PATH + 0.1 * np.random.default_rng(1).standard_normal(len(PATH)), "is rougher than"),
         (PATH + TIMES, "with `start` and `duration`"),
@@ -82,7 +84,7 @@ def test_each_misfit_is_named(values, words):
         (VALUES + 25 * (np.abs(np.linspace(-1, 1, 2500)) < 0.4), "drift", "drifts or steps more"),
         (VALUES + np.linspace(0, 40, 2500), "drift", "drifts or steps more"),
         (-VALUES, "skewness", "If these point down"),
-        (np.random.default_rng(1).standard_normal(2500), "roughness", "nearly white noise"),
+        (np.random.default_rng(1).standard_normal(2500), "roughness", "leaves no dynamics"),
     ],
     ids=["a step", "a drift", "upside down", "white noise"],
 )
@@ -90,6 +92,14 @@ def test_free_units_do_not_explain_away_a_wrong_trace(values, feature, words):
     outcome = fhnabc.fit(values, STEP, **FAIR).outcome()
     assert not outcome.table.fits[feature] and words in str(outcome)
     assert "`units` free" not in str(outcome)
+
+
+def test_a_drift_is_a_misfit_even_where_the_model_mimics_it():
+    slow = (0.5, 1, 0.01, 0.01)
+    values = fhnabc.simulate(slow, 1, 0.002)
+    outcome = at(slow, values, obs_step=0.002, sim_step=0.002).outcome()
+    assert outcome.table.p["drift"] > 0.05 and not outcome.table.fits["drift"]
+    assert "the method does not hold beyond 4" in str(outcome)
 
 
 def test_features_that_need_spikes_are_left_out_where_there_are_none():

@@ -21,8 +21,11 @@ FEATURES = {
     "sd": "voltage",
     "skewness": "",
     "roughness": "",
-    "drift": "voltage",
+    "drift": "",
 }
+# Beyond these the method's assumptions fail: upward spikes, some dynamics, and a steady state.
+# The model can mimic such data in a corner of a wide prior, so the paths alone would not tell.
+LIMITS = {"skewness": (-1, np.inf), "roughness": (0, 1.35), "drift": (0, 4)}
 PATHS = 2000
 MISFIT = 0.05 / len(FEATURES)  # a p: the features share a 5% chance of a false alarm (Bonferroni)
 _STRETCHES, _VALUES_PER_STRETCH = 10, 200
@@ -30,10 +33,16 @@ _ENOUGH_SPIKES = 10  # for a regularity that is not mostly chance
 
 
 def _drift(paths: Array) -> Array:
-    """The range of the medians of the ten tenths. Medians, so that spikes do not count."""
-    stride = max(1, paths.shape[1] // (_STRETCHES * _VALUES_PER_STRETCH))
-    stretches = np.array_split(paths[:, ::stride], _STRETCHES, axis=1)
-    return np.ptp([np.median(stretch, axis=1) for stretch in stretches], axis=0)
+    """The range of the ten tenths' medians, over their usual interquartile range.
+
+    Quartiles, so that spikes do not count. A ratio, so that a noisier model is no excuse.
+    """
+    size = min(paths.shape[1] // _STRETCHES, _VALUES_PER_STRETCH)
+    kept = paths[:, np.linspace(0, paths.shape[1] - 1, _STRETCHES * size).astype(int)]
+    ordered = np.sort(kept.reshape(len(paths), _STRETCHES, size), axis=2)
+    low, middle, high = (ordered[:, :, k * size // 4] for k in (1, 2, 3))
+    spread = np.maximum(np.median(high - low, axis=1), 1e-4 * np.ptp(kept, axis=1))
+    return np.ptp(middle, axis=1) / (spread + 1e-30)
 
 
 def _shape(path: Array) -> tuple[float, float, float]:
@@ -75,8 +84,13 @@ def _table(run: "Run", paths: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
 
 
+def beyond_limits(table: pd.DataFrame) -> list[str]:
+    observed = table["observed"]
+    return [name for name, (low, high) in LIMITS.items() if not low <= observed[name] <= high]
+
+
 def model_check(run: "Run", seed: int = 1) -> pd.DataFrame:
     table = _table(run, PATHS, seed)
     if table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # too close to call with so few paths
         table = _table(run, 5 * PATHS, seed)
-    return table.assign(fits=~(table["p"] <= MISFIT))
+    return table.assign(fits=~((table["p"] <= MISFIT) | table.index.isin(beyond_limits(table))))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .cautions import cautions
-from .model_check import FEATURES, model_check
+from .model_check import FEATURES, LIMITS, MISFIT, beyond_limits, model_check
 
 if TYPE_CHECKING:
     from ..results.run import Run
@@ -24,8 +24,11 @@ _MEANINGS = {
     "drift": ("The baseline drifts or steps {} than the model's", "less", "more"),
 }
 _NEAR_MISS = 0.02  # a p
-_UPSIDE_DOWN = -0.5  # a skewness
-_NEARLY_WHITE = 1.35  # a roughness. White noise has the root of 2
+_BROKEN_ASSUMPTIONS = {
+    "skewness": "The trace's large excursions point down",
+    "roughness": "The trace is nearly white noise",
+    "drift": "The baseline drifts or steps",
+}
 
 
 def number(value: float) -> str:
@@ -46,6 +49,12 @@ def with_unit(run: "Run", name: str) -> str:
 
 
 def _misfit(run: "Run", name: str, row: pd.Series) -> str:
+    if not (row["fits"] or row["p"] <= MISFIT):
+        limit = LIMITS[name][int(row["observed"] > 0)]
+        return (
+            f"{_BROKEN_ASSUMPTIONS[name]}: its {name} is {number(row['observed'])}, and the "
+            f"method does not hold beyond {limit:g}."
+        )
     sentence, *words = _MEANINGS[name]
     observed = f"{number(row['observed'])} {unit_of(run, name)}".strip()
     return (
@@ -55,16 +64,15 @@ def _misfit(run: "Run", name: str, row: pd.Series) -> str:
 
 
 def _advice(run: "Run", table: pd.DataFrame) -> list[str]:
-    observed, too_high = table["observed"], ~table["fits"] & (table["observed"] > table["median"])
+    beyond, drift = beyond_limits(table), table.loc["drift"]
+    drifts = "drift" in beyond or (not drift["fits"] and drift["observed"] > drift["median"])
     advice = {
         "The model's input is constant. Choose a stretch with no step or drift, with `start` and "
-        "`duration`.": too_high["drift"],
+        "`duration`.": drifts,
         "The model's spikes point up. If these point down, change the sign of `scale`.": (
-            observed["skewness"] < _UPSIDE_DOWN
+            "skewness" in beyond and not drifts
         ),
-        "The trace is nearly white noise, which leaves no dynamics to fit. Check the `channel`.": (
-            observed["roughness"] > _NEARLY_WHITE
-        ),
+        "White noise leaves no dynamics to fit. Check the `channel`.": "roughness" in beyond,
         "The paper's units fix the height and duration of a spike. To estimate them, fit again "
         "with `units` free.": not run.settings.is_free,
     }

@@ -21,7 +21,7 @@ MEANINGS = {
     "sd": "The standard deviation of all values.",
     "skewness": "Brief upward spikes make it high.",
     "roughness": "The sd of the changes between samples, over the sd.",
-    "drift": "The range of the medians of the series' ten tenths.",
+    "drift": "How far the baseline moves over the series, in units of its local spread.",
 }
 
 
@@ -118,7 +118,8 @@ that the data fix a combination of two parameters better than either one.</p>
 
 <h2>The model check</h2>
 <p>Each feature of the data stands beside those of paths simulated from the posterior. A misfit is
-a value so far out that chance alone would give any such value in under one fit of twenty.</p>
+a value so far out that chance alone would give any such value in under one fit of twenty. A
+skewness, roughness or drift is also one where it breaks an assumption of the method.</p>
 <div class="wide"><table>
 <tr><th>Feature</th><th>Data</th><th>90% of paths</th><th>p</th><th>Fits</th></tr>
 {% for name, row in outcome.table.iterrows() %}<tr{% if not row.fits %} class="misfit"{% endif %}>

@@ -19,12 +19,20 @@ from .priors import Prior, Proposals
 
 # (thetas, their keys, threshold) -> distances, which need be exact only below the threshold
 Distance = Callable[[Array, Array, float], Array]
+_TRUNCATIONS = 20
 
 
 def pilot_draws(prior: Prior, settings: Settings) -> tuple[Array, Array]:
     """The thetas and keys of the pilot, which is iteration 0."""
     keys = proposal_keys(iteration_key(settings.seed, 0), 0, settings.pilot)
     return prior.draw(keys).thetas, keys
+
+
+def truncated(weights: Array) -> Array:
+    """Capped until none of the N has over 1 / sqrt(N) of the total, after Ionides (2008)."""
+    for _ in range(_TRUNCATIONS):
+        weights = np.minimum(weights, weights.sum() / np.sqrt(len(weights)))
+    return weights
 
 
 @dataclass(frozen=True)
@@ -116,7 +124,7 @@ class Sampler:
         if not np.isfinite(weights).all():
             raise SamplerStopped("the weights are not finite. Choose a less extreme prior.")
         if self.settings.is_free:  # in seven dimensions, one stray particle can outweigh the rest
-            weights = np.minimum(weights, np.sqrt(len(weights)) * weights.mean())  # Ionides (2008)
+            weights = truncated(weights)
         return weights / weights.sum()
 
     def batches(self, start: int, stop: int, expected: int) -> Iterator[slice]:

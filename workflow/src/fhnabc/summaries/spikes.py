@@ -12,6 +12,7 @@ from .target import PathDistance, Target
 
 _STANDS_OUT = 6  # sds of the baseline: Gaussian noise does not get there
 _BIMODAL = 0.6  # Sarle's coefficient is 1/3 for a Gaussian, 5/9 for a ramp and 2/3 for a sine
+_STRETCHES = 10  # of the series. What lasts longer than one is a step, and no spike
 _BLOCK = 64
 # Of the count, height, width, regularity and jitter. With equal weights, the paper's distance wins
 # fits whose spikes are half as high as a cell's.
@@ -23,18 +24,6 @@ class SpikeRule(NamedTuple):
 
     baseline: float
     level: float
-
-
-def spike_rule(series: Array) -> SpikeRule:
-    """Half way from the median to the highest value, or out of reach if nothing stands out."""
-    low, baseline = np.quantile(series, [0.16, 0.5])
-    height, noise_ceiling = series.max() - baseline, _STANDS_OUT * (baseline - low)
-    z = (series - series.mean()) / series.std()
-    skewness, kurtosis = np.mean(z**3), np.mean(z**4)
-    oscillates = (max(skewness, 0) ** 2 + 1) / kurtosis > _BIMODAL
-    if height > (0 if oscillates else noise_ceiling):
-        return SpikeRule(float(baseline), float(baseline + height / 2))
-    return SpikeRule(float(baseline), float(baseline + max(noise_ceiling, series.std())))
 
 
 @inlined
@@ -82,6 +71,28 @@ def spike_features(paths: Array, rule: SpikeRule) -> Array:
     for j in range(len(paths)):
         features[j] = _features(paths[j], rule)
     return features
+
+
+def _stand_out(series: Array, height: float) -> bool:
+    """Whether the peaks rise above their own stretch, by more than its noise."""
+    stretches = np.array_split(series, _STRETCHES)
+    low, middle, top = np.transpose([np.quantile(part, [0.16, 0.5, 1]) for part in stretches])
+    z = (series - series.mean()) / series.std()
+    oscillates = (max(np.mean(z**3), 0) ** 2 + 1) / np.mean(z**4) > _BIMODAL
+    above_noise = height > _STANDS_OUT * np.median(middle - low)
+    return bool((oscillates or above_noise) and (top - middle).max() > height / 2)
+
+
+def spike_rule(series: Array) -> SpikeRule:
+    """Half way from the median to the highest value, or out of reach if the peaks are no spikes."""
+    baseline = float(np.median(series))
+    height = float(series.max()) - baseline
+    rule = SpikeRule(baseline, baseline + height / 2)
+    width = spike_features(series[np.newaxis].astype(np.float32), rule)[0, 2]
+    is_brief, points_up = width < len(series) / _STRETCHES, height > np.ptp(series) / 4
+    if is_brief and points_up and _stand_out(series, height):
+        return rule
+    return SpikeRule(baseline, baseline + max(1.5 * height, _STANDS_OUT * float(series.std())))
 
 
 @vectorised
