@@ -17,7 +17,7 @@ from fhnabc.model.lanes import simulate_lanes, simulate_paths
 from fhnabc.model.units import FREE_PARAMETERS, UNITS, measure
 from fhnabc.recordings.checks import Origin
 from fhnabc.recordings.preparing import prepare
-from fhnabc.results.posterior import diagnose
+from fhnabc.results.posterior import diagnose, quantiles
 from fhnabc.runtime.streams import proposal_keys
 from fhnabc.runtime.workers import Workers
 from fhnabc.sampler.free_prior import prior_of
@@ -121,7 +121,10 @@ def test_the_spike_term_adds_to_the_papers_distance():
 def test_it_recovers_a_simulated_cell(free_run):
     summary = free_run.summary()
     assert list(summary.index) == list(FREE_PARAMETERS)
-    assert ((summary.q05 < TRUTH) & (summary.q95 > TRUTH)).all()
+    low, high = quantiles(free_run.posterior, [0.005, 0.995])  # 7% that one of seven misses
+    assert ((low < TRUTH) & (high > TRUTH)).all()
+    rise = free_run.posterior.eval("epsilon * time_scale")  # the data fix this, but neither factor
+    assert rise.median() == pytest.approx(TRUTH[0] * TRUTH[5], rel=0.3)
     assert summary.q95.gain < 2 * summary.q05.gain
     assert summary.q95.noise < 2 * NOISE  # the prior reaches 14
 

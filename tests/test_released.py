@@ -11,7 +11,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
+from files import command
 from pandas.testing import assert_frame_equal
 from projects import ROOT
 from test_fit import assert_same
@@ -78,6 +80,15 @@ def test_stored_and_pickled_runs_open_whole(outputs):
     assert kernel is import_module("fhnabc.kernels").olcm
 
 
+def test_a_stored_run_is_checked_once_it_is_given_its_series(outputs, tmp_path, capsys):
+    v, folder = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 40), outputs[0] / "1"
+    run = fhnabc.load_run(folder)
+    assert run.series is None and run.check(v[::2]).observed["sd"] == pytest.approx(v[::2].std())
+    np.save(tmp_path / "v.npy", v)
+    done = command(capsys, "report", folder, tmp_path / "v.npy", "--file-step=0.02")
+    assert done.code == 0 and "Model check" in (folder / "report.html").read_text("utf-8")
+
+
 def missing(owner, body):
     """The public names and arguments that `body` defines and `owner` lacks."""
     for node in body:
@@ -117,10 +128,10 @@ def test_an_old_name_is_the_new_module_itself():
 def test_its_config_and_targets_plan_the_same_files(released, fresh):
     shutil.copy(released / "config.yaml", fresh)
     targets = ["all", "extras", "simulation_study", "rat_study", "fit_1554", "fig08_of_1553"]
-    command = [sys.executable, "-m", "snakemake", *targets, "--dry-run", "--cores=2"]
+    dry_run = [sys.executable, "-m", "snakemake", *targets, "--dry-run", "--cores=2"]
     plans = []
     for tree in (released, fresh):
-        done = subprocess.run(command, cwd=tree, capture_output=True, text=True, check=True)
+        done = subprocess.run(dry_run, cwd=tree, capture_output=True, text=True, check=True)
         jobs = re.findall(r"rule \w+:|output: .*", done.stdout)
         plans.append({part for job in jobs for part in job.removeprefix("output: ").split(", ")})
     then, now = plans

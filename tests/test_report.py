@@ -66,6 +66,7 @@ def test_the_command_writes_a_whole_page_that_keeps_odd_names_as_text(tmp_path, 
     page = Page(html)
     assert not {"script", "b"} & set(page.tags) and "url(" not in html
     assert f"fit of {ODD}.csv" in page.text and shlex.join(["fhnabc", *arguments]) in page.text
+    assert "Raise budget: a stored run" in page.text  # its markup is not escaped
     assert all(link.startswith("data:") for link in page.links)
     pictures = [base64.b64decode(link.split(",")[1]) for link in page.links if "png" in link[:20]]
     assert len(pictures) == 20 and all(imread(io.BytesIO(png)).std() > 0.05 for png in pictures)

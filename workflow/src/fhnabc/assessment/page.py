@@ -27,7 +27,7 @@ MEANINGS = {
 
 def prose(sentence: str) -> Markup:
     """Escaped, with the names of settings shown as code."""
-    return Markup(re.sub(r"`(\w+)`", r"<code>\1</code>", escape(sentence)))
+    return Markup(re.sub(r"`(\w+)`", r"<code>\1</code>", str(escape(sentence))))
 
 
 _PARTS = """
@@ -53,7 +53,7 @@ _PARTS = """
 <table>
 <tr><th>Parameter</th><th>Median</th><th>90% interval</th></tr>
 {% for name, row in run.summary().iterrows() %}<tr>
-<td>{{ name|with_unit }}<br><small>{{ meanings[name] }}</small></td>
+<td>{{ name|with_unit }}<small>{{ meanings[name] }}</small></td>
 <td>{{ row["median"]|number }}</td><td>{{ row.q05|number }} to {{ row.q95|number }}</td>
 </tr>{% endfor %}
 </table>
@@ -69,15 +69,15 @@ table { border-collapse: collapse; overflow-wrap: normal }
 th, td { text-align: left; vertical-align: top; padding: .3rem .9rem .3rem 0;
   border-bottom: 1px solid #eee }
 td:first-child { overflow-wrap: anywhere; min-width: 7rem }
-small { color: #555 }
+small { color: #555; font-weight: normal }
+td small { display: block; line-height: 1.25 }
 pre { white-space: pre-wrap; background: #f5f5f5; padding: .7rem }
 .verdict { border-left: .35rem solid #0072b2; background: #f1f7fb; padding: .1rem 1rem }
 .verdict.misfit { border-color: #d55e00; background: #fdf4ee }
 .verdict ul { padding-left: 1.2rem }
 tr.misfit td { color: #a84600; font-weight: 600 }
-.tiles { display: grid; grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr)) }
+.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(14.5rem, 1fr)) }
 .wide { overflow-x: auto }
-.wide img { min-width: 34rem }
 @media (max-width: 30rem) { table { font-size: .85rem } th, td { padding-right: .4rem } }
 """
 
@@ -104,7 +104,7 @@ _PAGE = """<!doctype html>
 <h2>The data beside the model</h2>
 <p>Each simulated path has its own noise, so its spikes come at other times than the data's.
 Compare their number, size and spacing.</p>
-<div class="wide">{{ image(pictures.traces) }}</div>
+{{ image(pictures.traces) }}
 <p>Below are the highest peak of the data and of 20 paths, and the paper's two summaries.</p>
 {{ tiles(pictures.summaries) }}
 
@@ -114,7 +114,7 @@ Compare their number, size and spacing.</p>
 {{ tiles(pictures.marginals) }}
 <p>Each dot below is a particle, with an area in proportion to its weight. A slanted cloud means
 that the data fix a combination of two parameters better than either one.</p>
-<div class="wide">{{ image(pictures.pairs) }}</div>
+{{ image(pictures.pairs) }}
 
 <h2>The model check</h2>
 <p>Each feature of the data stands beside those of paths simulated from the posterior. A misfit is
@@ -123,7 +123,7 @@ skewness, roughness or drift is also one where it breaks an assumption of the me
 <div class="wide"><table>
 <tr><th>Feature</th><th>Data</th><th>90% of paths</th><th>p</th><th>Fits</th></tr>
 {% for name, row in outcome.table.iterrows() %}<tr{% if not row.fits %} class="misfit"{% endif %}>
-<td>{{ name|with_unit }}<br><small>{{ meanings[name] }}</small></td>
+<td>{{ name|with_unit }}<small>{{ meanings[name] }}</small></td>
 <td>{{ row.observed|number }}</td><td>{{ row.q05|number }} to {{ row.q95|number }}</td>
 {% if row.p >= 0 %}<td>{{ "%.2g"|format(row.p) }}</td><td>{{ "yes" if row.fits else "no" }}</td>
 {% else %}<td colspan="2">too few spikes</td>{% endif %}

@@ -103,7 +103,7 @@ def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
     ax.set_yticks([])
     ax.spines["left"].set_visible(False)
     low, median, high = map(number, run.summary().loc[name, ["q05", "median", "q95"]])
-    ax.set_title(f"{median}\n{low} to {high}", fontsize="medium")
+    ax.set_title(f"{SYMBOLS.get(name, name)}: {median}\n{low} to {high}", fontsize="medium")
 
 
 def pair(ax: Axes, run: "Run", across: str, up: str) -> None:
@@ -127,7 +127,7 @@ def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
 
 def thresholds(ax: Axes, run: "Run") -> None:
     ax.plot(run.iterations["simulations"] / 1000, run.iterations["threshold"], ".-", color=BLUE)
-    ax.set(xlabel="simulations (thousands)", ylabel="threshold", yscale="log", xlim=(0, None))
+    ax.set(xlabel="simulations (thousands)", ylabel="threshold", xlim=(0, None), ylim=(0, None))
 
 
 def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:

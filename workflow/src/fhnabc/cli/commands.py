@@ -86,10 +86,8 @@ def fit_recording(arguments: Namespace, typed: str) -> None:
 def report_run(arguments: Namespace) -> None:
     run = load_run(arguments.folder)
     if arguments.file:
-        method = {
-            name: run.metadata["settings"].get(name)
-            for name in ("units", "center", "span_factor", "sim_step")
-        }
+        implied = ("obs_step", "units", "center", "span_factor", "sim_step")
+        method = {name: getattr(run.settings, name) for name in implied}
         recording, _ = _accepted(arguments, **method)
         run = run.with_series(
             recording.values, replace(recording.source, command=run.source.command)
