@@ -1,4 +1,4 @@
-"""The measurements that docs/judging.md quotes. Run one study at a time, alone on the machine.
+"""The measurements in docs/free_units.md and docs/judging.md. Time a study alone on the machine.
 
 python benchmarks/free_units.py coverage | paper_theta | false_alarms | step | length
 python benchmarks/free_units.py cells FOLDER

@@ -42,7 +42,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def real_data():
-    """The folder with 1551.mat, authors_observation.txt and 17o05027_ic_ramp.abf."""
+    """The folder with the files that docs/architecture.md lists."""
     if not (folder := os.environ.get("FHNABC_TEST_DATA")):
         pytest.skip("needs data that we may not distribute: set FHNABC_TEST_DATA to its folder")
     return Path(folder).resolve()
@@ -80,7 +80,7 @@ def finished(tmp_path_factory):
     pd.DataFrame({"time (ms)": 0.05 * np.arange(len(v)), "I (pA)": -v, "v": v}).to_csv(
         project / "data/simulated cell.csv", index=False
     )
-    printed = snakemake(project, "all", "extras", on_start=NOTE_IMPORTS)
+    printed = snakemake(project, "all", "extras", "report_of_odd", on_start=NOTE_IMPORTS)
     (project / "printed.txt").write_text(printed, "utf-8")
     return project
 

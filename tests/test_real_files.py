@@ -93,3 +93,12 @@ def test_a_voltage_trace_is_accepted_by_the_second_command(real_data, capsys, na
     flags = followed([], command(capsys, "check", real_data / name).err)
     code, out, err = command(capsys, "check", real_data / name, *flags)
     assert (code, err) == (0, "") and "It can be fitted" in out
+
+
+@pytest.mark.parametrize("name", [*ABF[:3], *TEXT, "motor_units.smr", "1554.mat"])
+def test_in_free_units_it_needs_no_scale(real_data, capsys, name):
+    arguments = ["check", real_data / name, "--units=free"]
+    first = command(capsys, *arguments)
+    flags = followed([], first.err) if first.code else []
+    assert {flag for flag in flags if flag.startswith("--")} <= {"--resample", "--duration"}
+    assert command(capsys, *arguments, *flags).code == 0

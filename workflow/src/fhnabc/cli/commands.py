@@ -70,7 +70,8 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
 
 def check_recording(arguments: Namespace) -> None:
     recording, settings = _accepted(arguments)
-    series = recording.values - (recording.values.mean() if settings.center else 0)
+    centred = settings.center and not settings.is_free  # free units keep the recording's level
+    series = recording.values - (recording.values.mean() if centred else 0)
     verdict = "Heed the warning before you fit it" if recording.doubt else "It can be fitted"
     print(f"{verdict}: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")
 

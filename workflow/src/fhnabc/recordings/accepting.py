@@ -41,9 +41,8 @@ def accept(
     """
     options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
     method = {name: value for name, value in given.items() if name not in OPTIONS}
-    settings_for(
-        usual_step, method | {"sim_step": usual_step, "thin": None}
-    )  # not the file's faults
+    # Faults that are not the file's are refused first.
+    settings_for(usual_step, method | {"sim_step": usual_step, "thin": None})
     read = reader_of(path)
     if method.get("units") == "free":
         read = partial(_in_the_likely_unit, reader_of(path, usual_step=0))
