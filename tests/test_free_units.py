@@ -203,6 +203,10 @@ def test_the_choices_follow_the_data_and_can_be_overridden():
     ready = chosen(fine, 0.01)
     assert 10 <= ready.settings.obs_step / 0.01 <= 14 and ready.settings.center
     assert ready.settings.sim_step / 2 < 0.5 * plain.THETA[0]  # the time scale is 2 ms
+    count, height, _, _ = plain.spikes(
+        v := ready.values, np.median(v), (np.median(v) + v.max()) / 2
+    )
+    assert f"has {count} spikes, {height:.3g} high" in ready.note
     assert all(f"`{name}`" in ready.note for name in ("thin", "burn_in", "kernel", "prior"))
 
     steep = fhnabc.simulate((0.005, 1.5, 0.8, 0.3), 100, 0.001)[::40]
@@ -233,7 +237,7 @@ def test_a_trace_without_spikes_is_fitted(summaries):
     [
         ({"units": "mV"}, "Choose from model, free"),
         ({"units": "free", "thin": 0}, "`thin` is 0"),
-        ({"units": "free", "thin": 100}, "too short"),
+        ({"units": "free", "thin": 100}, "Lower it.*thin=25"),
         ({"units": "free", "burn_in": -1}, "`burn_in` is -1"),
         ({"units": "free", "burn_in": 1e9}, "`burn_in` would take"),
         ({"units": "free", "prior": {"gain": [0, 5]}}, "0 < low < high"),

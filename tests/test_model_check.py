@@ -46,7 +46,6 @@ def test_the_datas_features_are_those_of_a_plain_reckoning(free_run):
     np.testing.assert_allclose(check.observed[:-1], expected, rtol=1e-3)
     drift = np.ptp(middle) / np.median(high - low)  # the check takes 200 of each 250 values
     assert check.observed["drift"] == pytest.approx(drift, rel=0.1)
-    assert "no misfit was found in 8 features" in str(free_run.outcome())
 
 
 def test_p_is_two_sided_and_counts_ties():
@@ -100,13 +99,19 @@ def test_a_drift_is_a_misfit_even_where_the_model_mimics_it():
     outcome = at(slow, values, obs_step=0.002, sim_step=0.002).outcome()
     assert outcome.table.p["drift"] > 0.05 and not outcome.table.fits["drift"]
     assert "the method does not hold beyond 4" in str(outcome)
+    assert "longer stretch" not in str(outcome)
+
+
+def test_the_rise_between_a_few_spikes_is_told_from_a_drift():
+    sawtooth = np.tile(np.r_[np.linspace(-1, -0.5, 480), np.ones(20)], 2)
+    assert "choose a longer stretch" in str(at(plain.THETA, sawtooth).outcome())
 
 
 def test_features_that_need_spikes_are_left_out_where_there_are_none():
     theta, settings = (0.1, 1.5, 2, 0.05), {"burn_in": 10, "center": True}
     outcome = at(theta, fhnabc.simulate(theta, 60)[500:], **settings).outcome()
     assert outcome.fits and outcome.table.p.isna().tolist() == [False] + [True] * 3 + [False] * 4
-    assert "in 5 features" in outcome.headline and "The data have no spikes" in outcome.headline
+    assert "in 5 features" in outcome.headline and "No spikes were found" in outcome.headline
 
 
 def test_a_scaled_fit_is_checked_and_predicted_in_the_recordings_units():
@@ -126,11 +131,24 @@ def test_a_posterior_that_still_moves_is_named():
     assert "too short to tell" in still_moving(at(plain.THETA, spreads=(0.1,)))
 
 
+def test_a_pass_is_inconclusive_while_the_posterior_moves():
+    assert "no misfit was found in 8 features" in at(plain.THETA).outcome().headline
+    moving = at(plain.THETA, spreads=(0.1, 0.05))
+    assert moving.outcome().fits and "inconclusive" in moving.plot().get_suptitle()
+
+
+def test_an_artefact_that_hides_the_spikes_is_named():
+    assert "artefact" not in str(at(plain.THETA).outcome())
+    assert "artefact" in str(at(plain.THETA, np.where(TIMES == 0.5, 4.5, PATH)).outcome())
+
+
 def test_a_prior_that_is_barely_narrowed_is_named():
     run = at(plain.THETA)
     assert not barely_narrowed(run)
     particles = run.posterior.assign(beta=prior_draws(run, 1000).beta)
     assert "the prior of beta, so its" in barely_narrowed(replace(run, particles=particles))
+    as_wide_but_elsewhere = particles.assign(beta=particles.beta + 3)
+    assert not barely_narrowed(replace(run, particles=as_wide_but_elsewhere))
 
 
 def test_a_coarse_step_is_named_with_one_that_is_fine_enough(free_run):

@@ -159,3 +159,4 @@ def test_a_stored_run_of_format_1_asks_for_its_series(tmp_path, capsys):
     done = command(capsys, "report", folder)
     assert done.code == 2 and "fhnabc report DIR FILE" in done.err
     assert "are not the" in command(capsys, "report", folder, csv(tmp_path, {"v": V})).err
+    assert "--start needs a FILE" in command(capsys, "report", folder, "--start=5").err

@@ -185,7 +185,7 @@ def test_a_recording_in_free_units_gets_the_commands_fit_and_page(copy):
     entries = yaml.safe_load(TINY.read_text())["recordings"]
     entries += [{"name": "free", "file": "data/free.csv", "label": "<free>", **own}]
     printed = snakemake(copy, "rat_study", "fit_free", "fit_1553", recordings=entries)
-    assert "Free units: the series has spikes" in printed and "Model check: " in printed
+    assert "Free units: the series has" in printed and "Model check: " in printed
 
     recording = fhnabc.read_recording(copy / "data/free.csv")
     tiny = {"budget": 2000, "particles": 40, "pilot": 200}

@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 
 _INTERVAL = [0.05, 0.5, 0.95]
 _MOVED = 0.1  # of an interval's width, by either end or by the median
-_BARELY_NARROWED = 2 / 3  # of the prior's interval
+_BARELY_NARROWED = 2 / 3  # of the prior's interval, that the posterior's still covers
 _GO_ON = "Raise `budget`: a stored run goes on from where it is."
 _COARSE_STEP = 0.5  # of epsilon
+_NARROWEST_SPIKE = 2  # samples
 
 
 def in_words(names: Sequence[str]) -> str:
@@ -66,7 +67,8 @@ def barely_narrowed(run: "Run") -> str:
     posterior, prior = (
         _interval(run, table) for table in (run.posterior, prior_draws(run, 10_000))
     )
-    names = _named(run, posterior[2] - posterior[0] > _BARELY_NARROWED * (prior[2] - prior[0]))
+    overlap = np.minimum(posterior[2], prior[2]) - np.maximum(posterior[0], prior[0])
+    names = _named(run, overlap > _BARELY_NARROWED * (prior[2] - prior[0]))
     if not names:
         return ""
     ridge = " A longer time_scale can offset a lower epsilon and a higher gamma, beta and sigma."
@@ -91,5 +93,12 @@ def coarse_step(run: "Run") -> str:
     )
 
 
-def cautions(run: "Run") -> list[str]:
-    return list(filter(None, (still_moving(run), barely_narrowed(run), coarse_step(run))))
+def narrow_spikes(run: "Run", width: float) -> str:
+    """The spikes' level comes from the highest value, so one bad sample can set it."""
+    if not width < _NARROWEST_SPIKE * run.step:
+        return ""
+    return (
+        f"What was taken for spikes is under {_NARROWEST_SPIKE} samples wide. If it is an "
+        "artefact, it hides any lower spikes: leave it out with `start` and `duration`. If not, "
+        "the series is sampled too coarsely to show their shape."
+    )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .cautions import cautions
+from .cautions import barely_narrowed, coarse_step, narrow_spikes, still_moving
 from .model_check import FEATURES, LIMITS, MISFIT, beyond_limits, model_check
 
 if TYPE_CHECKING:
@@ -21,9 +21,10 @@ _MEANINGS = {
     "sd": ("The trace varies {} than the model's", "less", "more"),
     "skewness": ("The trace is {} skewed upward than the model's", "less", "more"),
     "roughness": ("The trace is {} than the model's", "smoother", "rougher"),
-    "drift": ("The baseline drifts or steps {} than the model's", "less", "more"),
+    "drift": ("The baseline {} than the model's", "is steadier", "drifts or steps more"),
 }
 _NEAR_MISS = 0.02  # a p
+_FEW_SPIKES = 10  # under one for each of the stretches whose medians the drift compares
 _BROKEN_ASSUMPTIONS = {
     "skewness": "The trace's large excursions point down",
     "roughness": "The trace is nearly white noise",
@@ -39,7 +40,7 @@ def number(value: float) -> str:
 def unit_of(run: "Run", name: str) -> str:
     """Of a feature or a parameter."""
     if name in ("gain", "noise"):
-        return run.source.unit if abs(run.source.scale) == 1 else ""
+        return run.source.unit if abs(run.source.scale) == 1 else "after scaling"
     dimension = "time" if name == "time_scale" else FEATURES.get(name, "")
     return {"": "", "time": "ms", "voltage": run.source.unit}[dimension]
 
@@ -48,18 +49,23 @@ def with_unit(run: "Run", name: str) -> str:
     return f"{name} ({unit})" if (unit := unit_of(run, name)) else name
 
 
+def broken_limit(name: str, row: pd.Series) -> float | None:
+    """The fixed limit, if that alone makes the feature a misfit."""
+    return None if row["fits"] or row["p"] <= MISFIT else LIMITS[name][int(row["observed"] > 0)]
+
+
 def _misfit(run: "Run", name: str, row: pd.Series) -> str:
-    if not (row["fits"] or row["p"] <= MISFIT):
-        limit = LIMITS[name][int(row["observed"] > 0)]
+    if (limit := broken_limit(name, row)) is not None:
         return (
             f"{_BROKEN_ASSUMPTIONS[name]}: its {name} is {number(row['observed'])}, and the "
             f"method does not hold beyond {limit:g}."
         )
     sentence, *words = _MEANINGS[name]
     observed = f"{number(row['observed'])} {unit_of(run, name)}".strip()
+    measure = " (the intervals' sd over their mean)" if name == "spike regularity" else ""
     return (
         f"{sentence.format(words[int(row['observed'] > row['median'])])}: "
-        f"{observed} against {number(row['q05'])} to {number(row['q95'])}."
+        f"{observed} against {number(row['q05'])} to {number(row['q95'])}{measure}."
     )
 
 
@@ -67,14 +73,16 @@ def _advice(run: "Run", table: pd.DataFrame) -> list[str]:
     beyond, drift = beyond_limits(table), table.loc["drift"]
     drifts = "drift" in beyond or (not drift["fits"] and drift["observed"] > drift["median"])
     advice = {
-        "The model's input is constant. Choose a stretch with no step or drift, with `start` and "
-        "`duration`.": drifts,
+        "The model assumes a constant input. Choose a stretch with no step or drift, with `start` "
+        "and `duration`.": drifts,
+        "With so few spikes, the slow rise between them can pass for a drift. If so, choose a "
+        "longer stretch.": drifts and 0 < table.at["spike count", "observed"] < _FEW_SPIKES,
         "The model's spikes point up. If these point down, change the sign of `scale`.": (
             "skewness" in beyond and not drifts
         ),
         "White noise leaves no dynamics to fit. Check the `channel`.": "roughness" in beyond,
         "The paper's units fix the height and duration of a spike. To estimate them, fit again "
-        "with `units` free.": not run.settings.is_free,
+        "with `units` free and no `scale`.": not run.settings.is_free,
     }
     return [sentence for sentence, applies in advice.items() if applies]
 
@@ -97,23 +105,29 @@ class Outcome:
     __repr__ = __str__
 
 
-def outcome_of(run: "Run") -> Outcome:
-    table = model_check(run)
-    misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
-    compared = table["p"].count()
-    if misfits:
-        headline = (
-            f"Model check: the fit misses {len(misfits)} of {compared} features of the data. "
-            "The ranges hold 90% of the model's paths."
+def _headline(table: pd.DataFrame, is_moving: bool) -> str:
+    compared = f"{table['p'].count()} features of the data"
+    if missed := (~table["fits"]).sum():
+        verdict = (
+            f"the fit misses {missed} of {compared}. The ranges hold 90% of the model's paths."
+        )
+    elif is_moving:
+        verdict = (
+            f"inconclusive. No misfit was found in {compared}, but an unfinished posterior is "
+            "vague, and passes easily."
         )
     else:
-        headline = (
-            f"Model check: no misfit was found in {compared} features of the data. "
-            "That is no proof that the model is true."
-        )
-    if not table.at["spike count", "observed"]:
-        headline += " The data have no spikes."
+        verdict = f"no misfit was found in {compared}. That is no proof that the model is true."
+    spikes = "" if table.at["spike count", "observed"] else " No spikes were found in the data."
+    return f"Model check: {verdict}{spikes}"
+
+
+def outcome_of(run: "Run") -> Outcome:
+    table, moving = model_check(run), still_moving(run)
+    misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
     near = table[table["fits"] & (table["p"] < _NEAR_MISS)].iterrows()
     near_misses = [f"{_misfit(run, str(name), row)} That may yet be chance." for name, row in near]
     findings = misfits + near_misses + (_advice(run, table) if misfits else [])
-    return Outcome(table, headline, findings, cautions(run))
+    narrow = narrow_spikes(run, table.at["spike width", "observed"])
+    cautions = filter(None, (moving, barely_narrowed(run), coarse_step(run), narrow))
+    return Outcome(table, _headline(table, bool(moving)), findings, list(cautions))

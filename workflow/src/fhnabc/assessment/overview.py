@@ -2,13 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from ..model.units import parameters_in
 from . import panels
 from .cautions import prior_draws
-from .model_check import model_check
+from .outcome import Outcome
 from .plots import new_figure, styled
 
 if TYPE_CHECKING:
@@ -17,9 +16,8 @@ if TYPE_CHECKING:
 PRIOR_DRAWS = 100_000
 
 
-def overview(run: "Run", table: pd.DataFrame | None = None) -> Figure:
-    """`table` is the run's check, if that is at hand."""
-    table = model_check(run) if table is None else table
+def overview(run: "Run", outcome: Outcome) -> Figure:
+    table = outcome.table
     names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
     with styled():
         figure = new_figure(13, 8)
@@ -33,5 +31,6 @@ def overview(run: "Run", table: pd.DataFrame | None = None) -> Figure:
             panels.marginal(ax, run, name, prior)
     caption = "Posteriors (blue), with their medians and 90% intervals, over the priors (grey)"
     bottom.suptitle(caption, fontsize="medium")
-    figure.suptitle(run.source.title[:120], parse_math=False)
+    title = f"{run.source.title[:120]}\n{outcome.headline}".strip()
+    figure.suptitle(title, parse_math=False, fontsize="medium")
     return figure

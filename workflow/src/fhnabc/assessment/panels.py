@@ -14,7 +14,7 @@ from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
 from ..summaries.spectrum import estimate_spectrum, padded_length
 from ..summaries.target import least_bandwidth
-from .outcome import number, with_unit
+from .outcome import broken_limit, number, with_unit
 from .plots import BLUE, GREY, draw_trace, value_label
 from .predictive import frame_of, posterior_paths, predicted, recorded
 
@@ -161,28 +161,26 @@ def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:
     spectrum_axes.minorticks_off()
 
 
+def _feature(ax: Axes, y: int, name: str, row: pd.Series) -> None:
+    observed, low, high = row["observed"], row["q05"], row["q95"]
+    colour, limit = BLACK if row["fits"] else RED, broken_limit(name, row)
+    text = f"{number(observed)} against {number(low)} to {number(high)}"
+    if not np.isfinite(row["p"]):
+        text = "too few spikes"
+    elif limit is not None:
+        text = f"{number(observed)}, beyond the limit of {limit:g}"
+        ax.plot(0, y, "X", color=colour)
+    else:
+        place = (observed - (low + high) / 2) / max((high - low) / 2, 1e-30)
+        ax.plot([-1, 1], [y, y], color=BLUE, alpha=0.35, linewidth=7, solid_capstyle="butt")
+        ax.plot(np.clip(place, -3.8, 3.8), y, "o" if row["fits"] else "X", color=colour)
+    ax.text(4.3, y, text, color=colour, va="center", fontsize="small")
+
+
 def check(ax: Axes, run: "Run", table: pd.DataFrame) -> None:
     """Each feature of the data, against the range of 90% of the paths, which are all as long."""
-    for y, (_, row) in enumerate(table.iterrows()):
-        observed, low, high = row["observed"], row["q05"], row["q95"]
-        text = f"{number(observed)} against {number(low)} to {number(high)}"
-        colour = BLACK if row["fits"] else RED
-        ax.text(
-            4.3,
-            y,
-            text if np.isfinite(row["p"]) else "too few spikes",
-            color=colour,
-            va="center",
-            fontsize="small",
-        )
-        if np.isfinite(row["p"]):
-            place = (
-                (2 * observed - low - high) / (high - low)
-                if high > low
-                else 9 * np.sign(observed - low)
-            )
-            ax.plot([-1, 1], [y, y], color=BLUE, alpha=0.35, linewidth=7, solid_capstyle="butt")
-            ax.plot(np.clip(place, -3.8, 3.8), y, "o" if row["fits"] else "X", color=colour)
+    for y, (name, row) in enumerate(table.iterrows()):
+        _feature(ax, y, str(name), row)
     ax.set_yticks(
         range(len(table)), [with_unit(run, str(name)) for name in table.index], parse_math=False
     )

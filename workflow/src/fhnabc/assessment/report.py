@@ -115,7 +115,7 @@ def save_report(run: "Run", folder: StrPath, outcome: Outcome | None = None) -> 
     picture, report = Path(folder, PICTURE), Path(folder, PAGE)
     written = list(filter(may_replace, (report, picture)))
     if picture in written:
-        save_figure(overview(run, outcome.table), picture)
+        save_figure(overview(run, outcome), picture)
     if report in written:
         write_text(page_of(run, outcome), report)
     return written
@@ -125,5 +125,5 @@ def notebook_view(run: "Run") -> str:
     if run.fitted is None:
         return _render("notebook", run, outcome=None, picture=None)
     outcome = outcome_of(run)
-    picture = _picture("The data beside the fit", overview(run, outcome.table), 90)
+    picture = _picture("The data beside the fit", overview(run, outcome), 90)
     return _render("notebook", run, outcome=outcome, picture=picture)

@@ -87,10 +87,13 @@ def fit_recording(arguments: Namespace, typed: str) -> None:
 def report_run(arguments: Namespace) -> None:
     run = load_run(arguments.folder)
     if arguments.file:
+        arguments.thin = 1  # the run's step includes its thinning
         implied = ("obs_step", "units", "center", "span_factor", "sim_step")
         method = {name: getattr(run.settings, name) for name in implied}
         recording, _ = _accepted(arguments, **method)
         run = run.with_series(
             recording.values, replace(recording.source, command=run.source.command)
         )
+    elif given := [name for name in READING if getattr(arguments, name)]:
+        raise InputError(f"`{given[0]}` needs a FILE, and cannot change a stored run. Drop it.")
     _conclude(run, arguments.folder, with_report=True)

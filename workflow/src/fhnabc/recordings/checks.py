@@ -14,7 +14,7 @@ from .thinning import duration_of, start_at
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings
 _MASS_TOLERANCE = 0.1
-_OR_FREE = " Or fit with `units` free, which suits a trace in any unit and at any rate."
+_OR_FREE = " A cell's trace is better fitted with `units` free, which suits any unit and rate."
 
 
 @dataclass(frozen=True)

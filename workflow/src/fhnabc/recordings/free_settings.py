@@ -29,17 +29,19 @@ _BURN_IN = 25  # events
 
 class Pace(NamedTuple):
     samples: float  # of a spike at half its height, or else of the baseline's memory
-    spiking: bool
+    spikes: int = 0
+    height: float = 0
 
 
 def pace_of(series: Array) -> Pace:
-    values = Frame(series.mean(), float(np.ptp(series))).standardised(series)
-    count, _, width, _ = spike_features(values[None].astype(np.float32), spike_rule(values))[0]
+    frame = Frame(series.mean(), float(np.ptp(series)))
+    values = frame.standardised(series)
+    count, height, width, _ = spike_features(values[None].astype(np.float32), spike_rule(values))[0]
     if count:
-        return Pace(float(width), True)
+        return Pace(float(width), int(count), frame.unit * height)
     power = np.abs(scipy.fft.rfft(values, 2 * len(values))) ** 2
     covariances = scipy.fft.irfft(power)[1 : len(values)]  # white noise adds to lag 0 alone
-    return Pace(1 + int(np.argmax(covariances <= abs(covariances[0]) / 2)), False)
+    return Pace(1 + int(np.argmax(covariances <= abs(covariances[0]) / 2)))
 
 
 def thinning_for(series: Array) -> int:
@@ -50,11 +52,11 @@ def thinning_for(series: Array) -> int:
 def _substeps(series: Array, pace: Pace) -> int:
     """Enough for a spike's width, and for its upstroke, which takes about two epsilons."""
     wanted = _STEPS_PER_SPIKE / pace.samples
-    if pace.spiking:
+    if pace.spikes:
         # Sampling smears even an instant jump over one sample.
         upstroke = np.ptp(series) / np.abs(np.diff(series)).max() - 1
         wanted = max(wanted, _STEPS_PER_UPSTROKE / max(upstroke, 1e-3))
-    return min(math.ceil(wanted - 1e-6), _MOST_SUBSTEPS if pace.spiking else _QUIET_SUBSTEPS)
+    return min(math.ceil(wanted - 1e-6), _MOST_SUBSTEPS if pace.spikes else _QUIET_SUBSTEPS)
 
 
 def _unit_ranges(series: Array, event: float, spiking: bool) -> dict[str, list[float]]:
@@ -69,12 +71,12 @@ def _unit_ranges(series: Array, event: float, spiking: bool) -> dict[str, list[f
 
 def free_settings(series: Array, step: float, given: Mapping[str, Any]) -> dict[str, Any]:
     """What is `given`, and the rest chosen for this series."""
-    samples, spiking = pace = pace_of(series)
+    pace = pace_of(series)
     substeps = _substeps(series, pace)
-    burn_in = step * min(math.ceil(_BURN_IN * samples), len(series))
+    burn_in = step * min(math.ceil(_BURN_IN * pace.samples), len(series))
     chosen = DEFAULTS | {"sim_step": step / substeps, "burn_in": burn_in} | dict(given)
     prior = describe_prior(chosen["prior"])
-    ranges = _unit_ranges(series, step * samples, spiking)
+    ranges = _unit_ranges(series, step * pace.samples, pace.spikes > 0)
     return chosen | {"prior": prior | {name: prior.get(name, ranges[name]) for name in ranges}}
 
 
@@ -85,6 +87,15 @@ def describe_prior_briefly(prior: Mapping[str, Any]) -> str:
     names = parameters_in(prior)
     units = f"; loguniform {entries(names[4:])}" if names[4:] else ""
     return f"{prior['family']} {entries(names[:4])}{units}"
+
+
+def _in_words(pace: Pace, step: float) -> str:
+    """Hum, an artefact or a synaptic potential can pass for a spike. Their size gives them away."""
+    time = f"{pace.samples * step:.3g} ms"
+    if not pace.spikes:
+        return f"the series has no spikes, and its autocorrelation halves in {time}"
+    spikes = "1 spike" if pace.spikes == 1 else f"{pace.spikes:,} spikes"
+    return f"the series has {spikes}, {pace.height:.3g} high and {time} wide"
 
 
 def describe_choices(series: Array, settings: Settings, thin: int, given: Mapping[str, Any]) -> str:
@@ -101,7 +112,5 @@ def describe_choices(series: Array, settings: Settings, thin: int, given: Mappin
         lines += [f"`prior`: {describe_prior_briefly(describe_prior(settings.prior))}"]
     if not any(lines):
         return ""
-    samples, spiking = pace_of(series)
-    found = "spikes that are {} ms wide" if spiking else "no spikes, and a memory of {} ms"
-    opening = f"Free units: the series has {found.format(f'{samples * settings.obs_step:.3g}')}."
+    opening = f"Free units: {_in_words(pace_of(series), settings.obs_step)}."
     return "\n  ".join([f"{opening} Chosen for it, unless you set them:", *filter(None, lines)])

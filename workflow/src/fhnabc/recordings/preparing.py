@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ..errors import InputError
 from ..runtime.arrays import Array
 from ..sampler.free_prior import prior_of
 from ..settings import Settings, as_given, settings_for, whole_number
-from .checks import Origin, check_values, checked_series
+from .checks import SHORTEST, Origin, check_values, checked_series
 from .free_settings import describe_choices, free_settings, thinning_for
 
 
@@ -30,6 +31,8 @@ def prepare(
         check_values(values, step, origin)
     thin = chosen.pop("thin") if "thin" in chosen else thinning_for(values) if free else 1
     if (thin := whole_number("thin", thin, 1, 10**6)) > 1:
+        if thin > (most := (len(values) - 1) // (SHORTEST - 1)) > 0:
+            raise InputError(f"`thin` leaves under {SHORTEST} values. Lower it.", thin=most)
         values, step = values[::thin], float(f"{thin * step:.12g}")
     if free:
         check_values(values, step, origin)

@@ -39,13 +39,13 @@ class Recording:
     channels: tuple[str, ...] = ()  # all the sweep's, with their units
     sweeps: int = 1
     whole: tuple[Array, Array] | None = None  # the times and values of the whole sweep, unscaled
-    file: str = ""  # its name
+    title: str = ""  # the file's name, and the sweep if it has several
 
     @property
     def source(self) -> Source:
         """For `fit`, so that the run's pictures know the channel, its unit and the times."""
         facts = self.description, self.warnings, self.name, self.unit, self.scale, self.start
-        return Source(self.file, *facts)
+        return Source(self.title, *facts)
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _read(
         channels=tuple(each.label for each in sweep.channels),
         sweeps=sweep.count,
         whole=(elapsed(timing, len(samples)), samples),
-        file=path.name,
+        title=path.name + (f", sweep {options.sweep or 1}" if sweep.count > 1 else ""),
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer

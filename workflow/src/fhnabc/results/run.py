@@ -114,7 +114,7 @@ class Run:
         """A Matplotlib figure of the data beside posterior paths, the marginals and the check."""
         from ..assessment.overview import overview
 
-        return overview(self)
+        return overview(self, self.outcome())
 
     def write_report(self, folder: StrPath) -> None:
         """Write report.html and fit.png."""

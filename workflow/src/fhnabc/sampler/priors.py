@@ -187,6 +187,7 @@ def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
     if set(given) - set(UNITS) != {"family", *PARAMETERS} or str(given["family"]) not in _FAMILIES:
         raise InputError(
             f"A `prior` needs a family ({', '.join(_FAMILIES)}) and {', '.join(PARAMETERS)}. "
+            "With `family: loguniform`, those left out keep the ranges of the prior wide. "
             f"In free units it may also have {', '.join(UNITS)}."
         )
     description = {"family": given["family"]}
