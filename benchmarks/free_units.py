@@ -17,7 +17,9 @@ import pandas as pd
 from scipy.stats import binom
 
 import fhnabc
+from fhnabc.assessment.cautions import still_moving
 from fhnabc.runtime.arrays import Array
+from fhnabc.sampler.free_prior import prior_of
 from fhnabc.sampler.priors import prior_from
 
 PAPERS_THETA = np.array([0.1, 1.5, 0.8, 0.3])
@@ -58,18 +60,24 @@ def simulated_recording(number: int, theta: Array | None) -> tuple[Array, float,
     return values, step * time_scale, np.r_[drawn, gain, time_scale, noise]
 
 
-def coverage(theta: Array | None = None, count: int = 50) -> None:
+def coverage(theta: Array | None = None, count: int = 100) -> None:
     rows = []
     for number in range(1, count + 1):
         values, step, truth = simulated_recording(number, theta)
         run = fhnabc.fit(values, step, units="free", seed=number)
         summary, check = run.summary(), run.check()
         covered = (summary["q05"] <= truth) & (truth <= summary["q95"])
-        rows.append(covered.to_dict() | {"alarms": not check["fits"].all()})
+        facts = {
+            "in the prior": prior_of(run.settings).allows(truth[np.newaxis])[0],
+            "alarms": not check["fits"].all(),
+            "still moving": bool(still_moving(run)),
+        }
+        rows.append(covered.to_dict() | facts)
         ranks = run.posterior["weight"] @ (run.posterior[summary.index] < truth)
         print(number, "ranks", ranks.round(2).tolist(), *check.index[~check["fits"]], flush=True)
-    print(pd.DataFrame(rows).sum().to_string())
-    print("The central 95% of a binomial at 0.9:", binom.interval(0.95, count, 0.9))
+    print(pd.DataFrame(rows).groupby(np.arange(count) // 50).sum().to_string())
+    for size in sorted({50, count}):
+        print(f"The central 95% of a binomial({size}, 0.9):", *binom.interval(0.95, size, 0.9))
 
 
 def false_alarms(count: int = 100) -> None:
@@ -117,7 +125,7 @@ def cells(folder: str) -> None:
 
 
 STUDIES: dict[str, Callable[..., None]] = {
-    "paper_theta": lambda: coverage(PAPERS_THETA),
+    "paper_theta": lambda: coverage(PAPERS_THETA, 50),
     **{study.__name__: study for study in (coverage, false_alarms, step, length, cells)},
 }
 

@@ -203,9 +203,8 @@ def test_the_choices_follow_the_data_and_can_be_overridden():
     ready = chosen(fine, 0.01)
     assert 10 <= ready.settings.obs_step / 0.01 <= 14 and ready.settings.center
     assert ready.settings.sim_step / 2 < 0.5 * plain.THETA[0]  # the time scale is 2 ms
-    count, height, _, _ = plain.spikes(
-        v := ready.values, np.median(v), (np.median(v) + v.max()) / 2
-    )
+    baseline, top = np.median(ready.values), ready.values.max()
+    count, height, _, _ = plain.spikes(ready.values, baseline, (baseline + top) / 2)
     assert f"has {count} spikes, {height:.3g} high" in ready.note
     assert all(f"`{name}`" in ready.note for name in ("thin", "burn_in", "kernel", "prior"))
 

@@ -64,7 +64,7 @@ def _unit_ranges(series: Array, event: float, spiking: bool) -> dict[str, list[f
     gain, sd = float(np.ptp(series)) / 2, float(series.std())
     return {
         "gain": [0.3 * gain, (5 if spiking else 300) * gain],
-        "time_scale": [event / 4, 100 * event],
+        "time_scale": [event / 10, 100 * event],
         "noise": [0.001 * sd, 0.7 * sd],  # up to half the variance
     }
 
