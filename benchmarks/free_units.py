@@ -1,6 +1,6 @@
 """The measurements in docs/free_units.md and docs/judging.md. Time a study alone on the machine.
 
-python benchmarks/free_units.py coverage | paper_theta | false_alarms | step | length
+python benchmarks/free_units.py coverage | false_alarms | length
 python benchmarks/free_units.py cells FOLDER
 """
 
@@ -17,9 +17,8 @@ import pandas as pd
 from scipy.stats import binom
 
 import fhnabc
-from fhnabc.assessment.cautions import still_moving
+from fhnabc.assessment.cautions import coarse_step, still_moving
 from fhnabc.runtime.arrays import Array
-from fhnabc.sampler.free_prior import prior_of
 from fhnabc.sampler.priors import prior_from
 
 PAPERS_THETA = np.array([0.1, 1.5, 0.8, 0.3])
@@ -47,11 +46,11 @@ def spiking_path(theta: Array, rng: np.random.Generator) -> tuple[Array, float] 
     return (path, every * fine) if np.sum(np.diff((path > 0.3).astype(int)) == 1) >= 5 else None
 
 
-def simulated_recording(number: int, theta: Array | None) -> tuple[Array, float, Array]:
-    """Values, their step in ms, and the seven true parameters. Theta is the prior's by default."""
+def simulated_recording(number: int) -> tuple[Array, float, Array]:
+    """Values, their step in ms, and the seven true parameters. Theta is drawn from the prior."""
     rng, prior, found = np.random.default_rng(number), prior_from("wide"), None
     while found is None:
-        drawn = prior.quantiles(rng.random((1, 4)))[0] if theta is None else theta
+        drawn = prior.quantiles(rng.random((1, 4)))[0]
         found = spiking_path(drawn, rng)
     path, step = found
     gain, time_scale = log_uniform(rng, 1e-3, 1e3), log_uniform(rng, 0.3, 300)
@@ -60,24 +59,25 @@ def simulated_recording(number: int, theta: Array | None) -> tuple[Array, float,
     return values, step * time_scale, np.r_[drawn, gain, time_scale, noise]
 
 
-def coverage(theta: Array | None = None, count: int = 100) -> None:
+def coverage() -> None:
+    """The defaults were chosen on the first 100 recordings, so this takes the next 50."""
     rows = []
-    for number in range(1, count + 1):
-        values, step, truth = simulated_recording(number, theta)
+    for number in range(101, 151):
+        values, step, truth = simulated_recording(number)
         run = fhnabc.fit(values, step, units="free", seed=number)
         summary, check = run.summary(), run.check()
         covered = (summary["q05"] <= truth) & (truth <= summary["q95"])
         facts = {
-            "in the prior": prior_of(run.settings).allows(truth[np.newaxis])[0],
             "alarms": not check["fits"].all(),
             "still moving": bool(still_moving(run)),
+            "coarse step": bool(coarse_step(run)),
         }
         rows.append(covered.to_dict() | facts)
         ranks = run.posterior["weight"] @ (run.posterior[summary.index] < truth)
-        print(number, "ranks", ranks.round(2).tolist(), *check.index[~check["fits"]], flush=True)
-    print(pd.DataFrame(rows).groupby(np.arange(count) // 50).sum().to_string())
-    for size in sorted({50, count}):
-        print(f"The central 95% of a binomial({size}, 0.9):", *binom.interval(0.95, size, 0.9))
+        said = [name for name, is_said in facts.items() if is_said]
+        print(number, "ranks", ranks.round(2).tolist(), said, flush=True)
+    print(pd.DataFrame(rows).sum().to_string())
+    print("The central 95% of a binomial at 0.9:", *binom.interval(0.95, len(rows), 0.9))
 
 
 def false_alarms(count: int = 100) -> None:
@@ -88,16 +88,6 @@ def false_alarms(count: int = 100) -> None:
         run = fhnabc.fit(values, kernel="olcm", budget=100_000, seed=number)
         alarms += not run.check()["fits"].all()
     print(f"{alarms} alarms in {count} fits")
-
-
-def step() -> None:
-    """How the paths' spike rate and the baseline's spread change with the step over epsilon."""
-    for theta in (PAPERS_THETA, np.array([0.028, 6.272, 3.670, 0.103])):
-        for ratio in (0.02, 0.1, 0.25, 0.5, 1):
-            path = fhnabc.simulate(theta, 300_000 * theta[0], ratio * theta[0])
-            spikes = np.sum(np.diff((path > 0.3).astype(int)) == 1)
-            spread = np.subtract(*np.quantile(path, [0.75, 0.25]))
-            print(f"theta {theta}, step {ratio} epsilon: {spikes} spikes, IQR {spread:.4f}")
 
 
 def length() -> None:
@@ -116,7 +106,7 @@ def length() -> None:
 def cells(folder: str) -> None:
     for name, options in CELLS.items():
         recording = fhnabc.read_recording(Path(folder, name), **options)
-        for seed in range(1, 6):
+        for seed in range(1, 4):
             run = fhnabc.fit(recording.values, recording.step, units="free", seed=seed)
             check, seconds = run.check(), run.iterations["seconds"].iloc[-1]
             pairs = check[["observed", "median"]].head(3).round(2).to_numpy().tolist()
@@ -124,11 +114,8 @@ def cells(folder: str) -> None:
             print(f"{name}, seed {seed}: {seconds:.0f} s, {pairs}, {missed}", flush=True)
 
 
-STUDIES: dict[str, Callable[..., None]] = {
-    "paper_theta": lambda: coverage(PAPERS_THETA, 50),
-    **{study.__name__: study for study in (coverage, false_alarms, step, length, cells)},
-}
+STUDIES: list[Callable[..., None]] = [coverage, false_alarms, length, cells]
 
 if __name__ == "__main__":
     logging.disable()
-    STUDIES[sys.argv[1]](*sys.argv[2:])
+    {study.__name__: study for study in STUDIES}[sys.argv[1]](*sys.argv[2:])

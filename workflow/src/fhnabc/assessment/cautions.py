@@ -20,7 +20,7 @@ _INTERVAL = [0.05, 0.5, 0.95]
 _MOVED = 0.1  # of an interval's width, by either end or by the median
 _BARELY_NARROWED = 2 / 3  # of the prior's interval, that the posterior's still covers
 _GO_ON = "Raise `budget`: a stored run goes on from where it is."
-_COARSE_STEP = 0.5  # of epsilon
+_COARSE_STEP = 0.25  # of epsilon
 _NARROWEST_SPIKE = 2  # samples
 
 

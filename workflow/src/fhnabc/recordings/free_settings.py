@@ -22,7 +22,7 @@ DEFAULTS: dict[str, Any] = {
     "budget": 500_000,
 }
 _SAMPLES_PER_EVENT, _FEWEST_VALUES = 12, 2000  # that thinning leaves
-_STEPS_PER_SPIKE, _STEPS_PER_UPSTROKE = 24, 4
+_STEPS_PER_SPIKE, _STEPS_PER_UPSTROKE = 24, 12
 _QUIET_SUBSTEPS, _MOST_SUBSTEPS = 2, 12  # simulation steps for each value
 _BURN_IN = 25  # events
 
@@ -50,7 +50,10 @@ def thinning_for(series: Array) -> int:
 
 
 def _substeps(series: Array, pace: Pace) -> int:
-    """Enough for a spike's width, and for its upstroke, which takes about two epsilons."""
+    """Enough for a spike's width, and for its upstroke, which takes two to three epsilons.
+
+    On a clean, regular trace, a step of a third of epsilon already doubles epsilon's estimate.
+    """
     wanted = _STEPS_PER_SPIKE / pace.samples
     if pace.spikes:
         # Sampling smears even an instant jump over one sample.
