@@ -1,6 +1,6 @@
 """A run in one picture: fit.png."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import Figure
 
@@ -13,24 +13,27 @@ from .plots import new_figure, styled
 if TYPE_CHECKING:
     from ..results.run import Run
 
-PRIOR_DRAWS = 100_000
+PRIOR_DRAWS = 50_000
 
 
 def overview(run: "Run", outcome: Outcome) -> Figure:
     table = outcome.table
     names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
     with styled():
-        figure = new_figure(13, 8)
-        grid = figure.add_gridspec(3, 2, height_ratios=[1.5, 1.5, 1.1], width_ratios=[1.6, 1])
-        parts = grid[:2, 0], grid[0, 1], grid[1, 1], grid[2, :]
-        left, peaks, check, bottom = map(figure.add_subfigure, parts)
-        panels.traces(left.subplots(4), run)
-        panels.highest_peaks(peaks.subplots(), run, table.at["spike width", "observed"])
-        panels.check(check.subplots(), run, table)
-        for ax, name in zip(bottom.subplots(1, len(names)), names, strict=True):
+        figure = new_figure(13, 8, layout=None)  # fixed margins take half the time
+
+        def axes(rows: int, columns: int, *box: float, **gaps: float) -> Any:
+            margins = dict(zip(("left", "right", "bottom", "top"), box, strict=True))
+            return figure.subplots(rows, columns, gridspec_kw=margins | gaps)
+
+        panels.traces(axes(4, 1, 0.07, 0.58, 0.34, 0.89, hspace=0.4), run)
+        width = table.at["spike width", "observed"]
+        panels.highest_peaks(axes(1, 1, 0.66, 0.99, 0.66, 0.91), run, width)
+        panels.check(axes(1, 1, 0.71, 0.99, 0.3, 0.56), run, table)
+        for ax, name in zip(axes(1, len(names), 0.03, 0.98, 0.065, 0.18), names, strict=True):
             panels.marginal(ax, run, name, prior)
     caption = "Posteriors (blue), with their medians and 90% intervals, over the priors (grey)"
-    bottom.suptitle(caption, fontsize="medium")
+    figure.text(0.5, 0.245, caption, ha="center")
     title = f"{run.source.title[:120]}\n{outcome.headline}".strip()
     figure.suptitle(title, parse_math=False, fontsize="medium")
     return figure

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ..model.units import parameters_in
 from ..results.posterior import quantiles
 from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
@@ -45,8 +44,7 @@ def _parameter_axis(ax: Axes, which: str, run: "Run", name: str, ends: Sequence[
 
 def _ends(run: "Run", tables: Sequence[pd.DataFrame], name: str, margin: float) -> list[float]:
     """A range that holds nearly all the weight of each table."""
-    column = parameters_in(run.particles).index(name)
-    ends = np.concatenate([quantiles(table, [0.001, 0.999])[:, column] for table in tables])
+    ends = np.concatenate([quantiles(table[[name, "weight"]], [0.001, 0.999]) for table in tables])
     low, high = ends.min(), ends.max() * (1 + 1e-6)
     if run.settings.is_free:
         return [low / (high / low) ** margin, high * (high / low) ** margin]

@@ -4,7 +4,7 @@ import io
 import warnings
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Literal
 
 import matplotlib as mpl
 import numpy as np
@@ -30,8 +30,10 @@ class _ShownFigure(Figure):
         return png_of(self, 90)
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return _ShownFigure((width, height), layout="constrained")
+def new_figure(
+    width: float, height: float, layout: Literal["constrained"] | None = "constrained"
+) -> Figure:
+    return _ShownFigure((width, height), layout=layout)
 
 
 def styled() -> AbstractContextManager[None]:

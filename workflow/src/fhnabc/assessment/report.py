@@ -21,7 +21,7 @@ from . import page, panels
 from .cautions import prior_draws
 from .outcome import Outcome, number, outcome_of, with_unit
 from .overview import PRIOR_DRAWS, overview
-from .plots import new_figure, png_of, save_figure, styled
+from .plots import png_of, save_figure, styled
 
 if TYPE_CHECKING:
     from ..results.run import Run
@@ -64,7 +64,8 @@ def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
     names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
     iterations = run.particles.groupby("iteration")
     history = np.array([quantiles(rows, [0.05, 0.5, 0.95]) for _, rows in iterations])
-    panels.traces((traces := new_figure(8, 5.6)).subplots(4), run)
+    margins = {"left": 0.11, "right": 0.99, "bottom": 0.09, "top": 0.95, "hspace": 0.35}
+    panels.traces((traces := Figure((8, 5.6))).subplots(4, gridspec_kw=margins), run)
     panels.summaries(density := _tile_axes(), spectrum := _tile_axes(), run)
     width = outcome.table.at["spike width", "observed"]
     return {

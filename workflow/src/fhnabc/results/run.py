@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,7 @@ class Run:
 
         return notebook_view(self)
 
-    @property
+    @cached_property
     def settings(self) -> Settings:
         return Settings(**self.metadata["settings"])
 
