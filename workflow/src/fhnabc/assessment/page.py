@@ -68,7 +68,7 @@ h2 { font-size: 1.2rem; margin-top: 2.2rem; border-bottom: 1px solid #ddd }
 table { border-collapse: collapse; overflow-wrap: normal }
 th, td { text-align: left; vertical-align: top; padding: .3rem .9rem .3rem 0;
   border-bottom: 1px solid #eee }
-td:first-child { overflow-wrap: anywhere; min-width: 7rem }
+td:first-child { overflow-wrap: anywhere; min-width: 5.5rem }
 small { color: #555; font-weight: normal }
 td small { display: block; line-height: 1.25 }
 pre { white-space: pre-wrap; background: #f5f5f5; padding: .7rem }

@@ -150,6 +150,7 @@ def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:
         if ax is density_axes:
             seen = places[k][np.fmax(high, curves(series)[k]) > 1e-3 * curves(series)[k].max()]
             ax.set(xlim=(seen.min(), seen.max()) if len(seen) > 1 else None, ylim=(0, None))
+    density_axes.locator_params("x", nbins=4)
     density_axes.set_xlabel(_values(run), parse_math=False)
     density_axes.set_ylabel("invariant density")
     density_axes.legend(frameon=False, fontsize="small")

@@ -64,7 +64,7 @@ def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
     names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
     iterations = run.particles.groupby("iteration")
     history = np.array([quantiles(rows, [0.05, 0.5, 0.95]) for _, rows in iterations])
-    margins = {"left": 0.11, "right": 0.99, "bottom": 0.09, "top": 0.95, "hspace": 0.35}
+    margins = {"left": 0.11, "right": 0.97, "bottom": 0.09, "top": 0.95, "hspace": 0.35}
     panels.traces((traces := Figure((8, 5.6))).subplots(4, gridspec_kw=margins), run)
     panels.summaries(density := _tile_axes(), spectrum := _tile_axes(), run)
     width = outcome.table.at["spike width", "observed"]
