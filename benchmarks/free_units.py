@@ -1,6 +1,6 @@
 """The measurements in docs/free_units.md and docs/judging.md. Time a study alone on the machine.
 
-python benchmarks/free_units.py coverage | false_alarms | length
+python benchmarks/free_units.py coverage | papers_theta | false_alarms | length
 python benchmarks/free_units.py cells FOLDER
 """
 
@@ -46,11 +46,11 @@ def spiking_path(theta: Array, rng: np.random.Generator) -> tuple[Array, float] 
     return (path, every * fine) if np.sum(np.diff((path > 0.3).astype(int)) == 1) >= 5 else None
 
 
-def simulated_recording(number: int) -> tuple[Array, float, Array]:
-    """Values, their step in ms, and the seven true parameters. Theta is drawn from the prior."""
+def simulated_recording(number: int, theta: Array | None) -> tuple[Array, float, Array]:
+    """Values, their step in ms, and the seven true parameters. Theta is the prior's by default."""
     rng, prior, found = np.random.default_rng(number), prior_from("wide"), None
     while found is None:
-        drawn = prior.quantiles(rng.random((1, 4)))[0]
+        drawn = prior.quantiles(rng.random((1, 4)))[0] if theta is None else theta
         found = spiking_path(drawn, rng)
     path, step = found
     gain, time_scale = log_uniform(rng, 1e-3, 1e3), log_uniform(rng, 0.3, 300)
@@ -59,11 +59,11 @@ def simulated_recording(number: int) -> tuple[Array, float, Array]:
     return values, step * time_scale, np.r_[drawn, gain, time_scale, noise]
 
 
-def coverage() -> None:
+def coverage(theta: Array | None = None) -> None:
     """The defaults were chosen on the first 100 recordings, so this takes the next 50."""
     rows = []
     for number in range(101, 151):
-        values, step, truth = simulated_recording(number)
+        values, step, truth = simulated_recording(number, theta)
         run = fhnabc.fit(values, step, units="free", seed=number)
         summary, check = run.summary(), run.check()
         covered = (summary["q05"] <= truth) & (truth <= summary["q95"])
@@ -78,6 +78,10 @@ def coverage() -> None:
         print(number, "ranks", ranks.round(2).tolist(), said, flush=True)
     print(pd.DataFrame(rows).sum().to_string())
     print("The central 95% of a binomial at 0.9:", *binom.interval(0.95, len(rows), 0.9))
+
+
+def papers_theta() -> None:
+    coverage(PAPERS_THETA)
 
 
 def false_alarms(count: int = 100) -> None:
@@ -114,7 +118,7 @@ def cells(folder: str) -> None:
             print(f"{name}, seed {seed}: {seconds:.0f} s, {pairs}, {missed}", flush=True)
 
 
-STUDIES: list[Callable[..., None]] = [coverage, false_alarms, length, cells]
+STUDIES: list[Callable[..., None]] = [coverage, papers_theta, false_alarms, length, cells]
 
 if __name__ == "__main__":
     logging.disable()

@@ -12,6 +12,7 @@ from simulated_cell import FAIR, STEP, VALUES
 import fhnabc
 from fhnabc.assessment.cautions import barely_narrowed, coarse_step, prior_draws, still_moving
 from fhnabc.assessment.model_check import FEATURES, compare
+from fhnabc.assessment.outcome import near_misses
 from fhnabc.model.splitting import PARAMETERS
 from fhnabc.results.provenance import describe_run
 from fhnabc.settings import Settings
@@ -135,6 +136,13 @@ def test_a_pass_is_inconclusive_while_the_posterior_moves():
     assert "no misfit was found in 8 features" in at(plain.THETA).outcome().headline
     moving = at(plain.THETA, spreads=(0.1, 0.05))
     assert moving.outcome().fits and "inconclusive" in moving.plot().get_suptitle()
+
+
+def test_many_features_on_the_edge_are_named_though_none_is_a_misfit():
+    table = (run := at(plain.THETA)).check()
+    assert not near_misses(run, table.assign(p=[0.05] * 3 + [0.5] * 5))
+    (sentence,) = near_misses(run, table.assign(p=[0.05] * 4 + [0.5] * 4))
+    assert sentence.endswith(": spike count, spike height, spike width and spike regularity.")
 
 
 def test_an_artefact_that_hides_the_spikes_is_named():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .cautions import barely_narrowed, coarse_step, narrow_spikes, still_moving
+from .cautions import barely_narrowed, coarse_step, in_words, narrow_spikes, still_moving
 from .model_check import FEATURES, LIMITS, MISFIT, beyond_limits, model_check
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _MEANINGS = {
     "roughness": ("The trace is {} than the model's", "smoother", "rougher"),
     "drift": ("The baseline {} than the model's", "is steadier", "drifts or steps more"),
 }
-_NEAR_MISS = 0.02  # a p
+_NEAR_MISS, _OUTSIDE = 0.02, 0.1  # values of p
 _FEW_SPIKES = 10  # under one for each of the stretches whose medians the drift compares
 _BROKEN_ASSUMPTIONS = {
     "skewness": "The trace's large excursions point down",
@@ -67,6 +67,15 @@ def _misfit(run: "Run", name: str, row: pd.Series) -> str:
         f"{sentence.format(words[int(row['observed'] > row['median'])])}: "
         f"{observed} against {number(row['q05'])} to {number(row['q95'])}{measure}."
     )
+
+
+def near_misses(run: "Run", table: pd.DataFrame) -> list[str]:
+    near = table[table["fits"] & (table["p"] < _NEAR_MISS)].iterrows()
+    found = [f"{_misfit(run, str(name), row)} That may yet be chance." for name, row in near]
+    outside = [str(name) for name in table.index[table["p"] < _OUTSIDE]]
+    if table["fits"].all() and len(outside) >= len(table) / 2:
+        found += [f"Many features lie outside the range of 90% of the paths: {in_words(outside)}."]
+    return found
 
 
 def _advice(run: "Run", table: pd.DataFrame) -> list[str]:
@@ -125,9 +134,7 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
 def outcome_of(run: "Run") -> Outcome:
     table, moving = model_check(run), still_moving(run)
     misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
-    near = table[table["fits"] & (table["p"] < _NEAR_MISS)].iterrows()
-    near_misses = [f"{_misfit(run, str(name), row)} That may yet be chance." for name, row in near]
-    findings = misfits + near_misses + (_advice(run, table) if misfits else [])
+    findings = misfits + near_misses(run, table) + (_advice(run, table) if misfits else [])
     narrow = narrow_spikes(run, table.at["spike width", "observed"])
     cautions = filter(None, (moving, barely_narrowed(run), coarse_step(run), narrow))
     return Outcome(table, _headline(table, bool(moving)), findings, list(cautions))
