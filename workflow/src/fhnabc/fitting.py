@@ -1,11 +1,11 @@
 """`fit`: from a series to a run."""
 
 import logging
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from .errors import Cures, InputError, SamplerStopped, with_all_cures
@@ -16,7 +16,7 @@ from .recordings.source import UNKNOWN, Source
 from .recordings.thinning import first_sample, thin_and_cut
 from .results.checkpoints import RunFolder
 from .results.provenance import describe_run
-from .results.run import Run, to_columns
+from .results.run import Run, tables_of
 from .runtime.arrays import as_vector
 from .runtime.storage import StrPath
 from .runtime.streams import proposal_keys
@@ -26,6 +26,7 @@ from .sampler.free_prior import prior_of
 from .sampler.mixture import GaussianMixture
 from .sampler.population import Population, State
 from .sampler.progress import reporter
+from .sampler.refinement import Refiner
 from .sampler.smc import Sampler
 from .settings import Settings, whole_number
 
@@ -54,10 +55,11 @@ def fit(
     """Fit the model to the voltages v, which are `obs_step` apart.
 
     `start` and `duration` choose a window of v, in ms. `scale` multiplies it, and `thin` keeps
-    one value in so many. `settings` are units, budget, seed, prior, kernel, summaries, center,
-    particles, percentile, pilot, sim_step, burn_in, span_factor and max_overshoot. No other
-    argument changes the particles. With units="free", those not given are chosen from the data.
-    A recording's `source` labels the run's pictures.
+    one value in so many. `settings` are units, refine, budget, seed, prior, kernel, summaries,
+    center, particles, percentile, pilot, sim_step, burn_in, span_factor, least_bandwidth and
+    max_overshoot. No other argument changes the particles. With units="free", those not given are
+    chosen from the data. With refine=True, the run's posterior is the refined one, unless its
+    warnings say otherwise. A recording's `source` labels the run's pictures.
 
     With `out`, the run is stored in that folder, and resumes from its checkpoint there.
     `overwrite` lets it replace a different run. `progress` shows a bar on a terminal.
@@ -88,11 +90,15 @@ def fit(
         prior = prior_of(chosen)
         distance = SimulatedDistance(series, prior, chosen, workers, early_rejection)
         sampler = Sampler(prior, distance, chosen, workers, batch_size)
-        _compile(sampler)
-        state, metadata["stopped"] = _sample(sampler, state, folder, progress)
+        _compile(sampler, distance)
+        state, metadata["stopped"] = _sample(sampler.run, state, chosen, folder, progress)
+        state = State(state.populations, rounds=state.rounds if chosen.refine else ())
+        if chosen.refine:
+            state, _ = _sample(Refiner(sampler, distance.gaps).run, state, chosen, folder, False)
 
-    particles, iterations = map(pd.DataFrame, to_columns(state.populations))
-    return _stored(Run(particles, iterations, metadata, window, source), folder)
+    if state.verdict is not None:
+        metadata["refinement"] = state.verdict._asdict()
+    return _stored(Run(*tables_of(state), metadata, window, source), folder)
 
 
 def _stored(run: Run, folder: RunFolder | None) -> Run:
@@ -115,11 +121,13 @@ def _prepare(
     return ready, origin
 
 
-def _compile(sampler: Sampler) -> None:
+def _compile(sampler: Sampler, distance: SimulatedDistance) -> None:
     """Call each compiled function once, so that no iteration's time includes compilation."""
     keys = proposal_keys(np.uint64(0), 0, 1)
     thetas = sampler.prior.draw(keys).thetas
-    sampler.distance(thetas, keys, np.inf)
+    distance(thetas, keys, np.inf)
+    if sampler.settings.refine:
+        distance.gaps(thetas, keys, sampler.settings.sim_step)
     single = Population(np.inf, thetas, weights=np.ones(1))
     tiny = np.diag((1e-9 * sampler.prior.coordinates(thetas)[0]) ** 2)
     mixture = GaussianMixture(single, tiny[np.newaxis], sampler.prior)
@@ -127,13 +135,17 @@ def _compile(sampler: Sampler) -> None:
 
 
 def _sample(
-    sampler: Sampler, start: State, folder: RunFolder | None, bar: bool
+    run: Callable[[State], Iterator[State]],
+    start: State,
+    settings: Settings,
+    folder: RunFolder | None,
+    bar: bool,
 ) -> tuple[State, str | None]:
     """The last state, and the reason if the sampler stopped before its budget."""
     state = start
     try:
-        with reporter(start, sampler.settings.budget, bar) as report:
-            for state in sampler.run(start):
+        with reporter(start, settings.budget, bar) as report:
+            for state in run(start):
                 if folder:
                     folder.save_if_due(state)
                 report(state)

@@ -65,6 +65,8 @@ class Settings:
     seed: int = 1
     units: str = "model"
     burn_in: float = 0
+    refine: bool = False
+    least_bandwidth: float = 0
 
     def __post_init__(self) -> None:
         for name, limits in _WHOLE_RANGES.items():
@@ -76,7 +78,12 @@ class Settings:
             object.__setattr__(self, name, float(value))
         if not (isinstance(self.burn_in, Real) and 0 <= self.burn_in < math.inf):
             raise InputError(f"`burn_in` is {self.burn_in!r}. Give a number of ms, from 0 up.")
-        object.__setattr__(self, "burn_in", float(self.burn_in))
+        if not (isinstance(self.least_bandwidth, Real) and 0 <= self.least_bandwidth <= 1):
+            raise InputError(f"`least_bandwidth` is {self.least_bandwidth!r}. Give 0 to 1.")
+        if self.refine not in (True, False):
+            raise InputError(f"`refine` is {self.refine!r}. Give True or False.")
+        for name, kind in (("burn_in", float), ("least_bandwidth", float), ("refine", bool)):
+            object.__setattr__(self, name, kind(getattr(self, name)))
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")

@@ -49,6 +49,9 @@ def _named(run: "Run", chosen: Array) -> list[str]:
 
 def still_moving(run: "Run") -> str:
     """Compares the posterior with the one that half the simulations, or fewer, had given."""
+    if run.refinement and run.is_refined:
+        return "" if run.refinement.settled else f"The refinement is still moving. {_GO_ON}"
+    run = run.unrefined
     spent, ess = run.iterations["simulations"], run.iterations["ess"].to_numpy()
     if not (earlier := int(np.sum(spent <= spent.iloc[-1] / 2))):
         return f"The run is too short to tell whether the posterior is still moving. {_GO_ON}"

@@ -1,5 +1,6 @@
 """The model check and the cautions, in plain words."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -32,9 +33,19 @@ _BROKEN_ASSUMPTIONS = {
 }
 
 
-def number(value: float) -> str:
-    """Three significant digits, without an exponent where a person would write none."""
-    return f"{float(f'{value:.3g}'):g}" if np.isfinite(value) else "–"
+def number(value: float, digits: int = 3) -> str:
+    """That many significant digits, without an exponent where a person would write none."""
+    return f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}" if np.isfinite(value) else "–"
+
+
+def estimates(run: "Run") -> pd.DataFrame:
+    """Medians and 90% intervals as text, with enough digits to tell the ends apart."""
+
+    def written(row: pd.Series) -> pd.Series:
+        sharpness = row["q95"] / max(row["q95"] - row["q05"], 1e-9 * row["q95"])
+        return row.map(lambda value: number(value, max(3, 2 + math.ceil(math.log10(sharpness)))))
+
+    return run.summary()[["median", "q05", "q95"]].apply(written, axis=1)
 
 
 def unit_of(run: "Run", name: str) -> str:

@@ -33,6 +33,10 @@ def overview(run: "Run", outcome: Outcome) -> Figure:
         for ax, name in zip(axes(1, len(names), 0.03, 0.98, 0.065, 0.18), names, strict=True):
             panels.marginal(ax, run, name, prior)
     caption = "Posteriors (blue), with their medians and 90% intervals, over the priors (grey)"
+    if run.is_refined:
+        caption = f"Refined {caption.lower()} and the unrefined posteriors (orange)"
+    elif run.refinement:
+        caption += ". Refinement declined: the report says why"
     figure.text(0.5, 0.245, caption, ha="center")
     title = f"{run.source.title[:120]}\n{outcome.headline}".strip()
     figure.suptitle(title, parse_math=False, fontsize="medium")

@@ -51,10 +51,13 @@ _PARTS = """
 
 {% macro estimates(run, meanings) -%}
 <table>
-<tr><th>Parameter</th><th>Median</th><th>90% interval</th></tr>
-{% for name, row in run.summary().iterrows() %}<tr>
+{% set before = run.unrefined|written if run.is_refined else none %}
+<tr><th>Parameter</th><th>Median</th><th>90% interval</th>
+{%- if run.is_refined %}<th>Before refinement</th>{% endif %}</tr>
+{% for name, row in (run|written).iterrows() %}<tr>
 <td>{{ name|with_unit }}<small>{{ meanings[name] }}</small></td>
-<td>{{ row["median"]|number }}</td><td>{{ row.q05|number }} to {{ row.q95|number }}</td>
+<td>{{ row["median"] }}</td><td>{{ row.q05 }} to {{ row.q95 }}</td>
+{% if run.is_refined %}<td>{{ before.q05[name] }} to {{ before.q95[name] }}</td>{% endif %}
 </tr>{% endfor %}
 </table>
 {%- endmacro %}
@@ -110,7 +113,10 @@ Compare their number, size and spacing.</p>
 
 <h2>The estimates</h2>
 {{ estimates(run, meanings) }}
-<p>The posterior is blue and the prior is grey. Where they are alike, the data said little.</p>
+{% if run.is_refined %}<p>The refined posterior is blue, the unrefined one is orange, and the prior
+is grey. Refinement reads the fine detail of the trace, so it relies more on the model.</p>
+{% else %}<p>The posterior is blue and the prior is grey. Where they are alike, the data said
+little.</p>{% endif %}
 {{ tiles(pictures.marginals) }}
 <p>Each dot below is a particle, with an area in proportion to its weight. A slanted cloud means
 that the data fix a combination of two parameters better than either one.</p>
@@ -135,6 +141,10 @@ skewness, roughness or drift is also one where it breaks an assumption of the me
 iterations, and its effective sample size is {{ last.ess|round|int }} of
 {{ run.settings.particles }}. These are the median and the 90% interval after each iteration.
 Where they have levelled off, more simulations would change little.</p>
+{% if run.refinement %}<p>The refinement took
+{{ "{:,.0f}".format(run.iterations.simulations.max() - last.simulations) }} more simulations
+{%- if run.is_refined %}, to the right of the orange line. Its effective sample size is
+{{ run.iterations.ess.iloc[-1]|round|int }}{% else %}, and then declined{% endif %}.</p>{% endif %}
 {{ tiles(pictures.convergence) }}
 
 <h2>To repeat this run</h2>
@@ -143,8 +153,8 @@ Where they have levelled off, more simulations would change little.</p>
 <code>{{ name }}</code> {{ "%.8g"|format(value) if value is float else value }}, {% endfor -%}
 and the prior {{ prior }}.</p>
 <p><small>Fitted with fhnabc {{ run.metadata.versions.fhnabc }}. The method is that of Samson,
-Tamborrino and Tubikanec (arXiv:2405.17972). Free units and the model check go beyond it.
-</small></p>
+Tamborrino and Tubikanec (arXiv:2405.17972). Free units, refinement and the model check go
+beyond it.</small></p>
 </html>
 """
 

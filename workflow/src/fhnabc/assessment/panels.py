@@ -13,14 +13,14 @@ from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
 from ..summaries.spectrum import estimate_spectrum, padded_length
 from ..summaries.target import least_bandwidth
-from .outcome import broken_limit, number, with_unit
+from .outcome import broken_limit, estimates, number, with_unit
 from .plots import BLUE, GREY, draw_trace, value_label
 from .predictive import frame_of, posterior_paths, predicted, recorded
 
 if TYPE_CHECKING:
     from ..results.run import Run
 
-BLACK, RED = "#000000", "#D55E00"
+BLACK, RED, ORANGE = "#000000", "#D55E00", "#E69F00"
 SYMBOLS = {"epsilon": "ε", "gamma": "γ", "beta": "β", "sigma": "σ"}
 _BINS, _SPIKES_SHOWN, _PATHS_IN_A_BAND, _MOST_FREQUENCIES = 30, 20, 100, 400
 
@@ -85,46 +85,65 @@ def highest_peaks(ax: Axes, run: "Run", width: float) -> None:
     ax.legend(frameon=False, fontsize="small")
 
 
+def _posteriors(run: "Run") -> list[pd.DataFrame]:
+    return [run.posterior, run.unrefined.posterior] if run.is_refined else [run.posterior]
+
+
+def _histogram(run: "Run", table: pd.DataFrame, name: str, ends: Sequence[float]) -> Any:
+    """Heights and edges. The heights are densities on the axis's scale."""
+    edges = (np.geomspace if run.settings.is_free else np.linspace)(ends[0], ends[1], _BINS + 1)
+    widths = np.diff(np.log(edges) if run.settings.is_free else edges)
+    return np.histogram(table[name], edges, weights=table["weight"])[0] / widths, edges
+
+
 def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
-    """The posterior's weighted histogram over the prior's. Wide uniform priors are cut off."""
-    free = run.settings.is_free
-    ends = (
-        _ends(run, [run.posterior, prior], name, 0.03)
-        if free
-        else _ends(run, [run.posterior], name, 0.3)
-    )
-    edges = (np.geomspace if free else np.linspace)(ends[0], ends[1], _BINS + 1)
-    shares = [np.histogram(t[name], edges, weights=t["weight"])[0] for t in (run.posterior, prior)]
-    ax.stairs(shares[0], edges, fill=True, color=BLUE, alpha=0.7, label="posterior")
-    ax.stairs(shares[1], edges, color=GREY, linewidth=1.4, label="prior", zorder=3)
+    """Weighted histograms of the posterior, of any unrefined one, and of the prior.
+
+    The prior is cut off where it would leave a posterior no room.
+    """
+    if run.settings.is_free and not run.is_refined:
+        ends = _ends(run, [run.posterior, prior], name, 0.03)
+    else:
+        ends = _ends(run, _posteriors(run), name, 0.05 if run.is_refined else 0.3)
+    own_ends = _ends(run, [run.posterior], name, 0.3) if run.is_refined else ends
+    posterior = _histogram(run, run.posterior, name, own_ends)
+    ax.stairs(*posterior, fill=True, color=BLUE, alpha=0.7, label="posterior")
+    line: dict[str, Any] = {"linewidth": 1.4, "zorder": 3}
+    ax.stairs(*_histogram(run, prior, name, ends), color=GREY, label="prior", **line)
+    for unrefined in _posteriors(run)[1:]:
+        ax.stairs(*_histogram(run, unrefined, name, ends), color=ORANGE, label="unrefined", **line)
     _parameter_axis(ax, "x", run, name, ends)
     ax.set_yticks([])
     ax.spines["left"].set_visible(False)
-    low, median, high = map(number, run.summary().loc[name, ["q05", "median", "q95"]])
+    median, low, high = estimates(run).loc[name]
     ax.set_title(f"{SYMBOLS.get(name, name)}: {median}\n{low} to {high}", fontsize="medium")
 
 
 def pair(ax: Axes, run: "Run", across: str, up: str) -> None:
-    posterior = run.posterior
-    areas = 100 * np.sqrt(len(posterior)) * posterior["weight"]
-    ax.scatter(posterior[across], posterior[up], areas, BLUE, alpha=0.4, linewidths=0)
+    for table, colour in reversed(list(zip(_posteriors(run), (BLUE, ORANGE), strict=False))):
+        areas = 100 * np.sqrt(len(table)) * table["weight"]
+        ax.scatter(table[across], table[up], areas, colour, alpha=0.4, linewidths=0)
     for which, name in (("x", across), ("y", up)):
-        _parameter_axis(ax, which, run, name, _ends(run, [posterior], name, 0.05))
+        _parameter_axis(ax, which, run, name, _ends(run, _posteriors(run), name, 0.05))
 
 
 def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
-    """`history` has the 5%, 50% and 95% quantiles of the parameter in each iteration."""
-    spent = run.iterations["simulations"] / 1000
+    """`history` has the parameter's 5%, 50% and 95% quantiles in each iteration with particles."""
+    spent = run.iterations["simulations"].to_numpy()[: len(history)] / 1000
     low, median, high = history.T
     ax.fill_between(spent, low, high, color=BLUE, alpha=0.25, linewidth=0)
     ax.plot(spent, median, ".-", color=BLUE)
+    if run.is_refined:
+        ax.axvline(spent[len(run.unrefined.iterations) - 1], color=ORANGE)
     margin = 0.05 * (high.max() - low.min()) * (not run.settings.is_free)
     _parameter_axis(ax, "y", run, name, [max(0, low.min() - margin), high.max() + margin])
     ax.set(xlabel="simulations (thousands)", xlim=(0, None))
 
 
 def thresholds(ax: Axes, run: "Run") -> None:
-    ax.plot(run.iterations["simulations"] / 1000, run.iterations["threshold"], ".-", color=BLUE)
+    """Without the refinement's, which are of another distance."""
+    iterations = run.unrefined.iterations
+    ax.plot(iterations["simulations"] / 1000, iterations["threshold"], ".-", color=BLUE)
     ax.set(xlabel="simulations (thousands)", ylabel="threshold", xlim=(0, None), ylim=(0, None))
 
 
@@ -133,7 +152,7 @@ def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:
     frame, settings = frame_of(run), run.settings
     series = frame.standardised(run.required_series())
     span, length = settings.span(len(series)), padded_length(len(series))
-    least = least_bandwidth(settings.is_free)
+    least = least_bandwidth(settings.is_free, settings.least_bandwidth)
     bins = np.unique(np.geomspace(1, length // 2, _MOST_FREQUENCIES).astype(int))
     unit, seconds = frame.unit / abs(run.source.scale), run.step / 1000
 

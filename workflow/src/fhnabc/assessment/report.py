@@ -19,7 +19,7 @@ from ..results.report_files import PAGE, PICTURE, may_replace
 from ..runtime.storage import StrPath, write_text
 from . import page, panels
 from .cautions import prior_draws
-from .outcome import Outcome, number, outcome_of, with_unit
+from .outcome import Outcome, estimates, number, outcome_of, with_unit
 from .overview import PRIOR_DRAWS, overview
 from .plots import png_of, save_figure, styled
 
@@ -96,9 +96,9 @@ def _python_call(run: "Run") -> str:
 def _render(template: str, run: "Run", **content: Any) -> str:
     loader = jinja2.DictLoader(page.TEMPLATES)
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    filters: dict[str, Any] = {"number": number, "prose": page.prose}
+    filters: dict[str, Any] = {"number": number, "prose": page.prose, "written": estimates}
     pages.filters.update(filters, with_unit=partial(with_unit, run))
-    facts = {"run": run, "last": run.iterations.iloc[-1], "meanings": page.MEANINGS}
+    facts = {"run": run, "last": run.unrefined.iterations.iloc[-1], "meanings": page.MEANINGS}
     return pages.get_template(template).render(**facts, **content)
 
 

@@ -1,13 +1,14 @@
 """What `fhnabc check`, `fit` and `report` do."""
 
 import logging
+import math
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ..assessment.outcome import number, outcome_of, with_unit
+from ..assessment.outcome import estimates, outcome_of, with_unit
 from ..errors import InputError
 from ..fitting import fit
 from ..recordings.accepting import accept
@@ -47,10 +48,10 @@ def _accepted(arguments: Namespace, **implied: object) -> tuple[Recording, Setti
 def _estimates(run: Run) -> str:
     summary = run.summary().rename_axis(None)
     if not run.settings.is_free:
-        return summary.to_string(float_format="{:.4f}".format)
+        decimals = max(4, 1 - math.floor(math.log10(summary["sd"].min()))) if run.is_refined else 4
+        return summary.to_string(float_format=f"{{:.{decimals}f}}".format)
     # These posteriors are skewed, so that a mean and an sd would mislead.
-    shown = summary[["median", "q05", "q95"]].rename(index=partial(with_unit, run))
-    return shown.to_string(float_format=number, col_space=9)
+    return estimates(run).rename_axis(None).rename(partial(with_unit, run)).to_string(col_space=9)
 
 
 def _conclude(run: Run, folder: str, with_report: bool) -> None:
@@ -58,7 +59,8 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
     for warning in run.warnings():
         logger.warning("Warning: %s", warning)
     spent = run.iterations["simulations"].iloc[-1]
-    print(f"\nPosterior after {spent:,} simulations, stored in {folder}:")
+    kind = "Refined posterior" if run.is_refined else "Posterior"
+    print(f"\n{kind} after {spent:,} simulations, stored in {folder}:")
     print(_estimates(run), flush=True)
     if with_report:
         from ..assessment.report import save_report
@@ -88,7 +90,7 @@ def report_run(arguments: Namespace) -> None:
     run = load_run(arguments.folder)
     if arguments.file:
         arguments.thin = 1  # the run's step includes its thinning
-        implied = ("obs_step", "units", "center", "span_factor", "sim_step")
+        implied = ("obs_step", "units", "center", "span_factor", "sim_step", "least_bandwidth")
         method = {name: getattr(run.settings, name) for name in implied}
         recording, _ = _accepted(arguments, **method)
         run = run.with_series(

@@ -26,6 +26,7 @@ READING: dict[str, tuple[type, str, str]] = {
 }
 FITTING: dict[str, tuple[type, str, str]] = {
     "units": (str, "NAME", "free suits a cell: it also estimates gain, time scale and noise"),
+    "refine": (bool, "", "sharpen the posterior with summaries learned by regression"),
     "prior": (str, "NAME", "a named prior, or your own"),
     "kernel": (str, "NAME", "the perturbation kernel"),
     "summaries": (str, "NAME", "the summaries and their distance"),
@@ -40,6 +41,7 @@ FITTING: dict[str, tuple[type, str, str]] = {
     ),
     "burn_in": (float, "MS", "dropped from the start of each synthetic path"),
     "span_factor": (float, "X", "the spectrum's smoothing span over the duration"),
+    "least_bandwidth": (float, "X", "of the density; 0.02 suits the model's quiet paths"),
     "max_overshoot": (float, "X", "give up an iteration at X times the budget"),
     "seed": (int, "N", "of all random numbers"),
 }
@@ -116,7 +118,7 @@ def build_parser() -> argparse.ArgumentParser:
             help="centre the data and each path (off)",
         )
         for name, (kind, placeholder, text) in FITTING.items():
-            shown = "|".join(choices.get(name, [placeholder]))
-            text = f"{text} ({getattr(Settings, name)})"
-            group.add_argument(_flag(name), type=kind, metavar=shown, help=text)
+            form = {"type": kind, "metavar": "|".join(choices.get(name, [placeholder]))}
+            text = f"{text} ({'off' if kind is bool else getattr(Settings, name)})"
+            group.add_argument(_flag(name), help=text, **_SWITCH if kind is bool else form)
     return parser

@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import Cures, InputError
-from ..runtime.arrays import Array, as_vector
+from ..runtime.arrays import Array, as_series, as_vector
 from ..settings import Settings
-from ..summaries.density import EDGE, GRID_STEP, invariant_density
+from ..summaries.density import EDGE, GRID_STEP, estimate_density
 from .thinning import duration_of, start_at
 
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings
 _MASS_TOLERANCE = 0.1
+_QUIET_BANDWIDTH = 0.02  # two steps of the density's grid
+_AT_REST = (-2.5, -0.3)  # where the model's quiet paths lie, under the paper's priors
 _OR_FREE = " A cell's trace is better fitted with `units` free, which suits any unit and rate."
 
 
@@ -110,12 +112,13 @@ def check_values(values: Array, step: float, origin: Origin) -> None:
     _check_varies(values, origin)
 
 
-def _density_mass(series: Array) -> float:
-    return float(invariant_density(series).sum() * GRID_STEP)
+def _density_mass(series: Array, least_bandwidth: float = 0) -> float:
+    return float(estimate_density(as_series(series), float(least_bandwidth)).sum() * GRID_STEP)
 
 
-def _fits_grid(series: Array) -> bool:
-    return bool(np.abs(series).max() < EDGE) and abs(_density_mass(series) - 1) < _MASS_TOLERANCE
+def _fits_grid(series: Array, least_bandwidth: float = 0) -> bool:
+    mass = _density_mass(series, least_bandwidth)
+    return bool(np.abs(series).max() < EDGE) and abs(mass - 1) < _MASS_TOLERANCE
 
 
 def _cure(series: Array, centred: bool, scale: float) -> tuple[str, Cures]:
@@ -143,16 +146,19 @@ def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN)
     _check_varies(series, origin)
     if settings.center:
         series -= series.mean()
-    if settings.is_free or _fits_grid(series):
+    if settings.is_free or _fits_grid(series, settings.least_bandwidth):
         return series
+    advice, cures = _cure(series, settings.center, origin.scale)
     if np.abs(series).max() >= EDGE:
         cause = f"outside the density's grid, {-EDGE:g} to {EDGE:g}"
         cause += ", as a trace in mV does" if origin.unit in ("", "mV") else ""
     else:
-        cause = (
-            f"too narrowly for the density's grid: it integrates to {_density_mass(series):.3g}, "
-            "not 1"
-        )
+        mass = _density_mass(series, settings.least_bandwidth)
+        cause = f"too narrowly for the density's grid: it integrates to {mass:.3g}, not 1"
+        quiet = f"For a quiet path of the model, set `least_bandwidth` to {_QUIET_BANDWIDTH}."
+        if _AT_REST[0] < np.median(series) < _AT_REST[1]:  # scaling would change its theta
+            advice, cures = quiet, {"least_bandwidth": _QUIET_BANDWIDTH}
+        else:
+            advice += f" {quiet}"
     extent = f"{series.min():.3g} to {series.max():.3g}"
-    advice, cures = _cure(series, settings.center, origin.scale)
     raise InputError(f"The values run from {extent}, {cause}. {advice}{_OR_FREE}", **cures)

@@ -61,8 +61,10 @@ class RunFolder:
             return self._conflict("files that are damaged or of another run")
         if changes:
             return self._conflict(f"a finished run that differs in {changes}")
-        if run and len(self._state_of(run).populations) < len(run.iterations):
+        if run and len(self._state_of(run).populations) < len(run.unrefined.iterations):
             return self._conflict("a finished run with a larger budget")
+        if run and run.refinement and not self.settings.refine:
+            return self._conflict("a finished run with `refine`")
         return run
 
     def _changes(self, file: Path) -> str:
@@ -78,15 +80,15 @@ class RunFolder:
             raise InputError(f"{self.path} holds {holding}. Choose another `out`, or `overwrite`.")
 
     def _state_of(self, run: Run) -> State:
-        populations = from_columns(run.particles, run.iterations)
+        populations = from_columns(run.unrefined.particles, run.unrefined.iterations)
         return within_budget(State(tuple(populations)), self.settings)
 
     def resume(self, finished: Run | None) -> State:
         state = within_budget(self._read_checkpoint(), self.settings)
-        if finished and len(finished.iterations) > len(state.populations):
+        if finished and len(finished.unrefined.iterations) > len(state.populations):
             state = self._state_of(finished)
         if state.populations or state.unfinished is not None:
-            logger.info("Resuming after iteration %d.", len(state.populations))
+            logger.info("Resuming after iteration %d.", len(state.populations + state.rounds))
         elif set(self.path.glob("checkpoint-*.bin")) - {self.checkpoint}:
             logger.info("Starting afresh: the checkpoint is of other settings, data or code.")
         return state
@@ -105,16 +107,21 @@ class RunFolder:
             return State()
         file = io.BytesIO(content)
         *populations, last = from_columns(np.load(file), np.load(file))
+        if rounds := int(np.load(file)):
+            complete = (*populations, last)
+            return State(complete[:-rounds], rounds=complete[-rounds:])
         return State((*populations, last)) if len(last.weights) else State(tuple(populations), last)
 
     def save(self, state: State) -> None:
         unfinished = () if state.unfinished is None else (state.unfinished,)
-        if not (populations := state.populations + unfinished):
+        populations = state.populations + unfinished + state.rounds
+        if not populations or state.verdict is not None:  # with a verdict, the run itself follows
             return
         content = io.BytesIO()
         for columns in to_columns(populations):
             fields = [(name, column.dtype) for name, column in columns.items()]
             np.save(content, np.rec.fromarrays(list(columns.values()), fields))
+        np.save(content, len(state.rounds))
         with _FILES, atomic(self.checkpoint) as partial:
             partial.write_bytes(self._seal(content.getvalue()))
         self.saved_at = time.monotonic()

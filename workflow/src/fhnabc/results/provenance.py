@@ -51,7 +51,7 @@ def describe_run(series: Array, settings: Settings, threads: int) -> dict[str, A
 
 def identity(metadata: dict[str, Any]) -> dict[str, Any]:
     """What two runs must share for one to continue the other. When they stop may differ."""
-    stopping = ("budget", "max_overshoot")
+    stopping = ("budget", "max_overshoot", "refine")
     return {
         **{name: value for name, value in metadata["settings"].items() if name not in stopping},
         "data": metadata["data_sha256"],

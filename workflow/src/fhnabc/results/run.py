@@ -15,7 +15,8 @@ from ..model.units import FREE_PARAMETERS, parameters_in
 from ..recordings.source import UNKNOWN, Source
 from ..runtime.arrays import Array, as_vector
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
-from ..sampler.population import REJECTIONS, Population
+from ..sampler.doubts import step_matters
+from ..sampler.population import REJECTIONS, Population, State, Verdict
 from ..settings import Settings
 from .posterior import diagnose, resample, summarise
 from .stored_series import read_stored, series_hash, write_stored
@@ -77,8 +78,29 @@ class Run:
         return replace(self, fitted=values, source=source or self.source)
 
     @property
+    def refinement(self) -> Verdict | None:
+        """How the refinement ended, if one was asked for."""
+        stored = self.metadata.get("refinement")
+        return None if stored is None else Verdict(**stored)
+
+    @property
+    def is_refined(self) -> bool:
+        return self.refinement is not None and not self.refinement.declined
+
+    @cached_property
+    def unrefined(self) -> "Run":
+        """The run as it would be without `refine`."""
+        if self.refinement is None:
+            return self
+        iterations = self.iterations[~self.iterations["refinement"]].drop(columns="refinement")
+        particles = self.particles[self.particles["iteration"] <= len(iterations)]
+        metadata = {key: value for key, value in self.metadata.items() if key != "refinement"}
+        metadata["settings"] = metadata["settings"] | {"refine": False}
+        return replace(self, particles=particles, iterations=iterations, metadata=metadata)
+
+    @property
     def posterior(self) -> pd.DataFrame:
-        """The weighted particles of the last iteration."""
+        """The weighted particles of the last iteration, or of the refinement."""
         last = self.particles["iteration"] == self.particles["iteration"].max()
         return self.particles[last].reset_index(drop=True)
 
@@ -87,9 +109,13 @@ class Run:
         return summarise(self.posterior)
 
     def warnings(self) -> list[str]:
-        """An early stop, a low effective sample size, or a posterior that piles up at a bound."""
-        stopped = [self.metadata["stopped"]] if self.metadata["stopped"] else []
-        return stopped + diagnose(self.posterior, self.metadata["settings"]["prior"])
+        """An early stop, a doubt of the refinement, a low ESS, or a pile at the prior's bound."""
+        found = [self.metadata["stopped"]] if self.metadata["stopped"] else []
+        if (verdict := self.refinement) and verdict.declined:
+            found += [f"Refinement declined, so the posterior is unrefined: {verdict.declined}"]
+        elif verdict and (doubt := step_matters(verdict.step_shift or 0, self.settings)):
+            found += [f"Unless the data were simulated at the fit's own step, beware: {doubt}"]
+        return found + diagnose(self.posterior, self.metadata["settings"]["prior"])
 
     # These import what they need on use, so that it is no part of a fit's code.
 
@@ -180,6 +206,16 @@ def to_columns(populations: Sequence[Population]) -> tuple[dict[str, Any], dict[
         **rejections,
         "rejected_distance": simulations - sizes - rejections["rejected_nonfinite"],
     }
+    return particles, iterations
+
+
+def tables_of(state: State) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A declined refinement leaves its cost, but no particles that could pass for a posterior."""
+    particles, iterations = map(pd.DataFrame, to_columns(state.populations + state.rounds))
+    if state.verdict is not None:
+        iterations["refinement"] = iterations["iteration"] > len(state.populations)
+        if state.verdict.declined:
+            particles = particles[particles["iteration"] <= len(state.populations)]
     return particles, iterations
 
 

@@ -1,6 +1,7 @@
-"""From parameters to distances: simulate a path for each, and compare it with the observation."""
+"""Simulate a path for each theta, and compare it with the observation."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..runtime.arrays import Array, per_thread
 from ..runtime.workers import Workers
 from ..settings import Settings
 from ..summaries import SUMMARIES
+from ..summaries.dynamics import refining_summaries
 from ..summaries.target import Target
 from .paths import Frame, fill_paths, in_groups, rows_at_a_time
 from .priors import Prior
@@ -25,7 +27,7 @@ class SimulatedDistance:
         workers: Workers,
         early_rejection: bool = True,
     ) -> None:
-        self.settings, self.early_rejection = settings, early_rejection
+        self.settings, self.workers, self.early_rejection = settings, workers, early_rejection
         self.frame, self.rows = Frame.of(series, settings), rows_at_a_time(len(series))
         self.buffer = per_thread(lambda: np.empty((self.rows, len(series)), np.float32))
 
@@ -35,17 +37,26 @@ class SimulatedDistance:
             parts = workers.map(lambda g: statistic(self.paths(thetas[g], keys[g])), groups)
             return np.concatenate(list(parts))
 
-        seen = self.frame.standardised(series) if settings.is_free else series
-        target = Target(
-            seen, settings.span(len(seen)), settings.center, over_pilot, settings.is_free
-        )
+        self.seen = seen = self.frame.standardised(series) if settings.is_free else series
+        span, floor = settings.span(len(seen)), settings.least_bandwidth
+        target = Target(seen, span, settings.center, over_pilot, settings.is_free, floor)
         self.compare = SUMMARIES[settings.summaries](target)
 
-    def paths(self, thetas: Array, keys: Array) -> Array:
+    def paths(self, thetas: Array, keys: Array, settings: Settings | None = None) -> Array:
         """Valid until this thread's next call."""
         paths = self.buffer()[: len(keys)]
-        fill_paths(paths, thetas, keys, self.settings, self.frame)
+        fill_paths(paths, thetas, keys, settings or self.settings, self.frame)
         return paths
+
+    def gaps(self, thetas: Array, keys: Array, sim_step: float) -> Array:
+        """The refiner's `Gaps`."""
+        settings = replace(self.settings, sim_step=sim_step)
+        summarise = refining_summaries(self.seen, settings.center)
+        groups = in_groups(len(keys), self.rows)
+        parts = self.workers.map(
+            lambda g: summarise(self.paths(thetas[g], keys[g], settings)), groups
+        )
+        return np.concatenate(list(parts))
 
     def __call__(self, thetas: Array, keys: Array, threshold: float) -> Array:
         cutoff = threshold if self.early_rejection else np.inf

@@ -1,6 +1,7 @@
 """The sampler's state. It is immutable, so any state is a checkpoint."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Population:
 
     @property
     def ess(self) -> float:
-        return float(1 / np.sum(self.weights**2))
+        return float(1 / np.sum(self.weights**2)) if len(self.weights) else 0.0
 
     def extended(self, proposals: Proposals, distances: Array, size: int) -> "Population":
         """Add the next proposals in order. Those past the `size`-th acceptance never count."""
@@ -43,10 +44,20 @@ class Population:
         )
 
 
+class Verdict(NamedTuple):
+    """How a refinement ended."""
+
+    declined: str  # why its posterior is not to be believed, or empty if it is
+    step_shift: float | None = None  # what a finer simulation step would do to it, in sds
+    settled: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     populations: tuple[Population, ...] = ()
     unfinished: Population | None = None
+    rounds: tuple[Population, ...] = ()  # of the refinement that follows the last population
+    verdict: Verdict | None = None
 
     @property
     def simulations(self) -> int:

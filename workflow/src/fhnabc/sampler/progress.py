@@ -21,8 +21,18 @@ def _describe(state: State) -> str:
     )
 
 
+def _describe_round(state: State) -> str:
+    spent = state.populations + state.rounds
+    return (
+        f"refinement {len(state.rounds)}: {sum(p.simulations for p in spent):,} simulations, "
+        f"ESS {spent[-1].ess:.0f}, {sum(p.seconds for p in spent):.1f} s"
+    )
+
+
 def _log(state: State) -> None:
-    if state.unfinished is None:
+    if state.rounds:
+        logger.info("%s", _describe_round(state))
+    elif state.unfinished is None:
         logger.info("%s", _describe(state))
 
 

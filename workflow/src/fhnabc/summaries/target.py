@@ -7,10 +7,12 @@ from typing import Protocol
 from ..runtime.arrays import Array, as_series
 from .density import GRID_STEP, estimate_density
 
+GRID_BANDWIDTH = 2 * GRID_STEP  # the least that the density's grid resolves
 
-def least_bandwidth(free: bool) -> float:
+
+def least_bandwidth(free: bool, chosen: float = 0) -> float:
     """In free units, a baseline that is too narrow for the density's grid is widened to it."""
-    return 2 * GRID_STEP if free else 0.0
+    return max(chosen, GRID_BANDWIDTH if free else 0.0)
 
 
 @dataclass(frozen=True)
@@ -22,10 +24,11 @@ class Target:
     centred: bool
     over_pilot: Callable[[Callable[[Array], Array]], Array]  # a statistic of the pilot's paths
     free: bool = False  # whether it is in free units: standardised, and with measurement noise
+    chosen_bandwidth: float = 0  # the setting `least_bandwidth`
 
     @property
     def least_bandwidth(self) -> float:
-        return least_bandwidth(self.free)
+        return least_bandwidth(self.free, self.chosen_bandwidth)
 
     @property
     def density(self) -> Array:

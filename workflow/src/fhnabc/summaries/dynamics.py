@@ -1,0 +1,122 @@
+"""Summaries of how a path moves: the coefficients of its own equation of motion.
+
+Eliminating U from the model leaves V'' = cubic(V) + (quadratic(V)) V' + noise, which is linear in
+its coefficients. Least squares gives them with a bias, which the simulations share.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled, vectorised
+from .canonical import summarise_rows
+from .moments import lagged_product
+
+_TERMS = 7  # 1, x, x^2, x^3, and the last change of x, x^2 and x^3
+_PER_SCALE = _TERMS + 3  # with the residuals' log sd, texture and autocorrelation at lag 1
+TEXTURE = _TERMS + 1  # its column, in the finest scale
+_MOST_SCALES, _FEWEST_VALUES = 3, 90
+_BLOCK = 512  # values whose terms fit in the fastest cache
+_RIDGE = 1e-5  # above the rounding of a block's sums
+
+
+@vectorised
+def _add_products(x: Array, terms: Array, products: Array) -> None:
+    """The row after the terms is the second difference, which they are to explain."""
+    count = len(x) - 2
+    for i in range(count):
+        before, now = x[i], x[i + 1]
+        change = now - before
+        terms[1, i], terms[2, i], terms[3, i] = now, now * now, now * now * now
+        terms[4, i], terms[5, i] = change, change * (now + before)
+        terms[6, i] = change * (now * now + now * before + before * before)
+        terms[_TERMS, i] = x[i + 2] - now - change
+    for a in range(_TERMS):
+        for b in range(a, _TERMS + 1):
+            total = x.dtype.type(0)
+            for i in range(count):
+                total += terms[a, i] * terms[b, i]
+            products[a, b] += total
+
+
+@compiled
+def _solve(products: Array, coefficients: Array) -> None:
+    """Gaussian elimination of the normal equations, given their upper triangle."""
+    for a in range(_TERMS):
+        products[a, a] *= 1 + _RIDGE
+    for a in range(_TERMS):
+        for b in range(a + 1, _TERMS):
+            for c in range(b, _TERMS + 1):
+                products[b, c] -= products[a, b] / products[a, a] * products[a, c]
+    for a in range(_TERMS - 1, -1, -1):
+        rest = products[a, _TERMS]
+        for b in range(a + 1, _TERMS):
+            rest -= products[a, b] * coefficients[b]
+        coefficients[a] = rest / products[a, a]
+
+
+@vectorised
+def _fill_residuals(x: Array, coefficients: Array, residuals: Array) -> None:
+    c0, c1, c2, c3, c4, c5, c6 = coefficients.astype(x.dtype)
+    for i in range(len(residuals)):
+        before, now = x[i], x[i + 1]
+        slope = c4 + c5 * (now + before) + c6 * (now * now + now * before + before * before)
+        force = c0 + now * (c1 + now * (c2 + now * c3))
+        residuals[i] = (x[i + 2] - now) - (now - before) - force - slope * (now - before)
+
+
+@compiled
+def _fit_motion(x: Array, terms: Array, scratch: Array, out: Array) -> None:
+    products, residuals = np.zeros((_TERMS, _TERMS + 1)), scratch[: len(x) - 2]
+    for first in range(0, len(residuals), _BLOCK):
+        _add_products(x[first : first + _BLOCK + 2], terms, products)
+    _solve(products, out[:_TERMS])
+    _fill_residuals(x, out[:_TERMS], residuals)
+    squares = lagged_product(residuals, np.int64(0))
+    out[_TERMS] = math.log(squares / len(residuals)) / 2
+    one = lagged_product(residuals, np.int64(1)) / squares
+    two = lagged_product(residuals, np.int64(2)) / squares
+    out[TEXTURE] = one - two / 2  # weighs the highest frequencies, where noise and filters show
+    out[TEXTURE + 1] = one
+
+
+@vectorised
+def _coarsened(x: Array, scratch: Array) -> Array:
+    """Means of three values, in which the noise of a measurement weighs less. They replace x."""
+    count = len(x) // 3
+    for i in range(count):
+        scratch[i] = (x[3 * i] + x[3 * i + 1] + x[3 * i + 2]) * x.dtype.type(1 / 3)
+    for i in range(count):
+        x[i] = scratch[i]
+    return x[:count]
+
+
+@compiled
+def motion_rows(paths: Array, level: float, scales: int) -> Array:
+    """The polynomials are in x = V - level, whose powers are less alike than those of V."""
+    summaries = np.empty((len(paths), scales, _PER_SCALE))
+    terms = np.ones((_TERMS + 1, _BLOCK), paths.dtype)
+    whole, scratch = np.empty_like(paths[0]), np.empty_like(paths[0])
+    for j in range(len(paths)):
+        x = whole
+        for i in range(len(x)):
+            x[i] = paths[j, i] - paths.dtype.type(level)
+        for scale in range(scales):
+            _fit_motion(x, terms, scratch, summaries[j, scale])
+            x = _coarsened(x, scratch)
+    return summaries.reshape(len(paths), -1)
+
+
+def refining_summaries(series: Array, centred: bool) -> Callable[[Array], Array]:
+    """From float32 paths to these and the canonical summaries, minus those of the series."""
+    level = float(series.mean())
+    scales = sum(len(series) // 3**k >= _FEWEST_VALUES for k in range(_MOST_SCALES))
+
+    def summarise(paths: Array) -> Array:
+        canonical = summarise_rows(paths)[:, int(centred) :]  # a centred mean is rounding error
+        return np.hstack([motion_rows(paths, level, scales), canonical])
+
+    observed = summarise(series.astype(np.float32)[np.newaxis])
+    return lambda paths: summarise(paths) - observed
