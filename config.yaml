@@ -100,6 +100,7 @@ extras:
   dataset: [1553, 1608, 1554, 1609] # or "all", for the dataset's 20 recordings
   channels: [1, 2, 3, 4, 5]
   calibration: {datasets: 200, duration: 25, budget: 50_000, particles: 200}
+  refinement: {datasets: 200, fine_paths: 100, budget: 20_000}
   likelihood_draws: 20_000
 
 # --- Resources --------------------------------------------------------------------------------

@@ -72,7 +72,7 @@ FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
 def test_a_missing_key_is_named_unless_planning_can_do_without(path):
     config = default_config()
     del reduce(dict.get, path[:-1], config)[path[-1]]
-    if path[-1] in OPTIONAL | FOR_DOWNLOADS:
+    if path[-1] in OPTIONAL | FOR_DOWNLOADS or "refinement" in path:
         assert len(plan_from(config).runs("grid")) == 90
         return
     message = (

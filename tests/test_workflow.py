@@ -29,7 +29,7 @@ def test_it_makes_every_figure_and_table(finished):
     for ending in ("pdf", "png"):
         figures = sorted(finished.glob(f"results/figures/*.{ending}"))
         assert [path.name[:5] for path in figures] == [f"fig{k:02d}" for k in range(1, 18)]
-        assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 6
+        assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 9
     for ending in ("parquet", "csv", "tex", "md"):
         tables = sorted(finished.glob(f"results/tables/table*.{ending}"))
         assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]

@@ -19,6 +19,7 @@ extras:
   dataset: [1553]
   channels: [1]
   calibration: {datasets: 2, duration: 10, budget: 1000, particles: 40}
+  refinement: {datasets: 1, fine_paths: 1, budget: 1000}
   likelihood_draws: 200
 demo:
   stand_ins: [{dataset: 1553, theta: [0.02, 4.5, 2.4, 0.04]}]

@@ -16,6 +16,7 @@ extras:
   dataset: [1553]
   channels: [1, 2]
   calibration: {datasets: 20, budget: 20_000, particles: 100}
+  refinement: {datasets: 20, fine_paths: 10, budget: 5000}
 
 demo:
   # Where a recording is not in the data folder, a path simulated at the paper's posterior mean

@@ -69,9 +69,9 @@ def report_files(scenario):
 
 
 def rat_study_files():
-    """The paper's figures cannot show a recording in free units, so it brings its own page."""
-    free = [scenario for scenario in RECORDINGS if scenario.observation.is_free]
-    return plan.files_of(RATS) + [file for s in free for file in report_files(s).values()]
+    """The paper's figures show no fit that is in free units or refined, so it brings its page."""
+    beyond = [scenario for scenario in RECORDINGS if scenario.observation.is_beyond_paper]
+    return plan.files_of(RATS) + [file for s in beyond for file in report_files(s).values()]
 
 
 def on_retry(first):

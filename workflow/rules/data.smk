@@ -92,25 +92,22 @@ rule observation:
         "../scripts/run_job.py"
 
 
-rule calibration_datasets:
-    output:
-        series=plan.observation_files("calibration"),
-        thetas=f"{RESULTS}/aggregates/calibration_thetas.parquet",
-    log:
-        f"{RESULTS}/logs/observations/calibration.log",
-    priority: BEFORE_ANY_FIT
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        script=script_and_code("data/calibration_datasets.py"),
-        settings=as_json(
-            {
-                "duration": plan.config["extras"]["calibration"]["duration"],
-                "step": plan.config["sampler"]["sim_step"],
-                "prior": plan.config["priors"]["uniform"],
-                "seed": plan.config["simulation"]["seed"],
-            }
-        ),
-    script:
-        "../scripts/run_job.py"
+for study, recipe in DATASETS.items():
+
+    rule:
+        name:
+            f"{study}_datasets"
+        output:
+            series=plan.observation_files(study),
+            thetas=thetas_file(study),
+        log:
+            f"{RESULTS}/logs/observations/{study}.log",
+        priority: BEFORE_ANY_FIT
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            script=script_and_code("data/calibration_datasets.py"),
+            settings=as_json(recipe),
+        script:
+            "../scripts/run_job.py"

@@ -71,13 +71,13 @@ def draw_recordings(draw, study, scenarios):
 
 
 draw = plan.part(RATS)
-draw_recordings(draw, "recordings", [s for s in RECORDINGS if not s.observation.is_free])
+draw_recordings(draw, "recordings", [s for s in RECORDINGS if not s.observation.is_beyond_paper])
 if RECORDINGS:
     draw("checktable_recordings", {"checks": f"{AGGREGATES}/checks.parquet"})
 
 for name, scenario in zip(NAMES, RECORDINGS):
     draw = plan.part("Single recordings", recording=name, folder=scenario.observation.folder)
-    if scenario.observation.is_free:
+    if scenario.observation.is_beyond_paper:
         draw("table3_rat_estimates", plan.study(scenario.observation.name, [scenario]))
     else:
         draw_recordings(draw, scenario.observation.name, [scenario])
@@ -98,10 +98,27 @@ draw("extrafig3_acf", acf, truth=TRUTH)
 repeats = plan.study("repeats", repeated([BEST], config["extras"]["repeats"]))
 draw("extrafig4_repeats", repeats, truth=TRUTH)
 
-calibration = plan.study("calibration", studies.calibration_datasets(config))
-draw("extrafig5_calibration", calibration | {"thetas": f"{AGGREGATES}/calibration_thetas.parquet"})
+DATASETS = studies.dataset_recipes(config)
 
+
+def thetas_file(study):
+    return f"{AGGREGATES}/{study}_thetas.parquet"
+
+
+def with_truths(study):
+    return plan.study(study, studies.on_datasets(config, study)) | {"thetas": thetas_file(study)}
+
+
+draw("extrafig5_calibration", with_truths("calibration"))
+
+exact = {"exact": f"{AGGREGATES}/likelihood.parquet"}
 steps = plan.study("steps", ROWS[0])
-draw("extrafig6_likelihood", steps | {"exact": f"{AGGREGATES}/likelihood.parquet"}, truth=TRUTH)
+draw("extrafig6_likelihood", steps | exact, truth=TRUTH)
+
+refined = studies.beside_refined(config, [ROWS[0][0], *ROWS[0][1:][-1:]])
+draw("extrafig7_refined_widths", plan.study("refinement", refined) | exact)
+draw("extrafig8_refined_prior", with_truths("calibration_prior"))
+made = {key: config["simulation"][key] for key in ("theta", "step")}
+draw("extrafig9_refined_fine", with_truths("calibration_fine"), **made)
 
 draw("extratable1_channels", plan.study("channels", studies.other_channels(config, RECORDINGS)))

@@ -102,6 +102,8 @@ properties:
       <<: *sampler_options
       units: {enum: [model, free]}
       burn_in: {type: number, minimum: 0}
+      refine: {type: boolean}
+      least_bandwidth: {type: number, minimum: 0, maximum: 1}
       center: {type: boolean}
       prior: {type: string}
       kernel: {type: string}
@@ -170,6 +172,10 @@ properties:
         required: [datasets, duration, budget, particles]
         additionalProperties: false
         properties: {datasets: *count, duration: *positive, budget: *budget, particles: *particles}
+      refinement:
+        type: object
+        additionalProperties: false
+        properties: {datasets: *count, fine_paths: *count, budget: *budget}
       likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
   resources:
     type: object

@@ -28,6 +28,10 @@ class Observation:
         return self.fitting.get("units") == "free"
 
     @property
+    def is_beyond_paper(self) -> bool:
+        return self.is_free or self.fitting.get("refine", False)
+
+    @property
     def folder(self) -> str:
         """Of a recording's own outputs: its name, or that of its stand-in."""
         return self.name.removeprefix("recording_")
@@ -56,11 +60,6 @@ def grid_point(config: Config, duration: float, step: float) -> Observation:
     return Observation(name, step, duration, path_file(config), recipe)
 
 
-def calibration_dataset(config: Config, number: int) -> Observation:
-    duration = config["extras"]["calibration"]["duration"]
-    return Observation(f"calibration_{number}", config["sampler"]["sim_step"], duration)
-
-
 def _stand_in(config: Config, dataset: int | None) -> tuple[int, list[float]] | None:
     """Only the demo has stand-ins, and only for recordings that are not at hand."""
     for number, stand_in in enumerate(config.get("demo", {}).get("stand_ins", []), start=1):
@@ -73,7 +72,8 @@ def _stand_in(config: Config, dataset: int | None) -> tuple[int, list[float]] | 
 
 def _as_in_the_paper(recipe: dict[str, Any], fitting: dict[str, Any]) -> bool:
     papers = Options(recipe["channel"], obs_step=Settings.obs_step)
-    method = {key: fitting[key] for key in (*CHOICES, "burn_in") if key in fitting}
+    keys = (*CHOICES, "burn_in", "refine", "least_bandwidth")
+    method = {key: fitting[key] for key in keys if key in fitting}
     unthinned = fitting.get("thin", 1) == 1
     return unthinned and Options(**recipe) == papers and Settings(**method) == Settings()
 

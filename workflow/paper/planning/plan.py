@@ -14,7 +14,7 @@ from .params import as_json
 from .resources import Needs, fit_needs
 from .scenarios import Scenario
 
-_CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in")
+_CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in", "least_bandwidth")
 
 
 class Plan:

@@ -13,6 +13,7 @@ from .configuration import Config
 from .scenarios import Scenario
 
 _USUAL_OVERSHOOT = 2.5  # the last iteration can cost more than all before it
+_REFINEMENT = 100_000  # simulations of a fit that take about as long
 _USUAL_SUBSTEPS = 3  # of a value, in free units
 
 
@@ -34,7 +35,8 @@ def fit_needs(config: Config, scenario: Scenario, series_file: str, attempt: int
     else:  # Snakemake asks again once the user's file has been read
         length = (observation.duration or 250) / step
     sim_step = settings.get("sim_step", step / _USUAL_SUBSTEPS)
-    steps = scenario.budget * length * step / dividing_step(step, sim_step)
+    paths = scenario.budget + _REFINEMENT * settings.get("refine", False)
+    steps = paths * length * step / dividing_step(step, sim_step)
 
     # Coarse classes, so that the rows of one table are timed with the same number of threads.
     threads = 1 if steps < 2.4e9 else 4 if steps < 5e10 else 8

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from fhnabc.recordings.checks import QUIET_BANDWIDTH
+
 from . import observations
 from .configuration import Config
 from .scenarios import Scenario
@@ -34,16 +36,50 @@ def by_percentile(config: Config, scenario: Scenario) -> list[Scenario]:
     )
 
 
-def calibration_datasets(config: Config) -> list[Scenario]:
-    calibration = config["extras"]["calibration"]
+def beside_refined(config: Config, scenarios: list[Scenario]) -> list[Scenario]:
+    """Each, and its refinements after a small budget and after a tenth of its own."""
+    small, method = config["extras"]["refinement"]["budget"], {"refine": True}
+    beside = []
+    for scenario in scenarios:
+        budgets = sorted({small, max(small, scenario.budget // 10)})
+        beside += [scenario, *varied(scenario, "budget", budgets, kernel="olcm", sampler=method)]
+    return beside
+
+
+def dataset_recipes(config: Config) -> dict[str, dict[str, Any]]:
+    """How the datasets of each study of coverage are simulated."""
+    simulation = config["simulation"]
+    from_prior = {
+        "duration": config["extras"]["calibration"]["duration"],
+        "step": config["sampler"]["sim_step"],
+        "prior": config["priors"]["uniform"],
+        "seed": simulation["seed"],
+    }
+    even_quiet = from_prior | {"least_bandwidth": QUIET_BANDWIDTH}
+    fine = {"theta": simulation["theta"], "path_step": simulation["step"]}
+    return {
+        "calibration": from_prior,
+        "calibration_prior": even_quiet,
+        "calibration_fine": even_quiet | fine | {"duration": max(config["grid"]["durations"])},
+    }
+
+
+def on_datasets(config: Config, study: str) -> list[Scenario]:
+    """A fit of each dataset of a study of coverage. As a repeat, each has its own seed."""
+    recipe, sizes = dataset_recipes(config)[study], config["extras"]["calibration"]
+    method: dict[str, Any] = {"sampler": {"particles": sizes["particles"]}}
+    if study != "calibration":
+        sizes = config["extras"]["refinement"]
+        method = {"kernel": "olcm", "sampler": {"refine": True, "least_bandwidth": QUIET_BANDWIDTH}}
+    count = sizes["fine_paths" if study == "calibration_fine" else "datasets"]
     return [
         Scenario(
-            observations.calibration_dataset(config, k),
-            calibration["budget"],
-            repeat=k,  # so that each dataset has its own seed
-            sampler={"particles": calibration["particles"]},
+            observations.Observation(f"{study}_{k}", recipe["step"], recipe["duration"]),
+            sizes["budget"],
+            repeat=k,
+            **method,
         )
-        for k in range(1, calibration["datasets"] + 1)
+        for k in range(1, count + 1)
     ]
 
 

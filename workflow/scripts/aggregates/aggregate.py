@@ -45,11 +45,14 @@ def main(job: Job) -> None:
     for folder, labels in zip(folders, job.settings, strict=True):
         labels |= {"channel": str(labels["channel"])} if named else {}
         result = load_run(folder)
+        declined = result.refinement.declined if result.refinement else ""
+        result = result.unrefined if declined else result
         # Only first repeats are drawn along their way, so the others keep their last particles.
         kept = result.particles if labels["repeat"] == 1 else result.posterior
         by_iteration = {r: statistics(rows) for r, rows in kept.groupby("iteration")}
         history = result.iterations.join(pd.DataFrame(by_iteration).T, on="iteration")
-        histories.append(history.assign(**describe(result, labels)))
+        refinement = {"refinement": history.get("refinement", False), "declined": declined}
+        histories.append(history.assign(**refinement, **describe(result, labels)))
         particles.append(kept.assign(scenario=labels["scenario"]))
     for name, frames in (("history", histories), ("particles", particles)):
         write_parquet(pd.concat(frames) if frames else pd.DataFrame(), job.output[name])

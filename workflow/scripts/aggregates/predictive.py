@@ -42,7 +42,7 @@ def main(job: Job) -> None:
         return path - path.mean() if settings.center else path
 
     def summaries(voltage: Array) -> pd.DataFrame:
-        return summary_curves(voltage, step, settings.span(len(observed)))
+        return summary_curves(voltage, step, settings.span(len(observed)), settings.least_bandwidth)
 
     at_mean = synthetic(mean)
     curves = summaries(observed).rename(columns={"value": "observed"})

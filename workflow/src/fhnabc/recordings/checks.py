@@ -14,7 +14,7 @@ from .thinning import duration_of, start_at
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings
 _MASS_TOLERANCE = 0.1
-_QUIET_BANDWIDTH = 0.02  # two steps of the density's grid
+QUIET_BANDWIDTH = 0.02  # two steps of the density's grid
 _AT_REST = (-2.5, -0.3)  # where the model's quiet paths lie, under the paper's priors
 _OR_FREE = " A cell's trace is better fitted with `units` free, which suits any unit and rate."
 
@@ -155,9 +155,9 @@ def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN)
     else:
         mass = _density_mass(series, settings.least_bandwidth)
         cause = f"too narrowly for the density's grid: it integrates to {mass:.3g}, not 1"
-        quiet = f"For a quiet path of the model, set `least_bandwidth` to {_QUIET_BANDWIDTH}."
+        quiet = f"For a quiet path of the model, set `least_bandwidth` to {QUIET_BANDWIDTH}."
         if _AT_REST[0] < np.median(series) < _AT_REST[1]:  # scaling would change its theta
-            advice, cures = quiet, {"least_bandwidth": _QUIET_BANDWIDTH}
+            advice, cures = quiet, {"least_bandwidth": QUIET_BANDWIDTH}
         else:
             advice += f" {quiet}"
     extent = f"{series.min():.3g} to {series.max():.3g}"

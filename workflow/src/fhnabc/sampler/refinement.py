@@ -19,8 +19,9 @@ from .smc import Sampler, truncated
 # (thetas, their keys, the simulation step) -> each path's summaries, minus the data's
 Gaps = Callable[[Array, Array, float], Array]
 
-MOST_ROUNDS = 8
+_MOST_ROUNDS = 8
 _FEWEST_KEPT = 1000  # so that the regressions have enough rows, whatever `particles` is
+_FEWEST_LEFT = 50  # inside the prior, for another round to start from
 _LAST_ROUND = 4  # times the size of the others
 _KERNEL = 3  # times the population's covariance
 _SETTLED = 0.7  # of its sd that a round leaves in every direction
@@ -67,7 +68,7 @@ class Refiner:
             started = time.perf_counter()
             course = (state.populations[-1], *state.rounds)
             settled = len(course) > 1 and has_settled(*course[-2:])
-            is_last = settled or len(course) == MOST_ROUNDS
+            is_last = settled or len(course) == _MOST_ROUNDS
             key = iteration_key(self.sampler.settings.seed, len(state.populations) + len(course))
             try:
                 population, kept = self.round(course[-1], key, is_last)
@@ -75,7 +76,7 @@ class Refiner:
                 yield replace(state, verdict=Verdict(doubts.COLLAPSED))
                 return
             verdict = None
-            if is_last or len(population) < _FEWEST_KEPT / 20:
+            if is_last or len(population) < _FEWEST_LEFT:
                 population, verdict = self.judged(population, kept, key)
                 verdict = verdict._replace(settled=settled)
             population = replace(population, seconds=time.perf_counter() - started)
@@ -85,6 +86,7 @@ class Refiner:
     def round(
         self, previous: Population, key: np.uint64, is_last: bool
     ) -> tuple[Population, Kept | None]:
+        """Propose, learn summaries, keep the nearest, adjust them to the data, and weigh them."""
         prior, settings = self.sampler.prior, self.sampler.settings
         size = max(settings.particles, _FEWEST_KEPT)
         count = size * previous.thetas.shape[1] * (_LAST_ROUND if is_last else 1)
@@ -97,7 +99,7 @@ class Refiner:
         finite = np.isfinite(gaps).all(axis=1)
         rejections = np.r_[redraws.sum(axis=0), count - finite.sum()]
         empty = Population(np.inf, thetas[:0], rejections=rejections, simulations=count)
-        if finite.sum() < 2 * size:
+        if finite.mean() < 0.5:
             return empty, None
         gaps, logs = gaps[finite], np.log(thetas[finite])
         learned, distances = learn(gaps, logs)

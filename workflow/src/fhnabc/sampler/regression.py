@@ -53,13 +53,13 @@ class LearnedSummaries(NamedTuple):
 def learn(gaps: Array, logs: Array) -> tuple[LearnedSummaries, Array]:
     """The summaries, and each simulation's distance from the data in them.
 
-    The half that is least like the data is left out, at an infinite distance. It holds paths of
-    other kinds, such as silent ones, which one straight line cannot serve as well.
+    Those least like the data are left out, at an infinite distance: half of them, or more with more
+    parameters. They are of other kinds, such as silent paths, which one straight line cannot serve.
     """
     deviations = np.median(np.abs(gaps - np.median(gaps, axis=0)), axis=0)
     units = _TAMED_BEYOND * np.where(deviations > 0, deviations, np.inf)
     tamed = np.arcsinh(gaps / units)
-    near = nearest(np.sum(tamed**2, axis=1), len(gaps) // 2)
+    near = nearest(np.sum(tamed**2, axis=1), 2 * len(gaps) // max(4, logs.shape[1]))
     learned = LearnedSummaries(units, slopes(tamed[near], logs[near]))
     predicted, distances = learned(gaps[near]), np.full(len(gaps), np.inf)
     distances[near] = np.sqrt(squared_lengths(predicted, logs[near] - predicted))

@@ -1,0 +1,43 @@
+"""The width of the 90% interval against the simulations spent, for the paper's method, for
+refinement after a small and a larger first stage, and for the exact likelihood.
+"""
+
+from fhnabc.results.posterior import summarise
+from paper.drawing.style import BLACK, BLUE, GREEN, RED, grid_label, legend, page, save
+from paper.fitted import Fitted, read_fitted
+from paper.job import Job
+from paper.labels import SYMBOLS
+
+
+def curves(fit: Fitted, colour: str) -> list[tuple[slice, dict[str, str]]]:
+    """Which iterations to draw, and how."""
+    if not (fit.last.refinement or fit.last.declined):
+        return [(slice(None), {"color": BLACK, "label": "the paper's method"})]
+    before = int((~fit.history.refinement).sum())
+    ending = ", declined" if fit.last.declined else ""
+    label = f"refined after a budget of {fit.last.budget:,}{ending}"
+    return [
+        (slice(before), {"color": GREEN, "linestyle": "--", "label": "first stage, with olcm"}),
+        (slice(before - 1, None), {"color": colour, "marker": "o", "label": label}),
+    ]
+
+
+def main(job: Job) -> None:
+    fits, exact = read_fitted(job), job.table("exact")
+    steps = sorted({fit.last.obs_step for fit in fits})
+    figure, axes = page(len(steps), 4, row_height=1.9, sharex=True, sharey="col")
+    for row, step in zip(axes, steps, strict=True):
+        own = [fit for fit in fits if fit.last.obs_step == step]
+        ends = summarise(exact[exact.obs_step == step])
+        for ax, (name, symbol) in zip(row, SYMBOLS.items(), strict=True):
+            for fit, colour in zip(own, (BLACK, RED, BLUE), strict=False):
+                widths = fit.history[f"{name}_q95"] - fit.history[f"{name}_q05"]
+                for part, look in curves(fit, colour):
+                    ax.loglog(fit.history.simulations.iloc[part], widths.iloc[part], **look)
+            width = ends.q95[name] - ends.q05[name]
+            ax.axhline(width, color="#777777", linestyle=":", label="exact likelihood")
+            ax.set(ylabel=f"width for {symbol}", xlabel="simulations" * (step == steps[-1]))
+        row[0].set_title(grid_label(own[0].last), loc="left")
+    legend(figure)
+    note = "The likelihood takes one step per value, so at a coarse step it is narrow but biased."
+    save(job, figure, note)

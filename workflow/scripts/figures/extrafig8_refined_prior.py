@@ -1,0 +1,10 @@
+"""The calibration of refinement, over datasets simulated from the prior, quiet ones included. Exact
+posteriors would give flat rank histograms (top) and nominal coverage (bottom).
+"""
+
+from paper.drawing.coverage import save_refined_coverage
+from paper.job import Job
+
+
+def main(job: Job) -> None:
+    save_refined_coverage(job, "with θ from the prior")
