@@ -57,7 +57,7 @@ def tally(title: str, fits: Iterable[tuple[fhnabc.Run, Array]]) -> None:
             by_answers.append(covered[-1])
             widths.append(np.log(high / low) / np.log(before[1] / before[0]))
         elif run.refinement:
-            reasons[run.refinement.declined[:30]] += 1
+            reasons[run.refinement.declined[:64]] += 1
     print(f"{title}: {len(covered)} fits. Declined: {dict(reasons)}")
     print("  90% intervals that cover:", np.sum(covered, axis=0))
     if widths:
@@ -75,13 +75,19 @@ def filtered(cutoff: float) -> Spoiler:
 
 
 def spoiled(count: int = 40) -> None:
-    """Short paths, on which a flaw is hardest to notice."""
-    cases = {f"noise {sd}": noisy(sd) for sd in (0.01, 0.001, 0.0007, 0.0003)}
+    """Short paths, on which a flaw is hardest to notice, and then long ones that are thinned."""
+    cases: dict[str, Spoiler] = {f"noise {sd}": noisy(sd) for sd in (0.01, 0.001, 0.0005)}
     cases |= {f"filter at {cutoff}": filtered(cutoff) for cutoff in (0.5, 0.9, 0.97)}
-    settings = REFINED | {"budget": 20_000}
+    cases |= {"gain 0.95": lambda v, _: 0.95 * v, "gain 0.98": lambda v, _: 0.98 * v}
+
+    def fitted(spoil: Spoiler, seed: int, duration: int, thin: int) -> tuple[fhnabc.Run, Array]:
+        v = spoil(fhnabc.simulate(PAPERS_THETA, duration, seed=seed), seed)
+        return fhnabc.fit(v, thin=thin, seed=seed, **REFINED | {"budget": 20_000}), PAPERS_THETA
+
+    seeds = range(101, 101 + count)  # the tests for flaws were chosen on lower ones
     for title, spoil in cases.items():
-        paths = {k: spoil(fhnabc.simulate(PAPERS_THETA, 25, seed=k), k) for k in range(count)}
-        tally(title, ((fhnabc.fit(v, seed=k, **settings), PAPERS_THETA) for k, v in paths.items()))
+        tally(title, (fitted(spoil, seed, 25, 1) for seed in seeds))
+    tally("noise 0.01, at step 0.08", (fitted(noisy(0.01), seed, 200, 4) for seed in seeds))
 
 
 def free_units() -> None:

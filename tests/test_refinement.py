@@ -1,5 +1,7 @@
 """Refinement: its summaries, its rounds on a toy with a closed form, and when it declines."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,13 +21,14 @@ from fhnabc.model.likelihood import likelihood_posterior
 from fhnabc.results.posterior import quantiles, summarise
 from fhnabc.runtime.streams import proposal_keys, uniforms
 from fhnabc.runtime.workers import Workers
-from fhnabc.sampler import refinement
+from fhnabc.sampler import doubts, flaws, refinement
+from fhnabc.sampler.distance import SimulatedDistance
 from fhnabc.sampler.population import Population, State
 from fhnabc.sampler.priors import LogNormal, LogUniform
 from fhnabc.sampler.refinement import Refiner
 from fhnabc.sampler.smc import Sampler
 from fhnabc.settings import Settings
-from fhnabc.summaries.dynamics import TEXTURE, motion_rows
+from fhnabc.summaries.dynamics import motion_rows
 
 PATH = fhnabc.simulate(THETA, 25, seed=1)
 QUICK = {"budget": 3000, "particles": 100, "pilot": 300, "kernel": "olcm", "refine": True}
@@ -44,7 +47,8 @@ def plain_motion(x):
     coefficients = np.linalg.solve(ridged, terms.T @ np.diff(x, 2))
     r = np.diff(x, 2) - terms @ coefficients
     one, two = (r[lag:] @ r[:-lag] / (r @ r) for lag in (1, 2))
-    return [*coefficients, np.log(np.mean(r**2)) / 2, one - two / 2, one]
+    size, change = np.abs(r[:-1]).mean(), np.abs(np.diff(r)).mean()
+    return [*coefficients, np.log(np.mean(r**2)) / 2, one, two, np.log(size), change / size]
 
 
 @given(length=st.integers(300, 1251), level=st.floats(-1, 0))
@@ -59,15 +63,17 @@ def test_the_summaries_are_those_of_a_plain_regression(length, level):
 MIX = np.random.default_rng(1).standard_normal((4, 12))
 PRIOR_SD, NOISE_SD, LOG_THETA = 0.3, 0.3, np.array([0.4, -0.3, 0.0, 0.2])
 SEEN = LOG_THETA @ MIX
+MOVED_BY = {flaws.NOISE.spoil: 1, flaws.GAIN.spoil: 2}  # the summary that a flaw raises
 NORMAL = LogNormal(np.array([[0] * 4, [PRIOR_SD] * 4]), constraint=(1.0,) * 4)
 
 
 def refine_toy(seen=SEEN, prior=NORMAL, bias=0.0, noise_sd=NOISE_SD, **settings):
     """`bias` is what a step of 0.02 adds to each log theta."""
 
-    def gaps(thetas, keys, step):
+    def gaps(thetas, keys, step, spoil=None):
         noise = special.ndtri(uniforms(keys, 10**7, 12))  # far past what choosing theta uses
-        return (np.log(thetas) + bias * step / 0.02) @ MIX + noise_sd * noise - seen
+        flaw = 0.05 * (np.arange(12) == MOVED_BY.get(spoil))
+        return (np.log(thetas) + bias * step / 0.02) @ MIX + noise_sd * noise + flaw - seen
 
     thetas = prior.draw(proposal_keys(np.uint64(0), 0, 200)).thetas
     start = State((Population(1.0, thetas, weights=np.full(200, 1 / 200)),))
@@ -102,24 +108,25 @@ def test_it_would_not_without_its_weights_or_its_adjustment(part, broken, monkey
     assert not matches_closed_form()
 
 
-def unexplained(direction, sds):
-    """Data that are so far from what any theta gives."""
-    rest = direction - np.linalg.lstsq(MIX.T, direction)[0] @ MIX
+def unexplained(summary, sds):
+    """Data in which that summary is so far from what any theta gives."""
+    rest = np.eye(12)[summary] - np.linalg.lstsq(MIX.T, np.eye(12)[summary])[0] @ MIX
     return SEEN + sds * NOISE_SD * rest / np.linalg.norm(rest)
 
 
 @pytest.mark.parametrize(
     ("toy", "reason"),
     [
-        ({"seen": unexplained(np.eye(12)[0], 7)}, "outside those simulated"),
-        ({"seen": unexplained(np.eye(12)[TEXTURE], 3.5)}, "smoother than"),
-        ({"seen": unexplained(np.eye(12)[TEXTURE], -3.5)}, "rougher than"),
+        ({"seen": unexplained(0, 7)}, "outside those simulated.*`burn_in`"),
+        ({"seen": unexplained(1, 3.5)}, "had measurement noise"),
+        ({"seen": unexplained(2, 3.5)}, "too large"),
+        ({"seen": unexplained(2, -3.5)}, "too small"),
         ({"seen": SEEN * np.nan}, "not finite"),
         ({"bias": 0.2, "units": "free"}, "finer simulation step.*`sim_step` 0.005"),
     ],
 )
 def test_each_doubt_makes_it_decline(toy, reason):
-    assert pd.Series([refine_toy(**toy).verdict.declined]).str.contains(reason).all()
+    assert re.search(reason, refine_toy(**toy).verdict.declined)
 
 
 def test_it_declines_where_the_prior_holds_none_of_the_adjusted_values():
@@ -127,17 +134,27 @@ def test_it_declines_where_the_prior_holds_none_of_the_adjusted_values():
     assert "collapsed" in refine_toy(prior=prior, noise_sd=0.05).verdict.declined
 
 
-def test_the_same_flaw_in_another_summary_or_a_harmless_step_passes():
-    assert not refine_toy(seen=unexplained(np.eye(12)[0], 3.5)).verdict.declined
+def test_as_large_a_gap_that_no_flaw_gives_or_a_harmless_step_passes():
+    assert not refine_toy(seen=unexplained(1, -3.5)).verdict.declined
+    assert not refine_toy(seen=unexplained(2, 3.5), units="free").verdict.declined
     assert not refine_toy(bias=0.02, units="free").verdict.declined
 
 
-def test_it_is_as_sharp_as_the_exact_likelihood(refined):
-    exact, ours = summarise(likelihood_posterior(PATH, 0.02, draws=2000)), refined.summary()
+def test_it_is_as_sharp_as_the_exact_likelihood():
+    """On one short path the summaries lose a little by chance, so this takes several."""
+    ratios, shifts = [], []
+    for v in (fhnabc.simulate(THETA, 25, seed=seed) for seed in range(1, 5)):
+        exact = summarise(likelihood_posterior(v, 0.02, draws=2000))
+        ours = fhnabc.fit(v, **QUICK).summary()
+        ratios.append(ours["sd"] / exact["sd"])
+        shifts.append((ours["mean"] - exact["mean"]) / exact["sd"])
+    assert ((np.mean(ratios, axis=0) > 0.85) & (np.mean(ratios, axis=0) < 1.2)).all()
+    assert (np.sqrt(np.mean(np.square(shifts), axis=0)) < 0.5).all()
+
+
+def test_clean_data_are_refined_without_a_warning(refined):
     assert refined.is_refined and not refined.warnings() and not still_moving(refined)
-    assert ours["sd"].to_numpy() == pytest.approx(exact["sd"], rel=0.25)
-    assert (abs(ours["mean"] - exact["mean"]) < exact["sd"] / 2).all()
-    assert (refined.unrefined.summary()["sd"] > 3 * ours["sd"]).all()
+    assert (refined.unrefined.summary()["sd"] > 3 * refined.summary()["sd"]).all()
 
 
 def test_the_authors_observation_is_refined_to_the_exact_posterior(real_data):
@@ -148,8 +165,6 @@ def test_the_authors_observation_is_refined_to_the_exact_posterior(real_data):
 
 
 def test_the_unrefined_run_stays_and_every_simulation_is_counted(monkeypatch):
-    from fhnabc.sampler.distance import SimulatedDistance
-
     usual, counts = SimulatedDistance.gaps, []
     monkeypatch.setattr(
         SimulatedDistance, "gaps", lambda *args: counts.append(len(args[1])) or usual(*args)
@@ -161,18 +176,26 @@ def test_the_unrefined_run_stays_and_every_simulation_is_counted(monkeypatch):
     assert spent[0] - spent[1] == sum(counts[1:])  # the first call compiles
 
 
+WHITE = np.random.default_rng(2).standard_normal(len(PATH))
+
+
 @pytest.mark.parametrize(
-    "spoilt",
+    ("spoilt", "reason"),
     [
-        PATH + 0.01 * np.random.default_rng(2).standard_normal(len(PATH)),
-        signal.sosfilt(signal.bessel(4, 0.5, output="sos", norm="mag"), PATH),
+        (PATH + 0.01 * WHITE, "outside"),
+        (PATH + 0.001 * WHITE, "measurement noise"),
+        (signal.sosfilt(signal.bessel(4, 0.9, output="sos", norm="mag"), PATH), "filtered"),
+        (0.93 * PATH, "too small"),
+        (PATH + 0.04, "shifted upward"),
     ],
-    ids=["noise", "filter"],
+    ids=["noise", "faint noise", "filter", "gain", "offset"],
 )
-def test_spoilt_data_keep_the_unrefined_posterior(spoilt, tmp_path):
+def test_spoilt_data_keep_the_unrefined_posterior(spoilt, reason, tmp_path, monkeypatch):
+    if reason != "outside":  # each flaw's own test must see it without help
+        monkeypatch.setattr(doubts, "outside", lambda *_: "")
     fhnabc.fit(spoilt, out=tmp_path, **QUICK)
     run = fhnabc.load_run(tmp_path)
-    assert not run.is_refined and "Refinement declined" in run.warnings()[0]
+    assert not run.is_refined and re.match(f"Refinement declined.*{reason}", run.warnings()[0])
     pd.testing.assert_frame_equal(run.posterior, run.unrefined.posterior)
     assert run.iterations["simulations"].max() > run.unrefined.iterations["simulations"].max()
 
@@ -180,6 +203,15 @@ def test_spoilt_data_keep_the_unrefined_posterior(spoilt, tmp_path):
 def test_a_coarse_step_warns_in_the_papers_units():
     run = fhnabc.fit(fhnabc.simulate((0.05, 1.5, 0.3, 0.03), 25), **QUICK)
     assert run.is_refined and "`sim_step` 0.005" in run.warnings()[0]
+
+
+def test_a_scale_that_the_user_chose_warns_in_the_papers_units():
+    assert "`scale` as exact" in fhnabc.fit(2 * PATH, scale=0.5, **QUICK).warnings()[0]
+
+
+def test_a_refinement_that_ran_out_of_rounds_is_still_moving(monkeypatch):
+    monkeypatch.setattr(refinement, "_CALM", 2)
+    assert "refinement is still moving" in still_moving(fhnabc.fit(PATH, **QUICK))
 
 
 def test_in_free_units_it_narrows_around_the_truth(free_run, tmp_path):
@@ -244,11 +276,11 @@ def test_a_sharp_interval_is_written_with_two_different_ends(refined):
 
 @pytest.mark.parametrize(("noise", "said"), [(0, "Before refinement"), (0.01, "then declined")])
 def test_the_command_says_what_became_of_the_refinement(tmp_path, capsys, noise, said):
-    np.save(tmp_path / "v.npy", PATH + noise * np.random.default_rng(2).standard_normal(len(PATH)))
+    np.save(tmp_path / "v.npy", PATH + noise * WHITE)
     flags = ["--file-step=0.02", "--budget=3000", "--particles=100", "--pilot=300", "--refine"]
     done = command(capsys, "fit", tmp_path / "v.npy", "--out", tmp_path / "run", *flags)
     assert done.code == 0 and ("Refined posterior" in done.out) == (not noise)
-    assert ("With --units free, white noise" in done.err) == bool(noise)
+    assert ("With --units free, the gain" in done.err) == bool(noise)
     assert said in (tmp_path / "run/report.html").read_text("utf-8")
 
 

@@ -178,6 +178,13 @@ def test_the_rat_study_checks_each_recording(finished):
     assert set(checks.label[checks.stand_in]) == {"simulated stand-in 1"}
 
 
+def test_a_refined_recording_stays_out_of_the_papers_figures(fresh):
+    np.save(fresh / "data/v.npy", fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 25))
+    entry = {"name": "v", "file": "data/v.npy", "file_step": 0.02, "refine": True}
+    assert "rule fig08" not in snakemake(fresh, "rat_study", "fit_v", recordings=[entry])
+    assert "is refined" in (fresh / "results/fits/v/estimates.md").read_text("utf-8")
+
+
 def test_a_recording_in_free_units_gets_the_commands_fit_and_page(copy):
     table = {"time (ms)": STEP * np.arange(len(VALUES)), "Vm (mV)": VALUES}
     pd.DataFrame(table).to_csv(copy / "data/free.csv", index=False)

@@ -35,6 +35,7 @@ def overview(run: "Run", outcome: Outcome) -> Figure:
     caption = "Posteriors (blue), with their medians and 90% intervals, over the priors (grey)"
     if run.is_refined:
         caption = f"Refined {caption.lower()} and the unrefined posteriors (orange)"
+        caption += ". Heed the report's warnings" * bool(run.warnings())
     elif run.refinement:
         caption += ". Refinement declined: the report says why"
     figure.text(0.5, 0.245, caption, ha="center")

@@ -114,7 +114,8 @@ Compare their number, size and spacing.</p>
 <h2>The estimates</h2>
 {{ estimates(run, meanings) }}
 {% if run.is_refined %}<p>The refined posterior is blue, the unrefined one is orange, and the prior
-is grey. Refinement reads the fine detail of the trace, so it relies more on the model.</p>
+is grey. Refinement reads the fine detail of the trace, so it relies more on the model
+{%- if not run.settings.is_free %}, and on exact units of voltage and time{% endif %}.</p>
 {% else %}<p>The posterior is blue and the prior is grey. Where they are alike, the data said
 little.</p>{% endif %}
 {{ tiles(pictures.marginals) }}

@@ -157,7 +157,8 @@ def checked_series(v: ArrayLike, settings: Settings, origin: Origin = _AS_GIVEN)
         cause = f"too narrowly for the density's grid: it integrates to {mass:.3g}, not 1"
         quiet = f"For a quiet path of the model, set `least_bandwidth` to {QUIET_BANDWIDTH}."
         if _AT_REST[0] < np.median(series) < _AT_REST[1]:  # scaling would change its theta
-            advice, cures = quiet, {"least_bandwidth": QUIET_BANDWIDTH}
+            advice = f"{quiet} If it is none, its `scale` may be wrong."
+            cures = {"least_bandwidth": QUIET_BANDWIDTH}
         else:
             advice += f" {quiet}"
     extent = f"{series.min():.3g} to {series.max():.3g}"

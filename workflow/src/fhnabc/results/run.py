@@ -15,7 +15,7 @@ from ..model.units import FREE_PARAMETERS, parameters_in
 from ..recordings.source import UNKNOWN, Source
 from ..runtime.arrays import Array, as_vector
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
-from ..sampler.doubts import step_matters
+from ..sampler.doubts import warnings_of
 from ..sampler.population import REJECTIONS, Population, State, Verdict
 from ..settings import Settings
 from .posterior import diagnose, resample, summarise
@@ -110,12 +110,12 @@ class Run:
 
     def warnings(self) -> list[str]:
         """An early stop, a doubt of the refinement, a low ESS, or a pile at the prior's bound."""
-        found = [self.metadata["stopped"]] if self.metadata["stopped"] else []
-        if (verdict := self.refinement) and verdict.declined:
-            found += [f"Refinement declined, so the posterior is unrefined: {verdict.declined}"]
-        elif verdict and (doubt := step_matters(verdict.step_shift or 0, self.settings)):
-            found += [f"Unless the data were simulated at the fit's own step, beware: {doubt}"]
-        return found + diagnose(self.posterior, self.metadata["settings"]["prior"])
+        stopped = [self.metadata["stopped"]] if self.metadata["stopped"] else []
+        if self.is_refined:
+            stopped = [f"Before the refinement: {sentence}" for sentence in stopped]
+        verdict = self.refinement
+        doubts = warnings_of(verdict, self.settings, self.source.scale) if verdict else []
+        return stopped + doubts + diagnose(self.posterior, self.metadata["settings"]["prior"])
 
     # These import what they need on use, so that it is no part of a fit's code.
 

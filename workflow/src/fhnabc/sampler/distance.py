@@ -11,6 +11,7 @@ from ..settings import Settings
 from ..summaries import SUMMARIES
 from ..summaries.dynamics import refining_summaries
 from ..summaries.target import Target
+from .flaws import Spoil
 from .paths import Frame, fill_paths, in_groups, rows_at_a_time
 from .priors import Prior
 from .smc import pilot_draws
@@ -48,15 +49,20 @@ class SimulatedDistance:
         fill_paths(paths, thetas, keys, settings or self.settings, self.frame)
         return paths
 
-    def gaps(self, thetas: Array, keys: Array, sim_step: float) -> Array:
+    def gaps(
+        self, thetas: Array, keys: Array, sim_step: float, spoil: Spoil | None = None
+    ) -> Array:
         """The refiner's `Gaps`."""
         settings = replace(self.settings, sim_step=sim_step)
         summarise = refining_summaries(self.seen, settings.center)
-        groups = in_groups(len(keys), self.rows)
-        parts = self.workers.map(
-            lambda g: summarise(self.paths(thetas[g], keys[g], settings)), groups
-        )
-        return np.concatenate(list(parts))
+
+        def evaluate(rows: slice) -> Array:
+            paths = self.paths(thetas[rows], keys[rows], settings)
+            if spoil:
+                spoil(paths, keys[rows])
+            return summarise(paths)
+
+        return np.concatenate(list(self.workers.map(evaluate, in_groups(len(keys), self.rows))))
 
     def __call__(self, thetas: Array, keys: Array, threshold: float) -> Array:
         cutoff = threshold if self.early_rejection else np.inf

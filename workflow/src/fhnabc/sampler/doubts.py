@@ -4,59 +4,83 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..settings import Settings
-from ..summaries.dynamics import TEXTURE
-from .population import Population
-from .regression import adjusted, squared_lengths
+from .flaws import Flaw
+from .population import Population, Verdict
+from .regression import adjusted, precision, squared_lengths
 
-# The shares of the model's own paths that these two tests turn away.
-_OUTSIDE, _ODD_TEXTURE = 0.005, 0.02
+# The shares of the model's own paths that a test turns away: in all, and for each look of a flaw.
+_OUTSIDE, _FLAWED = 0.005, 0.01
 _LEAST_ESS = 100
 FINER = 4  # times, of the step that shows what the simulation step does
-MOST_STEP_SHIFT = 0.75  # posterior sds. A 90% interval that is so far off covers 81%
+_MOST_STEP_SHIFT = 0.75  # posterior sds. A 90% interval that is so far off covers 81%
 
-COLLAPSED = (
-    "the weights collapsed onto a few particles. Raise `budget`, so that it starts nearer, or "
-    "widen a `prior` whose bound is in the way."
-)
 NOT_FINITE = "the summaries of the data, or of most simulated paths, are not finite."
 
 
-def _causes(settings: Settings) -> str:
+def _cure(settings: Settings) -> str:
     if settings.is_free:
-        return "A filter can cause that, and so can a cell that the model does not describe."
+        return "Free units simulate white noise, but no filter."
+    return "With `units` free, the gain, the offset and white noise are estimated too."
+
+
+def outside(tamed: Array, settings: Settings) -> str:
+    """Sets the data, which are at 0, among the simulations that predict the same parameters."""
+    centre = tamed.mean(axis=0)
+    lengths = squared_lengths(tamed - centre, tamed)
+    # Each simulation has shaped the covariance, and the data have not. Undo that advantage.
+    left_out = lengths / np.maximum(1 - lengths / len(tamed), 1e-9)
+    if np.mean(left_out >= squared_lengths(0 - centre[np.newaxis], tamed)) >= _OUTSIDE:
+        return ""
+    start = " If they do not start at V = U = 0, as simulated paths do, set `burn_in`."
     return (
-        "Measurement noise, a filter or a poor model can cause that. With `units` free, white "
-        "noise is simulated too."
+        "the data's summaries lie outside those simulated. Noise, a filter, an artefact or a model "
+        f"that does not describe the data can cause that. {_cure(settings)}"
+        + start
+        * (not settings.burn_in)
     )
 
 
-def outside(tamed: Array, predicted: Array, settings: Settings) -> str:
-    """Sets the data, which are at 0, among the simulations that predict the same parameters."""
-    centre = tamed.mean(axis=0)
-    lengths = squared_lengths(np.vstack([tamed - centre, centre]), tamed)
-    # Each simulation has shaped the covariance, and the data have not. Undo that advantage.
-    left_out = lengths[:-1] / np.maximum(1 - lengths[:-1] / len(tamed), 1e-9)
-    if np.mean(left_out >= lengths[-1]) < _OUTSIDE:
-        return f"the data's summaries lie outside those simulated. {_causes(settings)}"
-    # Faint noise or a mild filter moves this one summary, and is lost among all the others.
-    smoother = np.mean(adjusted(predicted, tamed[:, TEXTURE]) > 0)
-    if 2 * min(smoother, 1 - smoother) < _ODD_TEXTURE:
-        texture = "rougher" if smoother > 0.5 else "smoother"
-        return (
-            f"from one sample to the next, the data are {texture} than the simulated paths. "
-            f"{_causes(settings)} So does chance, in one fit of {1 / _ODD_TEXTURE:.0f}."
-        )
+def flawed(tamed: Array, predicted: Array, flaw: Flaw, effect: Array, settings: Settings) -> str:
+    """Looks only the way in which the flaw moves the summaries, so it sees a far fainter one."""
+    scores = adjusted(predicted, tamed @ precision(tamed) @ effect)
+    advantage = 1 - tamed.shape[1] / len(tamed)  # as in `outside`
+    scores = scores.mean() + (scores - scores.mean()) / advantage
+    for look, as_flawed in ((flaw.look, scores >= 0), (flaw.opposite, scores <= 0)):
+        if look and as_flawed.mean() < _FLAWED:
+            return (
+                f"beside the simulated paths, the data look {look}. {_cure(settings)} Flawless "
+                f"data look so in one fit of {1 / _FLAWED:.0f}."
+            )
     return ""
 
 
 def collapsed(population: Population) -> str:
-    return COLLAPSED if population.ess < _LEAST_ESS else ""
+    if population.ess >= _LEAST_ESS:
+        return ""
+    return (
+        "the weights collapsed onto a few particles. Widen a `prior` whose bound is in the way, or "
+        "raise `budget`, so that the refinement starts nearer."
+    )
 
 
 def step_matters(shift: float, settings: Settings) -> str:
-    if shift <= MOST_STEP_SHIFT:
+    if shift <= _MOST_STEP_SHIFT:
         return ""
     return (
         f"a finer simulation step would move the refined estimates by {shift:.2g} times their sd. "
         f"Fit again with `sim_step` {settings.sim_step / FINER:.8g}."
     )
+
+
+def warnings_of(verdict: Verdict, settings: Settings, scale: float) -> list[str]:
+    if verdict.declined:
+        return [f"Refinement declined, so the posterior is unrefined: {verdict.declined}"]
+    found = []
+    if doubt := step_matters(verdict.step_shift or 0, settings):
+        found += [f"Unless the data were simulated at the fit's own step, beware: {doubt}"]
+    if not settings.is_free and (scale != 1 or settings.center):
+        found += [
+            "The refined posterior takes the data's `scale` as exact. An error of 2% in it can "
+            "pass unseen, and move the estimates by several sds. With `units` free it is estimated."
+        ]
+    return found

@@ -30,6 +30,12 @@ class Population:
     def ess(self) -> float:
         return float(1 / np.sum(self.weights**2)) if len(self.weights) else 0.0
 
+    @property
+    def log_moments(self) -> tuple[Array, Array]:
+        """The weighted mean and covariance of the parameters' logarithms."""
+        logs = np.log(self.thetas)
+        return self.weights @ logs, np.cov(logs.T, aweights=self.weights)
+
     def extended(self, proposals: Proposals, distances: Array, size: int) -> "Population":
         """Add the next proposals in order. Those past the `size`-th acceptance never count."""
         accepted = np.flatnonzero(distances < self.threshold)[: size - len(self)]

@@ -26,10 +26,14 @@ def adjusted(x: Array, y: Array) -> Array:
     return y - x @ slopes(x, y)
 
 
+def precision(rows: Array) -> Array:
+    """The inverse of their covariance."""
+    return (len(rows) - 1) * _inverse_products(rows - rows.mean(axis=0))
+
+
 def squared_lengths(points: Array, spread: Array) -> Array:
     """Mahalanobis's, in the covariance of the rows of `spread`."""
-    inverse = (len(spread) - 1) * _inverse_products(spread - spread.mean(axis=0))
-    return np.sum(points @ inverse * points, axis=1)
+    return np.sum(points @ precision(spread) * points, axis=1)
 
 
 def nearest(distances: Array, count: int) -> Array:
@@ -50,16 +54,16 @@ class LearnedSummaries(NamedTuple):
         return self.tamed(gaps) @ self.slopes
 
 
-def learn(gaps: Array, logs: Array) -> tuple[LearnedSummaries, Array]:
-    """The summaries, and each simulation's distance from the data in them.
+def learn(gaps: Array, logs: Array, count: int) -> tuple[LearnedSummaries, Array]:
+    """The summaries, from the `count` simulations most like the data, and the distances in them.
 
-    Those least like the data are left out, at an infinite distance: half of them, or more with more
-    parameters. They are of other kinds, such as silent paths, which one straight line cannot serve.
+    The others are at an infinite distance. They include paths of other kinds, such as silent ones,
+    which the same straight line cannot serve.
     """
     deviations = np.median(np.abs(gaps - np.median(gaps, axis=0)), axis=0)
     units = _TAMED_BEYOND * np.where(deviations > 0, deviations, np.inf)
     tamed = np.arcsinh(gaps / units)
-    near = nearest(np.sum(tamed**2, axis=1), 2 * len(gaps) // max(4, logs.shape[1]))
+    near = nearest(np.sum(tamed**2, axis=1), count)
     learned = LearnedSummaries(units, slopes(tamed[near], logs[near]))
     predicted, distances = learned(gaps[near]), np.full(len(gaps), np.inf)
     distances[near] = np.sqrt(squared_lengths(predicted, logs[near] - predicted))

@@ -15,8 +15,7 @@ from .canonical import summarise_rows
 from .moments import lagged_product
 
 _TERMS = 7  # 1, x, x^2, x^3, and the last change of x, x^2 and x^3
-_PER_SCALE = _TERMS + 3  # with the residuals' log sd, texture and autocorrelation at lag 1
-TEXTURE = _TERMS + 1  # its column, in the finest scale
+_PER_SCALE = _TERMS + 5  # with those of the residuals
 _MOST_SCALES, _FEWEST_VALUES = 3, 90
 _BLOCK = 512  # values whose terms fit in the fastest cache
 _RIDGE = 1e-5  # above the rounding of a block's sums
@@ -67,6 +66,20 @@ def _fill_residuals(x: Array, coefficients: Array, residuals: Array) -> None:
         residuals[i] = (x[i + 2] - now) - (now - before) - force - slope * (now - before)
 
 
+@vectorised
+def _describe_residuals(r: Array, out: Array) -> None:
+    """Their size and texture, from squares and from absolute values, where spikes weigh less."""
+    squares = lagged_product(r, np.int64(0))
+    out[0] = math.log(squares / len(r)) / 2
+    for lag in (1, 2):
+        out[lag] = lagged_product(r, np.int64(lag)) / squares
+    size = change = r.dtype.type(0)
+    for i in range(len(r) - 1):
+        size += abs(r[i])
+        change += abs(r[i + 1] - r[i])
+    out[3], out[4] = math.log(size / (len(r) - 1)), change / size
+
+
 @compiled
 def _fit_motion(x: Array, terms: Array, scratch: Array, out: Array) -> None:
     products, residuals = np.zeros((_TERMS, _TERMS + 1)), scratch[: len(x) - 2]
@@ -74,12 +87,7 @@ def _fit_motion(x: Array, terms: Array, scratch: Array, out: Array) -> None:
         _add_products(x[first : first + _BLOCK + 2], terms, products)
     _solve(products, out[:_TERMS])
     _fill_residuals(x, out[:_TERMS], residuals)
-    squares = lagged_product(residuals, np.int64(0))
-    out[_TERMS] = math.log(squares / len(residuals)) / 2
-    one = lagged_product(residuals, np.int64(1)) / squares
-    two = lagged_product(residuals, np.int64(2)) / squares
-    out[TEXTURE] = one - two / 2  # weighs the highest frequencies, where noise and filters show
-    out[TEXTURE + 1] = one
+    _describe_residuals(residuals, out[_TERMS:])
 
 
 @vectorised
