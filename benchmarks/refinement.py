@@ -1,6 +1,6 @@
 """The measurements in docs/refinement.md that no rule makes. Time `authors` alone on the machine.
 
-python benchmarks/refinement.py authors FILE | spoiled | free_units | recordings FOLDER
+python benchmarks/refinement.py authors FILE | fine_paths | spoiled | free_units | recordings FOLDER
 """
 
 import logging
@@ -17,6 +17,7 @@ from scipy import signal
 
 import fhnabc
 from fhnabc.model.likelihood import likelihood_posterior
+from fhnabc.model.splitting import PARAMETERS
 from fhnabc.results.posterior import quantiles, summarise
 from fhnabc.runtime.arrays import Array
 
@@ -45,6 +46,22 @@ def authors(file: str) -> None:
         low, high = quantiles(coarse.posterior, [0.025, 0.975])
         print(f"  at 0.08: {coarse}, refined: {coarse.is_refined}, 95% intervals hold the truth:")
         print("   ", (low < PAPERS_THETA) & (high > PAPERS_THETA), coarse.summary()["sd"].tolist())
+
+
+def fine_paths(count: int = 300) -> None:
+    """Further paths made at step 0.0001, to tell the simulation step's bias from chance."""
+    ranks: dict[str, list[Array]] = {"refined": [], "exact": []}
+    for seed in range(1001, 1001 + count):
+        v = fhnabc.simulate(PAPERS_THETA, 200, 1e-4, seed)[::200]
+        run = fhnabc.fit(v, seed=seed, **REFINED | {"budget": 5000, "pilot": 1000})
+        posteriors = {"exact": likelihood_posterior(v, 0.02, draws=500)}
+        posteriors |= {"refined": run.posterior} if run.is_refined else {}
+        for name, table in posteriors.items():
+            ranks[name].append(table["weight"] @ (table[list(PARAMETERS)] < PAPERS_THETA))
+    for name, rows in ranks.items():
+        off_centre = np.abs(np.array(rows) - 0.5)
+        print(f"{name}, {len(rows)} paths. Mean ranks of the truth:", np.mean(rows, 0).round(2))
+        print("  50% and 90% cover:", *((off_centre < x).mean(0).round(2) for x in (0.25, 0.45)))
 
 
 def tally(title: str, fits: Iterable[tuple[fhnabc.Run, Array]]) -> None:
@@ -109,7 +126,7 @@ def recordings(folder: str) -> None:
         print(name, method, run.refinement)
 
 
-STUDIES: list[Callable[..., None]] = [authors, spoiled, free_units, recordings]
+STUDIES: list[Callable[..., None]] = [authors, fine_paths, spoiled, free_units, recordings]
 
 if __name__ == "__main__":
     logging.disable()

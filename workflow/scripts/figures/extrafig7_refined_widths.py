@@ -2,6 +2,8 @@
 refinement after a small and a larger first stage, and for the exact likelihood.
 """
 
+from matplotlib.ticker import LogLocator
+
 from fhnabc.results.posterior import summarise
 from paper.drawing.style import BLACK, BLUE, GREEN, RED, grid_label, legend, page, save
 from paper.fitted import Fitted, read_fitted
@@ -36,8 +38,11 @@ def main(job: Job) -> None:
                     ax.loglog(fit.history.simulations.iloc[part], widths.iloc[part], **look)
             width = ends.q95[name] - ends.q05[name]
             ax.axhline(width, color="#777777", linestyle=":", label="exact likelihood")
-            ax.set(ylabel=f"width for {symbol}", xlabel="simulations" * (step == steps[-1]))
+            ax.set(ylabel=f"width for {symbol}", xlabel="simulations" if step == steps[-1] else "")
+            ax.minorticks_off()
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            ax.yaxis.set_major_formatter("{x:g}")
         row[0].set_title(grid_label(own[0].last), loc="left")
     legend(figure)
-    note = "The likelihood takes one step per value, so at a coarse step it is narrow but biased."
+    note = "The likelihood takes one step per value, so at a coarse step it is biased."
     save(job, figure, note)

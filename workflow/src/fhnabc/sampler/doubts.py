@@ -20,7 +20,10 @@ NOT_FINITE = "the summaries of the data, or of most simulated paths, are not fin
 def _cure(settings: Settings) -> str:
     if settings.is_free:
         return "Free units simulate white noise, but no filter."
-    return "With `units` free, the gain, the offset and white noise are estimated too."
+    return (
+        "With `units` free, the gain, the offset and white noise are estimated too. On clean data, "
+        "a lower `sim_step` may help."
+    )
 
 
 def outside(tamed: Array, settings: Settings) -> str:
