@@ -74,7 +74,7 @@ def tally(title: str, fits: Iterable[tuple[fhnabc.Run, Array]]) -> None:
             by_answers.append(covered[-1])
             widths.append(np.log(high / low) / np.log(before[1] / before[0]))
         elif run.refinement:
-            reasons[run.refinement.declined[:64]] += 1
+            reasons[run.refinement.declined[:64].split(" by ")[0]] += 1
     print(f"{title}: {len(covered)} fits. Declined: {dict(reasons)}")
     print("  90% intervals that cover:", np.sum(covered, axis=0))
     if widths:
