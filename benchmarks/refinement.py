@@ -48,7 +48,7 @@ def authors(file: str) -> None:
         print("   ", (low < PAPERS_THETA) & (high > PAPERS_THETA), coarse.summary()["sd"].tolist())
 
 
-def fine_paths(count: int = 300) -> None:
+def fine_paths(count: int = 200) -> None:
     """Further paths made at step 0.0001, to tell the simulation step's bias from chance."""
     ranks: dict[str, list[Array]] = {"refined": [], "exact": []}
     for seed in range(1001, 1001 + count):
@@ -57,7 +57,8 @@ def fine_paths(count: int = 300) -> None:
         posteriors = {"exact": likelihood_posterior(v, 0.02, draws=500)}
         posteriors |= {"refined": run.posterior} if run.is_refined else {}
         for name, table in posteriors.items():
-            ranks[name].append(table["weight"] @ (table[list(PARAMETERS)] < PAPERS_THETA))
+            below = table[list(PARAMETERS)].to_numpy() < PAPERS_THETA
+            ranks[name].append(table["weight"].to_numpy() @ below)
     for name, rows in ranks.items():
         off_centre = np.abs(np.array(rows) - 0.5)
         print(f"{name}, {len(rows)} paths. Mean ranks of the truth:", np.mean(rows, 0).round(2))

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from plain import THETA
 from scipy import signal, special
 from test_fit import assert_same
+from test_resuming import fit_counting
 
 import fhnabc
 from fhnabc import InputError
@@ -225,22 +226,11 @@ def test_in_free_units_it_narrows_around_the_truth(free_run, tmp_path):
 
 
 def fit_counting_rounds(out, stop_after=None, **settings):
-    usual, rounds = Refiner.round, []
-
-    def counted(*arguments):
-        if len(rounds) == stop_after:
-            raise KeyboardInterrupt
-        rounds.append(1)
-        return usual(*arguments)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Refiner, "round", counted)
-        return fhnabc.fit(PATH, out=out, **QUICK | settings), len(rounds)
+    return fit_counting(PATH, out, stop_after, (Refiner, "round"), **QUICK | settings)
 
 
 def test_it_resumes_after_ctrl_c_with_any_threads(refined, tmp_path):
-    with pytest.raises(KeyboardInterrupt):
-        fit_counting_rounds(tmp_path, stop_after=2, threads=3)
+    assert fit_counting_rounds(tmp_path, stop_after=2, threads=3) == (None, 2)
     resumed, rest = fit_counting_rounds(tmp_path, threads=1)
     assert_same(resumed, refined)
     assert rest == refined.iterations["refinement"].sum() - 2
@@ -248,8 +238,7 @@ def test_it_resumes_after_ctrl_c_with_any_threads(refined, tmp_path):
 
 @pytest.mark.parametrize("change", [{"budget": 1500}, {"budget": 6000}, {"refine": False}])
 def test_saved_rounds_serve_no_other_first_stage(tmp_path, change):
-    with pytest.raises(KeyboardInterrupt):
-        fit_counting_rounds(tmp_path, stop_after=2)
+    assert fit_counting_rounds(tmp_path, stop_after=2) == (None, 2)
     fresh = fhnabc.fit(PATH, **QUICK | change)
     assert_same(fhnabc.fit(PATH, out=tmp_path, **QUICK | change), fresh)
 

@@ -17,18 +17,18 @@ from fhnabc.runtime.storage import atomic
 from fhnabc.sampler.population import Population
 
 
-def fit_counting(series, out, stop_after=None, **settings):
+def fit_counting(series, out, stop_after=None, counted=(Population, "extended"), **settings):
     """The run (None if Ctrl-C came first), and the batches that it simulated."""
-    usual, batches = Population.extended, []
+    usual, batches = getattr(*counted), []
 
-    def extended(*arguments):
+    def counting(*arguments):
         if len(batches) == stop_after:
             raise KeyboardInterrupt
         batches.append(1)
         return usual(*arguments)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Population, "extended", extended)
+        patch.setattr(*counted, counting)
         try:
             return fhnabc.fit(series, out=out, batch_size=128, **SMALL | settings), len(batches)
         except KeyboardInterrupt:

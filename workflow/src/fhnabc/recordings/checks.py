@@ -9,12 +9,13 @@ from ..errors import Cures, InputError
 from ..runtime.arrays import Array, as_series, as_vector
 from ..settings import Settings
 from ..summaries.density import EDGE, GRID_STEP, estimate_density
+from ..summaries.target import GRID_BANDWIDTH
 from .thinning import duration_of, start_at
 
 SHORTEST = 100  # values
 MOST_STEPS = 1_000_000  # of one simulated path: 80 rat recordings
 _MASS_TOLERANCE = 0.1
-QUIET_BANDWIDTH = 0.02  # two steps of the density's grid
+QUIET_BANDWIDTH = round(GRID_BANDWIDTH, 2)
 _AT_REST = (-2.5, -0.3)  # where the model's quiet paths lie, under the paper's priors
 _OR_FREE = " A cell's trace is better fitted with `units` free, which suits any unit and rate."
 
