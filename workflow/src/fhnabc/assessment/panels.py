@@ -108,7 +108,7 @@ def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
     own_ends = _ends(run, [run.posterior], name, 0.3) if run.is_refined else ends
     posterior = _histogram(run, run.posterior, name, own_ends)
     outline = float(run.is_refined)  # which keeps one that is under a pixel wide in sight
-    ax.stairs(*posterior, fill=True, color=BLUE, alpha=0.7, linewidth=outline, label="posterior")
+    ax.stairs(*posterior, fill=True, fc=BLUE, ec=BLUE, alpha=0.7, lw=outline, label="posterior")
     line: dict[str, Any] = {"linewidth": 1.4, "zorder": 3}
     ax.stairs(*_histogram(run, prior, name, ends), color=GREY, label="prior", **line)
     for unrefined in _posteriors(run)[1:]:
