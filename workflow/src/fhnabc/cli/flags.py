@@ -45,11 +45,14 @@ FITTING: dict[str, tuple[type, str, str]] = {
     "max_overshoot": (float, "X", "give up an iteration at X times the budget"),
     "seed": (int, "N", "of all random numbers"),
 }
-_SWITCH: dict[str, Any] = {"action": "store_true"}
 
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _form(kind: type, placeholder: str) -> dict[str, Any]:
+    return {"action": "store_true"} if kind is bool else {"type": kind, "metavar": placeholder}
 
 
 def with_flags(message: str) -> str:
@@ -102,8 +105,7 @@ def build_parser() -> argparse.ArgumentParser:
     for command in (fit, check, report):
         group = command.add_argument_group("reading (defaults in brackets)")
         for name, (kind, placeholder, text) in READING.items():
-            form: dict[str, Any] = {"type": kind, "metavar": placeholder}
-            group.add_argument(_flag(name), help=text, **_SWITCH if kind is bool else form)
+            group.add_argument(_flag(name), help=text, **_form(kind, placeholder))
     choices: dict[str, Any] = {"prior": [*PRIORS, "FILE.yaml"], **CHOICES}
     for command in (fit, check):
         command.add_argument(
@@ -118,7 +120,7 @@ def build_parser() -> argparse.ArgumentParser:
             help="centre the data and each path (off)",
         )
         for name, (kind, placeholder, text) in FITTING.items():
-            form = {"type": kind, "metavar": "|".join(choices.get(name, [placeholder]))}
+            shown = "|".join(choices.get(name, [placeholder]))
             text = f"{text} ({'off' if kind is bool else getattr(Settings, name)})"
-            group.add_argument(_flag(name), help=text, **_SWITCH if kind is bool else form)
+            group.add_argument(_flag(name), help=text, **_form(kind, shown))
     return parser

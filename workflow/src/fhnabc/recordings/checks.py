@@ -118,8 +118,8 @@ def _density_mass(series: Array, least_bandwidth: float = 0) -> float:
 
 
 def _fits_grid(series: Array, least_bandwidth: float = 0) -> bool:
-    mass = _density_mass(series, least_bandwidth)
-    return bool(np.abs(series).max() < EDGE) and abs(mass - 1) < _MASS_TOLERANCE
+    is_inside = bool(np.abs(series).max() < EDGE)
+    return is_inside and abs(_density_mass(series, least_bandwidth) - 1) < _MASS_TOLERANCE
 
 
 def _cure(series: Array, centred: bool, scale: float) -> tuple[str, Cures]:

@@ -34,9 +34,7 @@ class SimulatedDistance:
 
         def over_pilot(statistic: Callable[[Array], Array]) -> Array:
             thetas, keys = pilot_draws(prior, settings)
-            groups = in_groups(len(keys), self.rows)
-            parts = workers.map(lambda g: statistic(self.paths(thetas[g], keys[g])), groups)
-            return np.concatenate(list(parts))
+            return self._in_parallel(lambda g: statistic(self.paths(thetas[g], keys[g])), len(keys))
 
         self.seen = seen = self.frame.standardised(series) if settings.is_free else series
         span, floor = settings.span(len(seen)), settings.least_bandwidth
@@ -62,7 +60,10 @@ class SimulatedDistance:
                 spoil(paths, keys[rows])
             return summarise(paths)
 
-        return np.concatenate(list(self.workers.map(evaluate, in_groups(len(keys), self.rows))))
+        return self._in_parallel(evaluate, len(keys))
+
+    def _in_parallel(self, evaluate: Callable[[slice], Array], count: int) -> Array:
+        return np.concatenate(list(self.workers.map(evaluate, in_groups(count, self.rows))))
 
     def __call__(self, thetas: Array, keys: Array, threshold: float) -> Array:
         cutoff = threshold if self.early_rejection else np.inf

@@ -34,13 +34,13 @@ def outside(tamed: Array, settings: Settings) -> str:
     left_out = lengths / np.maximum(1 - lengths / len(tamed), 1e-9)
     if np.mean(left_out >= squared_lengths(0 - centre[np.newaxis], tamed)) >= _OUTSIDE:
         return ""
-    start = " If they do not start at V = U = 0, as simulated paths do, set `burn_in`."
-    return (
+    reason = (
         "the data's summaries lie outside those simulated. Noise, a filter, an artefact or a model "
         f"that does not describe the data can cause that. {_cure(settings)}"
-        + start
-        * (not settings.burn_in)
     )
+    if settings.burn_in:
+        return reason
+    return f"{reason} If they do not start at V = U = 0, as simulated paths do, set `burn_in`."
 
 
 def flawed(tamed: Array, predicted: Array, flaw: Flaw, effect: Array, settings: Settings) -> str:
