@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import threading
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from fhnabc.sampler.priors import PRIORS
 from fhnabc.summaries import SUMMARIES
 
 SMALL = {"budget": 8000, "particles": 50, "pilot": 300}
+FURTHER = ["log", "sis", "hybrid", "fullcondopt"]
 
 
 def assert_same(one, other):
@@ -43,8 +45,10 @@ for name in {list(SUMMARIES)}:
         assert_same(*(fhnabc.load_run(folder / name) for folder in folders))
 
 
-@pytest.mark.parametrize("kernel", ["standard", "olcm"])
-@pytest.mark.parametrize("summaries", SUMMARIES)
+@pytest.mark.parametrize(
+    ("summaries", "kernel"),
+    [*product(SUMMARIES, ["standard", "olcm"]), *product(["structure", "canonical"], FURTHER)],
+)
 def test_threads_and_batches_change_nothing(series, summaries, kernel):
     settings = SMALL | {"summaries": summaries, "kernel": kernel}
     expected = fhnabc.fit(series, threads=1, **settings)

@@ -11,6 +11,7 @@ from fhnabc.sampler.kernels import KERNELS
 from fhnabc.sampler.mixture import GaussianMixture
 from fhnabc.sampler.population import Population, State
 from fhnabc.sampler.priors import LogNormal, Proposals
+from fhnabc.sampler.proposals import PROPOSALS
 from fhnabc.sampler.smc import Sampler
 from fhnabc.settings import Settings
 
@@ -19,15 +20,19 @@ PRIOR = LogNormal(np.array([[0, 0], [PRIOR_SD, PRIOR_SD]]), constraint=(1.0, 1.0
 SHRINKAGE = PRIOR_SD**2 / (PRIOR_SD**2 + NOISE_SD**2)
 
 
-def toy_distance(thetas, keys, threshold):
+def toy_gaps(thetas, keys):
     noise = special.ndtri(uniforms(keys, 10**7, 2))  # far past what choosing theta uses
-    return np.linalg.norm(np.log(thetas) + NOISE_SD * noise - SEEN, axis=1)
+    return np.log(thetas) + NOISE_SD * noise - SEEN
+
+
+def toy_distance(thetas, keys, threshold):
+    return np.linalg.norm(toy_gaps(thetas, keys), axis=1)
 
 
 def states(distance=toy_distance, start=None, **settings):
     settings = Settings(**{"budget": 20_000, "particles": 100, "pilot": 200} | settings)
     with Workers(1) as workers:
-        yield from Sampler(PRIOR, distance, settings, workers).run(start or State())
+        yield from Sampler(PRIOR, distance, settings, workers, guide=toy_gaps).run(start or State())
 
 
 def matches_closed_form(kernel):
@@ -41,12 +46,12 @@ def matches_closed_form(kernel):
     return np.abs(mean - SHRINKAGE * SEEN).max() < 4 * error > np.abs(sd - exact_sd).max()
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", PROPOSALS)
 def test_it_recovers_the_closed_form_posterior(kernel):
     assert matches_closed_form(kernel)
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", PROPOSALS)
 def test_it_would_not_without_the_weights(kernel, monkeypatch):
     monkeypatch.setattr(Sampler, "weights", lambda _, x, __: np.full(len(x), 1 / len(x)))
     assert not matches_closed_form(kernel)
@@ -87,10 +92,11 @@ def test_thresholds_are_percentiles_and_the_last_iteration_passes_the_budget():
     assert state.simulations - state.populations[-1].simulations < 20_000 <= state.simulations
 
 
-def test_any_state_resumes_to_the_same_end():
-    *earlier, end = states()
+@pytest.mark.parametrize("kernel", ["standard", "hybrid"])
+def test_any_state_resumes_to_the_same_end(kernel):
+    *earlier, end = states(kernel=kernel)
     for start in earlier[:: len(earlier) // 7]:
-        *_, resumed = states(start=start)
+        *_, resumed = states(start=start, kernel=kernel)
         assert np.array_equal(resumed.populations[-1].thetas, end.populations[-1].thetas)
         assert resumed.simulations == end.simulations
 
@@ -119,7 +125,7 @@ def test_distances_that_are_not_finite_are_counted_rejections():
     assert all(p.thetas[:, 0].min() >= 0.8 for p in state.populations)
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", PROPOSALS)
 def test_one_particle_with_all_the_weight_is_a_singular_kernel(population, kernel):
     alone = Population(1.0, population.thetas, np.linspace(0, 1, 30), np.eye(30)[0], simulations=1)
     with pytest.raises(SamplerStopped, match="singular"):

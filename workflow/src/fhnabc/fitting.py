@@ -23,6 +23,7 @@ from .runtime.streams import proposal_keys
 from .runtime.workers import Workers, available_cores
 from .sampler.distance import SimulatedDistance
 from .sampler.free_prior import prior_of
+from .sampler.guided import GUIDED
 from .sampler.mixture import GaussianMixture
 from .sampler.population import Population, State
 from .sampler.progress import reporter
@@ -89,7 +90,7 @@ def fit(
     with Workers(threads) as workers:
         prior = prior_of(chosen)
         distance = SimulatedDistance(series, prior, chosen, workers, early_rejection)
-        sampler = Sampler(prior, distance, chosen, workers, batch_size)
+        sampler = Sampler(prior, distance, chosen, workers, batch_size, distance.guide)
         _compile(sampler, distance)
         state, metadata["stopped"] = _sample(sampler.run, state, chosen, folder, progress)
         state = State(state.populations, rounds=state.rounds if chosen.refine else ())
@@ -128,6 +129,8 @@ def _compile(sampler: Sampler, distance: SimulatedDistance) -> None:
     distance(thetas, keys, np.inf)
     if sampler.settings.refine:
         distance.gaps(thetas, keys, sampler.settings.sim_step)
+    if sampler.settings.kernel in GUIDED:
+        sampler.gaps_of(thetas)
     single = Population(np.inf, thetas, weights=np.ones(1))
     tiny = np.diag((1e-9 * sampler.prior.coordinates(thetas)[0]) ** 2)
     mixture = GaussianMixture(single, tiny[np.newaxis], sampler.prior)

@@ -8,12 +8,12 @@ from typing import Any, cast
 
 from .errors import InputError
 from .model.units import UNITS
-from .sampler.kernels import KERNELS
 from .sampler.prior_files import is_prior_file, read_prior
 from .sampler.priors import describe_prior, prior_from
+from .sampler.proposals import PROPOSALS
 from .summaries import SUMMARIES
 
-CHOICES = {"kernel": tuple(KERNELS), "summaries": tuple(SUMMARIES), "units": ("model", "free")}
+CHOICES = {"kernel": PROPOSALS, "summaries": tuple(SUMMARIES), "units": ("model", "free")}
 _WHOLE_RANGES = {
     "budget": (1, 10**15),
     "particles": (20, 100_000),

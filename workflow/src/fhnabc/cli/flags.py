@@ -28,7 +28,7 @@ FITTING: dict[str, tuple[type, str, str]] = {
     "units": (str, "NAME", "free suits a cell: it also estimates gain, time scale and noise"),
     "refine": (bool, "", "sharpen the posterior with summaries learned by regression"),
     "prior": (str, "NAME", "a named prior, or your own"),
-    "kernel": (str, "NAME", "the perturbation kernel"),
+    "kernel": (str, "NAME", "how each iteration proposes"),
     "summaries": (str, "NAME", "the summaries and their distance"),
     "budget": (float, "N", "simulations after which no iteration starts"),
     "particles": (float, "N", "accepted in each iteration"),

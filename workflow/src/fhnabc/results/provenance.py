@@ -10,6 +10,7 @@ from typing import Any
 from .. import __version__
 from ..runtime.arrays import Array
 from ..runtime.sources import PACKAGE, dependencies, fingerprint
+from ..runtime.workers import is_oversubscribed
 from ..settings import Settings
 from .run import FORMAT_VERSION
 from .stored_series import series_hash
@@ -44,6 +45,7 @@ def describe_run(series: Array, settings: Settings, threads: int) -> dict[str, A
         "code_sha256": engine_hash(),
         "versions": {"fhnabc": __version__} | {p: version(p) for p in ("numpy", "scipy", "numba")},
         "threads": threads,
+        "oversubscribed": is_oversubscribed(threads),
         "cpu": cpu_name(),
         "stopped": None,
     }

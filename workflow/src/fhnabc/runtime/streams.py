@@ -34,6 +34,16 @@ def proposal_keys(key: np.uint64, first: int, count: int) -> Array:
     return keys
 
 
+@compiled
+def keys_of_points(points: Array) -> Array:
+    """A hash of each row's bits. Rows that differ at all get unrelated keys."""
+    bits, keys = np.ascontiguousarray(points).view(np.uint64), np.zeros(len(points), np.uint64)
+    for j in range(len(keys)):
+        for k in range(bits.shape[1]):
+            keys[j] = word(keys[j] ^ bits[j, k], k)
+    return keys
+
+
 @inlined
 def uniform(key: Any, position: int) -> float:
     """A value strictly between 0 and 1."""

@@ -11,10 +11,17 @@ from threadpoolctl import threadpool_limits
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+THREADS_AT_ONCE = "FHNABC_THREADS_AT_ONCE"  # set by whatever runs several jobs on this machine
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def is_oversubscribed(threads: int) -> bool:
+    """Whether they, or all that their scheduler allows at once, are more than the cores."""
+    allowed = os.environ.get(THREADS_AT_ONCE, "")
+    return max(threads, int(allowed) if allowed.isdecimal() else 0) > available_cores()
 
 
 class Workers:

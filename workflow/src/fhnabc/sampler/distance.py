@@ -9,6 +9,7 @@ from ..runtime.arrays import Array, per_thread
 from ..runtime.workers import Workers
 from ..settings import Settings
 from ..summaries import SUMMARIES
+from ..summaries.coarse import coarse_canonical, coarse_structure
 from ..summaries.dynamics import refining_summaries
 from ..summaries.target import Target
 from .flaws import Spoil
@@ -38,8 +39,8 @@ class SimulatedDistance:
 
         self.seen = seen = self.frame.standardised(series) if settings.is_free else series
         span, floor = settings.span(len(seen)), settings.least_bandwidth
-        target = Target(seen, span, settings.center, over_pilot, settings.is_free, floor)
-        self.compare = SUMMARIES[settings.summaries](target)
+        self.target = Target(seen, span, settings.center, over_pilot, settings.is_free, floor)
+        self.compare = SUMMARIES[settings.summaries](self.target)
 
     def paths(self, thetas: Array, keys: Array, settings: Settings | None = None) -> Array:
         """Valid until this thread's next call."""
@@ -61,6 +62,12 @@ class SimulatedDistance:
             return summarise(paths)
 
         return self._in_parallel(evaluate, len(keys))
+
+    def guide(self, thetas: Array, keys: Array) -> Array:
+        """The sampler's `guide`."""
+        coarse = coarse_canonical if self.settings.summaries == "canonical" else coarse_structure
+        summarise = coarse(self.target)
+        return self._in_parallel(lambda g: summarise(self.paths(thetas[g], keys[g])), len(keys))
 
     def _in_parallel(self, evaluate: Callable[[slice], Array], count: int) -> Array:
         return np.concatenate(list(self.workers.map(evaluate, in_groups(count, self.rows))))

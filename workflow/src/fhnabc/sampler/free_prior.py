@@ -23,6 +23,7 @@ class FreePrior(Prior):
     constraint: tuple[float, ...] = POSITIVE_KAPPA + (0.0,) * len(UNITS)
     of_theta: Prior = field(kw_only=True)
     sim_step: float = field(kw_only=True)
+    perturbs_logs = True
 
     @property
     def _references(self) -> Array:

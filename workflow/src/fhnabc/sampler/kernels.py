@@ -18,18 +18,20 @@ def standard(previous: Population, threshold: float) -> Array:
     return np.tile(2 * covariance, (len(previous), 1, 1))
 
 
-def olcm(previous: Population, threshold: float) -> Array:
-    """The second moment, about each particle, of the particles that meet the new threshold.
-
-    This is the optimal local covariance matrix of Filippi et al. (2013).
-    """
+def second_moments(previous: Population, threshold: float, centres: Array) -> Array:
+    """About each centre, of the particles that meet the new threshold."""
     survives = previous.distances < threshold
     survivors = previous.thetas[survives]
     weights = previous.weights[survives] / previous.weights[survives].sum()
     mean = weights @ survivors
     covariance = ((survivors - mean).T * weights) @ (survivors - mean)
-    offsets = mean - previous.thetas
+    offsets = mean - centres
     return covariance + offsets[:, :, np.newaxis] * offsets[:, np.newaxis, :]
+
+
+def olcm(previous: Population, threshold: float) -> Array:
+    """The optimal local covariance matrix of Filippi et al. (2013)."""
+    return second_moments(previous, threshold, previous.thetas)
 
 
 KERNELS: dict[str, Kernel] = {"standard": standard, "olcm": olcm}

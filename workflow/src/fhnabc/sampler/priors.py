@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -46,6 +46,7 @@ class Prior(ABC):
 
     hyperparameters: Array  # one column for each parameter
     constraint: tuple[float, ...] = POSITIVE_KAPPA
+    perturbs_logs: ClassVar[bool] = False
 
     @abstractmethod
     def quantiles(self, probabilities: Array) -> Array: ...

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..errors import SamplerStopped
 from ..runtime.arrays import Array
-from ..runtime.streams import iteration_key, proposal_keys
+from ..runtime.streams import iteration_key, keys_of_points, proposal_keys
 from ..runtime.workers import Workers
 from ..settings import Settings
-from .kernels import KERNELS
+from .guided import GUIDED
 from .mixture import GaussianMixture
 from .population import Population, State
 from .priors import Prior, Proposals
+from .proposals import proposal_after
 
 # (thetas, their keys, threshold) -> distances, which need be exact only below the threshold
 Distance = Callable[[Array, Array, float], Array]
@@ -42,6 +43,7 @@ class Sampler:
     settings: Settings
     workers: Workers
     batch_size: int = 4096  # the most proposals in one task; it changes no result
+    guide: Callable[[Array, Array], Array] | None = None  # short summaries less the data's
 
     def run(self, state: State) -> Iterator[State]:
         """Continue from `state`. Yields the state after each batch and each iteration."""
@@ -89,11 +91,19 @@ class Sampler:
     def proposal(self, state: State, threshold: float) -> Prior | GaussianMixture:
         if not state.populations:
             return self.prior
-        previous = state.populations[-1]
-        as_perturbed = replace(previous, thetas=self.prior.coordinates(previous.thetas))
-        with np.errstate(invalid="ignore", divide="ignore"):  # the mixture refuses NaN
-            covariances = KERNELS[self.settings.kernel](as_perturbed, threshold)
-        return GaussianMixture(previous, covariances, self.prior)
+        previous, iteration = state.populations[-1], len(state.populations) + 1
+        kernel = self.settings.kernel
+        return proposal_after(previous, threshold, iteration, kernel, self.prior, self.gaps_of)
+
+    def own_keys(self, thetas: Array) -> Array:
+        """Under a guided kernel a path's noise follows from its theta, so it can be made again."""
+        return keys_of_points(self.prior.coordinates(thetas))
+
+    def gaps_of(self, thetas: Array) -> Array:
+        """Of the very paths with which these particles were accepted."""
+        if self.guide is None:
+            raise ValueError("A guided kernel needs the sampler's `guide`.")
+        return self.guide(thetas, self.own_keys(thetas))
 
     def simulate(
         self, proposal: Prior | GaussianMixture, state: State, population: Population
@@ -104,6 +114,8 @@ class Sampler:
         def evaluate(batch: slice) -> tuple[Proposals, Array]:
             keys = proposal_keys(key, batch.start, batch.stop - batch.start)
             proposals = proposal.draw(keys)
+            if self.settings.kernel in GUIDED:
+                keys = self.own_keys(proposals.thetas)
             return proposals, self.distance(proposals.thetas, keys, population.threshold)
 
         cap = self.settings.most_simulations
@@ -119,7 +131,8 @@ class Sampler:
     def weights(self, thetas: Array, proposal: Prior | GaussianMixture) -> Array:
         """Lines 25 and 27: the prior over the proposal's density, normalised."""
         parts = self.workers.map(proposal.log_density, np.array_split(thetas, self.workers.threads))
-        log_weights = self.prior.log_density(thetas) - np.concatenate(list(parts))
+        prior = proposal.prior if isinstance(proposal, GaussianMixture) else proposal
+        log_weights = prior.log_density(thetas) - np.concatenate(list(parts))
         weights = np.exp(log_weights - log_weights.max())
         if not np.isfinite(weights).all():
             raise SamplerStopped("the weights are not finite. Choose a less extreme prior.")
