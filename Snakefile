@@ -17,6 +17,7 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/data.smk"
+include: "workflow/rules/recordings.smk"
 include: "workflow/rules/inference.smk"
 include: "workflow/rules/aggregates.smk"
 include: "workflow/rules/outputs.smk"
@@ -28,7 +29,7 @@ rule all:
     default_target: True
     input:
         plan.files_of(SIMULATION),
-        rat_study_files(),
+        rat_study_files,
         rules.reproduction.output,
 
 
@@ -39,11 +40,12 @@ rule simulation_study:
 
 rule rat_study:
     input:
-        rat_study_files(),
+        rat_study_files,
 
 
 rule extras:
     """What the paper claims without showing, calibration, and the exact likelihood."""
     input:
-        plan.files_of(EXTRAS),
-        verdict_files(studies_with(UNSHOWN)),
+        extras_files,
+        verdict_files(UNSHOWN.studies),
+        rules.reproduction.output,

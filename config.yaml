@@ -19,7 +19,8 @@ grid:
   durations: [200, 100, 50]
   steps: [0.02, 0.04, 0.08]
 
-repeats: 10 # for the run times of Table 1 and Figure 11
+repeats: 10 # for the run times of Table 1 and Figure 11, and the scatter that a claim must exceed
+paths: 30 # further paths like `simulation`, to see how much of Table 1 carries over
 
 # Simulations after which no further iteration starts.
 budgets:
@@ -96,7 +97,7 @@ views:
 
 extras:
   percentiles: [50, 25, 10]
-  repeats: 4
+  repeats: 4 # of each run that a claim rests on
   dataset: [1553, 1608, 1554, 1609] # or "all", for the dataset's 20 recordings
   channels: [1, 2, 3, 4, 5]
   calibration: {datasets: 200, duration: 25, budget: 50_000, particles: 200}

@@ -14,12 +14,12 @@ TINY = ROOT / "tests/data/tiny.yaml"
 ODD_LABEL, ODD_GROUP = "a_b & 50% $x", "=_$<b>|\\x$"
 
 
-def snakemake(project, *arguments, succeeds=True, on_start="", **overlay):
+def snakemake(project, *arguments, succeeds=True, on_start="", cores=2, **overlay):
     """Each Python process, Snakemake's and its jobs', first runs the code `on_start`."""
     (project / "hooks").mkdir(exist_ok=True)
     (project / "hooks/sitecustomize.py").write_text(on_start)
     (project / "overlay.yaml").write_text(yaml.safe_dump(overlay | {"results": "results"}))
-    command = [sys.executable, "-m", "snakemake", *arguments, "--cores=2"]
+    command = [sys.executable, "-m", "snakemake", *arguments, f"--cores={cores}"]
     done = subprocess.run(
         [*command, "--configfile", TINY, project / "overlay.yaml"],
         cwd=project,

@@ -64,7 +64,7 @@ def keys_of(mapping):
         yield from ((key, *rest) for rest in (keys_of(value) if isinstance(value, dict) else ()))
 
 
-OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center", "wide"}
+OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center", "wide", "paths"}
 FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
 
 

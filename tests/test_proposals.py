@@ -1,7 +1,5 @@
 """The further samplers against their definitions. test_sampler.py has their toy posteriors."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -104,10 +102,8 @@ def test_the_short_summaries_vanish_on_the_observation_alone(summaries):
 def test_perturbed_logarithms_stay_in_the_prior():
     prior = prior_from("uniform")
     keys = proposal_keys(np.uint64(1), 0, 5000)
-    start = Population(
-        1.0, prior.draw(keys[:50]).thetas * [1, 0.1, 1, 1], weights=np.full(50, 0.02)
-    )
-    start = replace(start, distances=np.zeros(50))
+    near_the_cut = prior.draw(keys[:50]).thetas * [1, 0.1, 1, 1]
+    start = Population(1.0, near_the_cut, np.zeros(50), np.full(50, 0.02))
     thetas, redraws = proposal_after(start, 1, 2, "log", prior, None).draw(keys)
     assert prior.allows(thetas).all() and redraws.sum(axis=0).all()
     assert (4 * thetas[:, 1] / thetas[:, 0]).min() < 1.05  # the cut is at kappa = 0, not before

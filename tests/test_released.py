@@ -131,6 +131,9 @@ def test_its_config_and_targets_plan_the_same_files(released, fresh):
     dry_run = [sys.executable, "-m", "snakemake", *targets, "--dry-run", "--cores=2"]
     plans = []
     for tree in (released, fresh):
+        (tree / "data/downloads").mkdir()  # a dry run cannot foresee which recordings will come
+        for number in (1553, 1554, 1608, 1609):
+            (tree / f"data/downloads/{number}.mat").touch()
         done = subprocess.run(dry_run, cwd=tree, capture_output=True, text=True, check=True)
         jobs = re.findall(r"rule \w+:|output: .*", done.stdout)
         plans.append({part for job in jobs for part in job.removeprefix("output: ").split(", ")})

@@ -14,7 +14,7 @@ from fhnabc.runtime.sources import dependencies
 from paper.planning.params import ROOTS, STUB
 
 PACKAGE = "workflow/src/fhnabc"
-FITS, RECORDINGS = 8, 1  # in the default target; one more of those fits is of a stand-in
+FITS, RECORDINGS = 10, 1  # in the default target; one more of those fits is of a stand-in
 
 
 def replace(path, old, new):
@@ -38,7 +38,8 @@ def reword(project):
 def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
     notes = [json.loads(path.read_text()) for path in finished.glob("hooks/*.json")]
     scripts = {path.relative_to(STUB.parent).as_posix() for path in STUB.parent.glob("*/*.py")}
-    assert scripts - {script for script, _ in notes} == {"data/download.py", "data/authors_path.py"}
+    of_downloads = ("download", "ask_for_recordings", "nothing_to_show", "authors_path")
+    assert scripts - {script for script, _ in notes} == {f"data/{name}.py" for name in of_downloads}
     for script, files in notes:
         ours = [Path(file) for file in files if Path(file).is_relative_to(finished / "workflow")]
         loaded = {ROOT / file.relative_to(finished) for file in ours}
@@ -117,12 +118,12 @@ def test_a_study_with_a_figure_and_a_verdict_takes_three_places(copy):
         'draw("extrafig99_mine", mine, truth=TRUTH)\n',
     )
     (copy / "workflow/scripts/figures/extrafig99_mine.py").write_text(
-        "from paper.drawing.panels import comparison\nfrom paper.drawing.style import save\n"
+        "from paper.drawing.budgets import comparison\nfrom paper.drawing.style import save\n"
         "def main(job): save(job, comparison(job, lambda last: last.kernel))\n"
     )
     append(
-        copy / "workflow/paper/verdicts/claims.py",
-        '@claim("mine", "there are two runs", UNSHOWN)\n'
+        copy / "workflow/paper/verdicts/unshown.py",
+        '@claim("mine", "there are two runs")\n'
         'def two(history, truth): return Finding(history.scenario.nunique(), 2, 2, "Counted.")\n',
     )
     assert "rule fit:" not in snakemake(copy, "extras")

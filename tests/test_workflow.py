@@ -1,6 +1,5 @@
 """What the workflow makes, and where it can be run from."""
 
-import hashlib
 import io
 import os
 import re
@@ -14,13 +13,12 @@ import pandas as pd
 import pytest
 import yaml
 from filelock import FileLock
-from mendeley_mock import serving
 from projects import ODD_GROUP, ODD_LABEL, TINY, planned, snakemake
-from scipy.io import savemat
 from simulated_cell import STEP, VALUES
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
+from fhnabc.runtime.workers import available_cores
 
 PATH = "results/observations/simulated.parquet"
 
@@ -29,7 +27,7 @@ def test_it_makes_every_figure_and_table(finished):
     for ending in ("pdf", "png"):
         figures = sorted(finished.glob(f"results/figures/*.{ending}"))
         assert [path.name[:5] for path in figures] == [f"fig{k:02d}" for k in range(1, 18)]
-        assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 9
+        assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 11
     for ending in ("parquet", "csv", "tex", "md"):
         tables = sorted(finished.glob(f"results/tables/table*.{ending}"))
         assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
@@ -57,7 +55,7 @@ def test_the_command_gives_the_workflows_particles(finished, tmp_path):
 def test_reduced_budgets_get_no_verdict(finished):
     report = pd.read_parquet(finished / "results/reproduction.parquet")
     assert set(report.verdict) == {"not run"}
-    assert report.ours[report.study == "summaries"].notna().all()
+    assert report.ours[report.study.isin(["summaries", "samplers_canonical"])].notna().all()
     assert report.ours[report.study == "recordings"].isna().all()
 
 
@@ -84,6 +82,29 @@ def test_the_latex_tables_compile(finished, tmp_path):
     (tmp_path / "all.tex").write_text(rf"{start}{tables}\end{{document}}", "utf-8")
     subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, check=True)
     assert (tmp_path / "all.pdf").exists()
+
+
+def test_times_are_marked_when_snakemake_runs_more_threads_than_there_are_cores(copy):
+    table = copy / "results/tables/table4_cost.md"
+    assert ("†" in table.read_text("utf-8")) == (available_cores() < 2)
+    (copy / "results/aggregates/timings.parquet").unlink()
+    snakemake(copy, "table1", "table4", cores=available_cores() + 1, repeats=2)
+    for name, marks in (("table1_grid", 2), ("table4_cost", 4)):
+        text = (copy / f"results/tables/{name}.md").read_text("utf-8")
+        assert len(re.findall(r"\d†", text)) == marks and "more threads than cores" in text
+
+
+def test_figures_9_and_10_take_the_path_of_median_variance(finished):
+    (folder,) = finished.glob("results/runs/recording_odd/*/repeat1")
+    run = fhnabc.load_run(folder)
+    theta, duration = run.summary()["mean"], (len(run.series) - 1) * run.step
+    paths = [fhnabc.simulate(theta, duration, run.settings.sim_step, k) for k in range(1, 102)]
+    paths = np.array(paths)[:, :: run.settings.thinning]
+    typical = paths[np.argsort(paths.var(axis=1))[50]]
+    (file,) = finished.glob("results/aggregates/predictive/recording_odd/*/repeat1/paths.parquet")
+    drawn = pd.read_parquet(file)
+    rows = (drawn.time / run.step).round().astype(int)
+    assert drawn.at_mean.to_numpy() == pytest.approx(typical[rows] - typical.mean())
 
 
 def test_the_report_holds_every_output(copy):
@@ -206,40 +227,6 @@ def test_a_recording_in_free_units_gets_the_commands_fit_and_page(copy):
     assert "<free>" not in (copy / "results/tables/table3_rat_estimates.csv").read_text("utf-8")
     (stand_in,) = copy.glob("results/fits/simulated_stand-in*/report.html")
     assert "simulated paths, not recordings" in stand_in.read_text("utf-8")
-
-
-def test_a_failed_download_stops_only_what_needs_it_and_a_later_one_is_fitted(fresh):
-    v, file = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40, 0.002), io.BytesIO()
-    savemat(file, {"rawdata": np.column_stack([2e-6 * np.arange(len(v)), *[v] * 5])})
-    with serving({"0001.mat": file.getvalue()}) as server:
-        config = {
-            "download": {"base_url": server.url, "attempts": 1},
-            "recordings": [{"name": "served", "dataset": 1, "channel": 2}],
-            "extras": {"dataset": "all", "channels": [2]},
-        }
-        server.faults = {"folders": [403], "zip": [403]}
-        printed = snakemake(fresh, "table3", "fig02", succeeds=False, **config)
-        assert printed.count("Download All") == 1 and "Could not download 0001.mat" in printed
-        assert (fresh / "results/figures/fig02_observation.pdf").exists()
-        printed = snakemake(fresh, "fit_served", "extratable1", **config)
-    assert "Using channel 2 of 5: 2,001 samples at step 0.02 ms" in printed
-    assert len(list(fresh.glob("results/fits/served/*.png"))) == 5
-    table = (fresh / "results/extras/extratable1_channels.md").read_text("utf-8")
-    assert "| 0001 | 2 |" in re.sub(" +", " ", table)
-    assert [kind for kind, _ in server.requests].count("file") == 1
-
-
-def test_an_observation_is_downloaded_only_with_the_right_checksum(fresh):
-    v, target = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 20), "results/observations/authors.parquet"
-    body = " ".join(map(str, v)).encode()
-    with serving({"path.txt": body}) as server:
-        url, sha256 = f"{server.url}/file/path.txt", hashlib.sha256(body).hexdigest()
-        download = {"authors_url": url, "authors_sha256": sha256, "attempts": 1}
-        server.faults = {"file": ["wrong hash"]}
-        assert f"Fetch {url}" in snakemake(fresh, target, succeeds=False, download=download)
-        assert not list(fresh.rglob("authors_observation.txt"))
-        snakemake(fresh, target, download=download)
-    assert np.array_equal(pd.read_parquet(fresh / target).voltage, v)
 
 
 def test_init_overwrites_nothing(fresh):

@@ -2,6 +2,7 @@
 simulation: {step: 0.002, duration: 20}
 grid: {durations: [20, 10], steps: [0.02]}
 repeats: 1
+paths: 1
 sampler: {particles: 40, pilot: 200}
 budgets: {grid: 2000, priors: 2000, summaries: 2000, kernels: 2000, recordings: 2000}
 recordings:

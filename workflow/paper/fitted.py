@@ -1,11 +1,15 @@
 """One scenario's rows of an aggregate."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from .job import Job
+
+_LIKENESS = 2  # the weight of two budgets' ratio, beside that of their ratio to the one wanted
 
 
 @dataclass(frozen=True)
@@ -22,16 +26,30 @@ class Fitted:
     def posterior(self) -> pd.DataFrame:
         return self.particles[self.particles["iteration"] == self.last["iteration"]]
 
-    def near(self, simulations: float) -> "Fitted":
-        """The run up to the iteration that ends nearest to that many simulations, by ratio."""
-        nearest = np.abs(np.log(self.history["simulations"].to_numpy() / simulations)).argmin()
-        return Fitted(self.history.iloc[: nearest + 1], self.particles)
+    def up_to(self, iterations: int) -> "Fitted":
+        return Fitted(self.history.iloc[:iterations], self.particles)
 
 
-def read_fitted(job: Job) -> list[Fitted]:
+def read_fitted(job: Job, every_repeat: bool = False) -> list[Fitted]:
     particles = dict(list(job.table("particles").groupby("scenario")))
-    histories = job.table("history").groupby("scenario", sort=False)
-    return [Fitted(history, particles[scenario]) for scenario, history in histories]
+    history = job.table("history")
+    runs = history[every_repeat | (history["repeat"] == 1)].groupby("scenario", sort=False)
+    return [Fitted(run, particles[scenario]) for scenario, run in runs]
+
+
+def histories(fits: list[Fitted]) -> pd.DataFrame:
+    return pd.concat(fit.history for fit in fits)
+
+
+def at_like_budgets(fits: list[Fitted], simulations: float) -> list[Fitted]:
+    """The runs up to iterations that end near each other, and near that many simulations."""
+
+    def mismatch(choice: Iterable[Fitted]) -> float:
+        logs = np.log([fit.last["simulations"] / simulations for fit in choice])
+        return float(_LIKENESS * np.ptp(logs) + np.abs(logs).max())
+
+    starts = ([fit.up_to(k + 1) for k in range(len(fit.history))] for fit in fits)
+    return list(min(product(*starts), key=mismatch))
 
 
 def last_iterations(history: pd.DataFrame) -> pd.DataFrame:

@@ -24,6 +24,7 @@ class Job:
     threads: int
     settings: Any  # a change of these reruns the job
     config: dict[str, Any]  # and a change of this does not
+    caption: str = ""
 
     def table(self, name: str) -> pd.DataFrame:
         return read_parquet(self.input[name])
@@ -35,7 +36,8 @@ def run(snakemake: Any) -> None:
     script = SCRIPTS / json.loads(snakemake.params.script)["path"]
     settings = json.loads(snakemake.params.get("settings", "{}"))
     files = snakemake.input, snakemake.output
-    job = Job(*files, snakemake.wildcards, snakemake.threads, settings, snakemake.config)
+    given = settings, snakemake.config, snakemake.params.get("caption", "")
+    job = Job(*files, snakemake.wildcards, snakemake.threads, *given)
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
     with messages(logging.FileHandler(snakemake.log[0], encoding="utf-8"), terminal):

@@ -1,7 +1,8 @@
 """Words that figures and tables share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
@@ -18,6 +19,20 @@ SUMMARY_NAMES = {
 }
 
 
+OUR_PATH_NOTE = "These are of other data than the paper's: a simulated path of our own."
+OVERSUBSCRIBED = "†"
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def missing_note(settings: Mapping[str, Any]) -> str:
+    if not (missing := settings.get("missing")):
+        return ""
+    return f"Missing, as no file is at hand: {listed(missing)}."
+
+
 def stand_in_note(flags: Iterable[bool]) -> str:
     if not any(flags):
         return ""
@@ -27,4 +42,15 @@ def stand_in_note(flags: Iterable[bool]) -> str:
 def machine_note(timed: pd.DataFrame) -> str:
     threads = " or ".join(map(str, sorted(set(timed["threads"]))))
     cpus = " or ".join(sorted(set(timed["cpu"])))
-    return f"Times exclude compilation: {threads} thread{'s' * (threads != '1')} on {cpus}."
+    note = f"Times exclude compilation: {threads} thread{'s' * (threads != '1')} on {cpus}."
+    if timed["oversubscribed"].any():
+        note += f"\n{OVERSUBSCRIBED} Taken with more threads than cores, so the times are too long."
+    return note
+
+
+def marked(texts: pd.Series, timed: pd.DataFrame) -> pd.Series:
+    return texts.where(~timed["oversubscribed"], texts + OVERSUBSCRIBED)
+
+
+def timed_label(label: str, timed: pd.DataFrame) -> str:
+    return f"{label} {OVERSUBSCRIBED}" if timed["oversubscribed"].any() else label

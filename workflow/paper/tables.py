@@ -9,33 +9,13 @@ import pandas as pd
 from fhnabc.runtime.storage import write_parquet, write_text
 
 from .job import Job
-from .labels import SYMBOLS
+from .labels import SYMBOLS, missing_note
+from .latex import latex_table
 
 _HTML_HEAD = (
     '<!doctype html><meta charset="utf-8"><title>Table</title>'
     "<style>body{font-family:sans-serif} td,th{padding:.2em .8em;text-align:left}</style>"
 )
-_LATEX = str.maketrans(
-    {
-        **{character: f"\\{character}" for character in "&%$#_{}"},
-        **{character: f"{{{character}}}" for character in "[*"},  # after \\, they are options
-        **{symbol: f"$\\{name}$" for name, symbol in SYMBOLS.items()},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "Δ": r"$\Delta$",
-        "α": r"$\alpha$",
-        "μ": r"$\mu$",
-        "µ": r"$\mu$",
-    }
-)
-
-
-def _latex_text(text: str) -> str:
-    return text.translate(_LATEX)
 
 
 def _markdown_text(text: str) -> str:
@@ -55,12 +35,6 @@ def markdown_table(cells: pd.DataFrame) -> str:
 def _markdown(shown: pd.DataFrame, note: str) -> str:
     cells = _escaped(shown, _markdown_text, "<sub>obs</sub>")
     return f"{markdown_table(cells)}\n{_markdown_text(note)}\n"
-
-
-def _latex(shown: pd.DataFrame, note: str) -> str:
-    """Needs only the package booktabs."""
-    table = _escaped(shown, _latex_text, r"$_\mathrm{obs}$").to_latex(index=False, escape=False)
-    return table + rf"\par\smallskip{{\footnotesize {_latex_text(note)}\par}}" + "\n"
 
 
 def _html(shown: pd.DataFrame, note: str) -> str:
@@ -97,5 +71,7 @@ def grid_columns(numbers: pd.DataFrame) -> dict[str, pd.Series]:
 def save(job: Job, numbers: pd.DataFrame, shown: pd.DataFrame, *notes: str) -> None:
     write_parquet(numbers, job.output.parquet)
     write_text(numbers.map(_no_formula).to_csv(index=False, lineterminator="\n"), job.output.csv)
-    for ending, render in (("md", _markdown), ("tex", _latex), ("html", _html)):
-        write_text(render(shown, " ".join(filter(None, notes))), job.output[ending])
+    note = " ".join(filter(None, [*notes, missing_note(job.settings)])).replace("\n", " ")
+    write_text(_markdown(shown, note), job.output.md)
+    write_text(latex_table(shown, job.caption, note), job.output.tex)
+    write_text(_html(shown, note), job.output.html)

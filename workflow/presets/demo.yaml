@@ -2,6 +2,7 @@
 results: results/demo
 observation: simulated
 repeats: 2
+paths: 0
 sampler: {particles: 200, pilot: 2000}
 budgets: {grid: 50_000, priors: 50_000, summaries: 120_000, kernels: 120_000, recordings: 140_000}
 views:

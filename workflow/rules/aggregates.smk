@@ -71,7 +71,7 @@ rule predictive:
 rule checks:
     """The model check of every recording."""
     input:
-        runs=[file for scenario in RECORDINGS for file in run_with_series(scenario)],
+        runs=lambda w: [file for s in obtained("rats") for file in run_with_series(s)],
     output:
         f"{RESULTS}/aggregates/checks.parquet",
     log:
@@ -83,7 +83,7 @@ rule checks:
         runtime=on_retry(15),
     params:
         script=script_and_code("aggregates/checks.py"),
-        settings=as_json([scenario.observation.labels for scenario in RECORDINGS]),
+        settings=lambda w: as_json([s.observation.labels for s in plan.obtained("rats")]),
     script:
         "../scripts/run_job.py"
 

@@ -1,5 +1,6 @@
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 PROJECT = Path(workflow.basedir).resolve()
@@ -22,10 +23,11 @@ from paper.planning.configuration import observed_path
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION
 from paper.planning.params import as_json, backdate_stub, caption, script_and_code
-from paper.planning.plan import Plan
+from paper.planning.plan import ASKED_AS, Plan
 from paper.planning.studies import listing_file, other_channels
-from paper.verdicts.claims import SHOWN, UNSHOWN, studies_with
-from paper.verdicts.report import PUBLISHED
+from paper.verdicts.published import PUBLISHED, read_published
+from paper.verdicts.shown import SHOWN
+from paper.verdicts.unshown import UNSHOWN
 
 backdate_stub()
 plan = Plan(config)
@@ -52,11 +54,25 @@ def verdict_files(studies):
     return [f"{RESULTS}/verdicts/{study}.parquet" for study in studies]
 
 
-def run_files(wildcards):
-    if wildcards.study == "channels" and plan.config["extras"]["dataset"] == "all":
-        checkpoints.list_dataset.get()
-        plan.study("channels", other_channels(plan.config, plan.studies["recordings"]))
-    return [f"{run}/{name}" for run in plan.runs(wildcards.study) for name in RUN_FILES]
+def judged_table(wildcards):
+    if wildcards.study == "timings":
+        return rules.timings.output[0]
+    return plan.aggregate(wildcards.study)["history"]
+
+
+def judged_path(wildcards):
+    config = plan.config | ({"observation": "simulated"} if wildcards.study == "paths" else {})
+    return as_json({"observation": config["observation"], "path": observed_path(config)})
+
+
+def reported_verdicts(wildcards):
+    """Those that the targets ask for, and any that were made before, so that none goes stale."""
+    targets = {Path(target).stem for target in workflow.dag_settings.targets}
+    shown = verdict_files({*read_published()["study"], *SHOWN.studies})
+    unshown = verdict_files(UNSHOWN.studies)
+    asked = unshown if "extras" in targets else shown
+    asked = asked + shown if targets & {"all", "reproduction"} else asked
+    return sorted(file for file in shown + unshown if file in asked or Path(file).exists())
 
 
 def run_with_series(scenario):
@@ -68,24 +84,18 @@ def report_files(scenario):
     return {"page": f"{folder}/{PAGE}", "picture": f"{folder}/{PICTURE}"}
 
 
-def rat_study_files():
-    """The paper's figures show no fit that is in free units or refined, so it brings its page."""
-    beyond = [scenario for scenario in RECORDINGS if scenario.observation.is_beyond_paper]
-    return plan.files_of(RATS) + [file for s in beyond for file in report_files(s).values()]
-
-
 def on_retry(first):
     return lambda wildcards, attempt: first * attempt
 
 
 onstart:
     handlers.lock_results(plan)
+    handlers.announce_threads(workflow)
 
 
 onsuccess:
-    handlers.refresh_report(plan, workflow.dag)
+    handlers.end_on_failed_downloads(plan, workflow.dag)
 
 
 onerror:
-    handlers.refresh_report(plan, workflow.dag)
-    handlers.explain_failed_downloads(plan, workflow.dag)
+    handlers.end_on_failed_downloads(plan, workflow.dag)

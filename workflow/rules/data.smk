@@ -36,6 +36,24 @@ checkpoint list_dataset:
         "../scripts/run_job.py"
 
 
+checkpoint ask_for_recordings:
+    """It is planned only while a recording is not at hand, and then tries again on every run."""
+    output:
+        plan.missing_file("{study}"),
+    log:
+        f"{RESULTS}/logs/download/{{study}}.log",
+    priority: BEFORE_ANY_FIT
+    retries: 0  # it retries by itself
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        script=script_and_code("data/ask_for_recordings.py"),
+        settings=lambda w: as_json({"files": plan.to_fetch(w.study), "asked": plan.made_at}),
+    script:
+        "../scripts/run_job.py"
+
+
 rule simulated_path:
     output:
         plan.observation_file("simulated"),

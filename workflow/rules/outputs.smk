@@ -6,7 +6,7 @@ for item in plan.outputs:
         name:
             item.rule
         input:
-            **item.inputs,
+            unpack(partial(output_inputs, item)),
         output:
             **reported(item),
         log:
@@ -15,9 +15,9 @@ for item in plan.outputs:
         conda:
             ENVIRONMENT
         params:
-            script=script_and_code(item.script),
+            script=partial(output_script, item),
             caption=caption(item.script),
-            settings=as_json(item.settings),
+            settings=partial(plan.output_settings, item),
         script:
             "../scripts/run_job.py"
 

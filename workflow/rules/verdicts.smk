@@ -1,7 +1,7 @@
 rule verdicts:
     """One study's results beside the paper's."""
     input:
-        history=plan.aggregate("{study}")["history"],
+        history=judged_table,
         published=relative_if_inside(PUBLISHED),
     output:
         f"{RESULTS}/verdicts/{{study}}.parquet",
@@ -12,19 +12,17 @@ rule verdicts:
         ENVIRONMENT
     params:
         script=script_and_code("verdicts/judge_study.py"),
-        settings=as_json(
-            {"observation": plan.config["observation"], "path": observed_path(plan.config)}
-        ),
+        settings=judged_path,
     script:
         "../scripts/run_job.py"
 
 
 rule reproduction:
     input:
-        verdict_files(studies_with(SHOWN)),
+        reported_verdicts,
     output:
-        f"{RESULTS}/reproduction.parquet",
-        report(
+        parquet=f"{RESULTS}/reproduction.parquet",
+        md=report(
             f"{RESULTS}/reproduction.md",
             caption="../report/reproduction.rst",
             category="Verdicts",

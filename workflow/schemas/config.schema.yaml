@@ -33,6 +33,7 @@ properties:
       durations: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
       steps: *positives
   repeats: &count {type: integer, minimum: 1, maximum: 100000}
+  paths: {type: integer, minimum: 0, maximum: 100000}
   budgets:
     type: object
     required: [grid, priors, summaries, kernels, recordings]

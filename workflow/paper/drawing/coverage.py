@@ -40,7 +40,7 @@ def coverage_figure(fits: list[Fitted], thetas: pd.DataFrame) -> Figure:
 
 
 def save_refined_coverage(job: Job, origin: str) -> None:
-    fits = read_fitted(job)
+    fits = read_fitted(job, every_repeat=True)
     first, declined = fits[0].last, sum(bool(fit.last.declined) for fit in fits)
     note = (
         f"{len(fits)} simulated datasets of duration {first.duration:g}, {origin}. Refined after "

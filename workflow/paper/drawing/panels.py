@@ -1,33 +1,25 @@
 """Rows of panels that several figures share. Every density and interval uses the weights."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fhnabc.model.splitting import PARAMETERS
 from fhnabc.results.posterior import quantiles
 from fhnabc.sampler.priors import prior_from
 
-from ..fitted import Fitted, read_fitted
-from ..job import Job
+from ..fitted import Fitted
 from ..labels import PAIRS, SYMBOLS
-from .style import GREEN, SKY, Style, legend, nth_style, page
+from .style import GREEN, SKY, Style, nth_style
 
 Row = Sequence[Axes]
 TRUTH: dict[str, Any] = {"color": GREEN, "linewidth": 0.9, "label": "true value", "zorder": 1.5}
-
-
-def simulations_axis(ax: Axes, most: float) -> None:
-    unit, power = (1e6, "10⁶") if most >= 1e6 else (1e3, "10³")
-    ax.set(xlim=(0, most), xlabel=f"simulations ({power})")
-    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    ax.xaxis.set_major_formatter(lambda value, _: f"{value / unit:g}")
+_INK = 130  # so that a cloud is about as dark with any number of particles
 
 
 def summary_axes(density: Axes, spectrum: Axes, curves: pd.DataFrame, unit: str) -> None:
@@ -40,28 +32,6 @@ def summary_axes(density: Axes, spectrum: Axes, curves: pd.DataFrame, unit: str)
         ax.set_ylim(bottom=0)
     density.set(xlabel="V", ylabel="invariant density")
     spectrum.set(xlabel=f"frequency (cycles per {unit})", ylabel="spectral density")
-
-
-def intervals(
-    row: Row, fits: list[Fitted], styles: list[Style], truth: list[float], most: float | None = None
-) -> None:
-    """Central 90% intervals (solid) and medians (dashed), by the simulations spent."""
-    most = most or 1.04 * max(fit.last["simulations"] for fit in fits)
-    for ax, name, true in zip(row, PARAMETERS, truth, strict=True):
-        shown = [true]
-        for fit, style in zip(fits, styles, strict=True):
-            spent = fit.history["simulations"]
-            ends = fit.history[[f"{name}_q05", f"{name}_q95"]].to_numpy()
-            lines = ax.plot(spent, ends, color=style.color, marker=style.marker, linewidth=0.8)
-            lines[0].set_label(style.label)
-            ax.plot(spent, fit.history[f"{name}_median"], "--", color=style.color, linewidth=0.8)
-            # The first iterations are as wide as the prior, and would flatten all the others.
-            shown += [np.interp(most / 10, spent, end) for end in ends.T]
-            shown += list(ends[spent > most / 10].flat)
-        ax.axhline(true, **TRUTH)
-        margin = 0.1 * np.ptp(shown)
-        ax.set(ylabel=SYMBOLS[name], ylim=(max(0, min(shown) - margin), max(shown) + margin))
-        simulations_axis(ax, most)
 
 
 def densities(
@@ -95,14 +65,13 @@ def pairs(
     posteriors: list[pd.DataFrame],
     styles: list[Style],
     truth: Sequence[float] = (),
-    ink: float = 130,
 ) -> None:
     """Particles in each pair of parameters, with areas in proportion to their weights."""
     true = dict(zip(PARAMETERS, truth, strict=False))
     for ax, (a, b) in zip(axes, PAIRS, strict=True):
         for k, (posterior, style) in enumerate(zip(posteriors, styles, strict=True)):
             look: dict[str, Any] = {"color": style.color, "marker": style.marker}
-            area = ink * np.sqrt(len(posterior)) * posterior["weight"]
+            area = _INK * np.sqrt(len(posterior)) * posterior["weight"]
             dots = look | {"s": area, "alpha": 0.45, "linewidth": 0, "zorder": -k}
             sns.scatterplot(posterior, x=a, y=b, legend=False, ax=ax, **dots)
             ax.plot([], [], linestyle="", label=style.label, **look)
@@ -118,14 +87,3 @@ def with_cost(label: str, fit: Fitted) -> str:
 
 def numbered_styles(labels: Sequence[str]) -> list[Style]:
     return [nth_style(n, label) for n, label in enumerate(labels)]
-
-
-def comparison(job: Job, label: Callable[[pd.Series], str]) -> Figure:
-    """Final posteriors above their intervals by budget. `label` names a run from its last row."""
-    fits, truth = read_fitted(job), job.settings["truth"]
-    figure, (top, bottom) = page(2, 4)
-    styles = numbered_styles([with_cost(label(fit.last), fit) for fit in fits])
-    intervals(bottom, fits, styles, truth)
-    densities(top, [fit.posterior for fit in fits], styles, truth)
-    legend(figure, top)
-    return figure

@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, count, product
+from string import ascii_lowercase
+from textwrap import fill
 from typing import Any
 
 import matplotlib as mpl
@@ -11,10 +13,12 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.textpath import TextPath
+from matplotlib.transforms import offset_copy
 
 from fhnabc.runtime.storage import atomic
 
 from ..job import Job
+from ..labels import missing_note
 
 # Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
 BLACK, RED, BLUE, GREEN = "#000000", "#D55E00", "#0072B2", "#009E73"
@@ -24,6 +28,7 @@ _MARKERS = "s^oDvPX"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))
 _WIDTH = 7.2  # inches: a journal's full page
 _LEGEND_KEY, _LEGEND_ROOM = 4.4, 62  # in font sizes: a handle with its gaps, and the page
+_NOTE_WIDTH = 120  # characters
 
 mpl.rcdefaults()
 sns.set_theme(
@@ -132,13 +137,25 @@ def legend(figure: Figure, axes: Iterable[Axes] | None = None) -> None:
 
 
 def row_legend(row: Sequence[Axes]) -> None:
-    entries = _entries(row)
-    row[0].legend(**entries, loc="lower left", bbox_to_anchor=(0, 1)).set_in_layout(False)
-    row[0].set_title("\n" * (-(-len(entries["labels"]) // entries["ncols"]) - 1) + " ", pad=14)
+    """Above the panels' letters."""
+    entries, first = _entries(row), row[0]
+    above = offset_copy(first.transAxes, first.figure, y=10, units="points")  # type: ignore[arg-type]
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "bbox_transform": above}
+    first.legend(**entries, **place).set_in_layout(False)
+    first.set_title("\n" * (-(-len(entries["labels"]) // entries["ncols"]) - 1) + " ", pad=26)
+
+
+def _letter_panels(figure: Figure) -> None:
+    letters = ("".join(word) for n in count(1) for word in product(ascii_lowercase, repeat=n))
+    look: dict[str, Any] = {"ha": "right", "fontweight": "bold", "textcoords": "offset points"}
+    for ax, letter in zip(figure.axes, letters, strict=False):
+        ax.annotate(f"({letter})", (0, 1), (-4, 7), xycoords="axes fraction", **look)
 
 
 def save(job: Job, figure: Figure, note: str = "") -> None:
-    if note:
+    if len(figure.axes) > 1:
+        _letter_panels(figure)
+    if note := "\n".join(filter(None, [note, fill(missing_note(job.settings), _NOTE_WIDTH)])):
         figure.supxlabel(literal(note), fontsize=7.5, fontstyle="italic")
     for ending, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
         with atomic(job.output[ending]) as partial:

@@ -24,6 +24,7 @@ Config = dict[str, Any]
 SCHEMA = Path(__file__).parents[2] / "schemas/config.schema.yaml"
 AUTHORS_PATH = {"theta": [0.1, 1.5, 0.8, 0.3], "step": 0.02, "duration": 200}
 _REFINEMENT = {"datasets": 200, "fine_paths": 100, "budget": 20_000}  # for a config without it
+_PATHS = 30  # likewise
 _MOST_OBSERVATION_STEPS = 50_000_000
 
 
@@ -158,6 +159,7 @@ def checked(raw: Config) -> Config:
             prior_from(prior)
     config["priors"].setdefault("wide", PRIORS["wide"])
     config["extras"]["refinement"] = _REFINEMENT | config["extras"].get("refinement", {})
+    config.setdefault("paths", _PATHS)
     _check_grid(config)
     _check_recordings(config)
     return config

@@ -1,5 +1,6 @@
 """What happens before the first job and after the last."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,8 @@ from filelock import FileLock, Timeout
 
 from fhnabc.recordings.mendeley import DATASET_PAGE
 from fhnabc.runtime.locks import lock_at
+from fhnabc.runtime.workers import THREADS_AT_ONCE
 
-from ..verdicts.report import write_report
 from .plan import Plan
 
 _held_locks: list[FileLock] = []
@@ -28,22 +29,22 @@ def lock_results(plan: Plan) -> None:
         sys.exit(f"Error: another Snakemake is writing to {plan.results}. Wait for it, or stop it.")
 
 
-def refresh_report(plan: Plan, dag: Any) -> None:
-    """Gather the verdicts there are: after `extras`, or when some study could not finish."""
-    if any(job.rule.name == "verdicts" for job in dag.finished_jobs):
-        outdated = [Path(file) for job in dag.needrun_jobs() for file in job.output]
-        write_report(Path(plan.results), outdated)
+def announce_threads(workflow: Any) -> None:
+    """So that a job knows if its times are worth anything. A cluster gives each its own cores."""
+    if workflow.local_exec:
+        os.environ[THREADS_AT_ONCE] = str(workflow.cores)
 
 
-def explain_failed_downloads(plan: Plan, dag: Any) -> None:
-    causes = {}
+def failed_downloads(plan: Plan, dag: Any) -> str:
+    """The one message for all of them, or none."""
+    causes = {file: cause for noted in plan.missing.values() for file, cause in noted.items()}
     for job in dag.needrun_jobs():
         if job.rule.name in ("download", "list_dataset") and (log := Path(job.log[0])).exists():
             *_, last = ["", *log.read_text(encoding="utf-8").splitlines()]
             if last.startswith("Failed: "):
                 causes[Path(job.output[0]).name] = last.removeprefix("Failed: ")
     if not causes:
-        return
+        return ""
     folder = Path(plan.config["data"]).resolve()
     lines = [f"\nCould not download {', '.join(sorted(causes))} ({causes[min(causes)]})."]
     if causes.pop("authors_observation.txt", None):
@@ -54,4 +55,10 @@ def explain_failed_downloads(plan: Plan, dag: Any) -> None:
             f'Open {DATASET_PAGE}, choose "Download All", and put that archive, or just those '
             f"recordings, in {folder}."
         )
-    print(*lines, "Then run the same command. Finished work is kept.", sep="\n", file=sys.stderr)
+    return "\n".join([*lines, "Then run the same command. Finished work is kept."])
+
+
+def end_on_failed_downloads(plan: Plan, dag: Any) -> None:
+    """Even if every job ran: the outputs then lack recordings."""
+    if message := failed_downloads(plan, dag):
+        sys.exit(message)

@@ -22,6 +22,7 @@ class Observation:
     recipe: dict[str, Any] = field(default_factory=dict)  # how it is made from that
     fitting: dict[str, Any] = field(default_factory=dict)  # settings that come with it
     labels: dict[str, Any] = field(default_factory=dict)  # columns in the aggregates
+    download: str = ""  # the rat dataset's file that it needs, unless the user has brought that
 
     @property
     def is_free(self) -> bool:
@@ -99,15 +100,12 @@ def recording(config: Config, entry: dict[str, Any]) -> Observation:
         name = f"simulated_stand-in_{number}_{options['channel']}"
         return Observation(name, step, duration, "", recipe, fitting, labels)
 
-    source, duration = options.get("file", ""), options.get("duration")
+    source, duration, download = options.get("file", ""), options.get("duration"), ""
     if dataset is not None:
-        dropped = dropped_files(Path(config["data"]), f"{dataset:04d}.mat")
-        source = (
-            str(dropped[0]) if dropped else f"{config['results']}/{DOWNLOADS}/{dataset:04d}.mat"
-        )
-        duration = duration or 250
+        dropped = dropped_files(Path(config["data"]), file := f"{dataset:04d}.mat")
+        source = str(dropped[0]) if dropped else f"{config['results']}/{DOWNLOADS}/{file}"
+        duration, download = duration or 250, "" if dropped else file
         if _as_in_the_paper(recipe, fitting):
             labels["dataset"] = f"{dataset:04d}"  # which makes it comparable with the paper
-    return Observation(
-        f"recording_{options['name']}", step, duration, source, recipe, fitting, labels
-    )
+    name = f"recording_{options['name']}"
+    return Observation(name, step, duration, source, recipe, fitting, labels, download)

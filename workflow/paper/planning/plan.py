@@ -1,12 +1,17 @@
 """The studies and outputs that workflow/rules/studies.smk declares, as the rules need them."""
 
+import json
 import sys
+import time
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from fhnabc.errors import InputError
+from fhnabc.recordings.mendeley import DOWNLOADS, is_at_hand
 
+from ..verdicts.published import MEAN_TOLERANCE, recording_means
 from .configuration import Config, checked
 from .observations import Observation
 from .outputs import Output
@@ -15,6 +20,8 @@ from .resources import Needs, fit_needs
 from .scenarios import Scenario
 
 _CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in", "least_bandwidth")
+# The studies that can do without some of their recordings, and the study that asks for those.
+ASKED_AS = {"rats": "rats", "recordings": "rats", "channels": "channels"}
 
 
 class Plan:
@@ -28,6 +35,9 @@ class Plan:
         self.scenarios: dict[str, Scenario] = {}
         self.observations: dict[str, Observation] = {}
         self.outputs: list[Output] = []
+        self.missing: dict[str, dict[str, str]] = {}  # why, by the study that asked and the file
+        self.made_at = time.time()
+        self._was_at_hand = cache(partial(is_at_hand, data=Path(self.config["data"])))
 
     def study(self, name: str, scenarios: list[Scenario]) -> dict[str, str]:
         """Declare the runs that a study compares. Returns the files of their aggregate."""
@@ -46,7 +56,31 @@ class Plan:
 
     def files_of(self, *parts: str, recording: str | None = None) -> list[str]:
         chosen = [o for o in self.outputs if o.part in parts or o.recording == recording]
+        chosen = [output for output in chosen if not self.has_nothing(output.study)]
         return [file for output in chosen for file in output.files(self.results).values()]
+
+    def output_settings(self, output: Output, wildcards: Any) -> str:
+        obtained = self.obtained(output.study)
+        lost = [s for s in self.studies.get(output.study, []) if s not in obtained]
+        missing = list(dict.fromkeys(s.observation.labels["label"] for s in lost))
+        return as_json(output.settings_for(obtained) | ({"missing": missing} if missing else {}))
+
+    def to_fetch(self, study: str) -> list[str]:
+        files = {scenario.observation.download for scenario in self.studies[study]} - {""}
+        return sorted(file for file in files if not self._was_at_hand(Path(file).stem))
+
+    def missing_file(self, study: str) -> str:
+        return f"{self.results}/{DOWNLOADS}/missing/{study}.json"
+
+    def note_missing(self, study: str) -> None:
+        self.missing[study] = json.loads(Path(self.missing_file(study)).read_bytes())
+
+    def obtained(self, study: str) -> list[Scenario]:
+        missing = self.missing.get(ASKED_AS.get(study, ""), {})
+        return [s for s in self.studies.get(study, []) if s.observation.download not in missing]
+
+    def has_nothing(self, study: str) -> bool:
+        return bool(self.studies.get(study)) and not self.obtained(study)
 
     def observation(self, wildcards: Any) -> Observation:
         return self.observations[wildcards.observation]
@@ -60,6 +94,9 @@ class Plan:
         if observation.is_free:
             check["prior"] = self.config["priors"][given["prior"]]
         settings = {"check": check, "usual_step": given["sim_step"]}
+        mean = recording_means().get(observation.labels.get("dataset", ""))
+        if mean and observation.labels["channel"] == 1:
+            settings["published_mean"] = [mean, MEAN_TOLERANCE]
         return as_json({"recipe": observation.recipe} | settings)
 
     def observation_file(self, name: str) -> str:
@@ -82,10 +119,10 @@ class Plan:
         return fit_needs(self.config, scenario, self.series_file(wildcards), attempt)
 
     def runs(self, study: str) -> list[str]:
-        return [f"{self.results}/runs/{s.name}" for s in self.studies[study]]
+        return [f"{self.results}/runs/{s.name}" for s in self.obtained(study)]
 
     def labels(self, study: str) -> str:
-        return as_json([scenario.labels() for scenario in self.studies[study]])
+        return as_json([scenario.labels() for scenario in self.obtained(study)])
 
     def aggregate(self, study: str) -> dict[str, str]:
         folder = f"{self.results}/aggregates/{study}"

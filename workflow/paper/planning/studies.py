@@ -20,12 +20,38 @@ def repeated(scenarios: list[Scenario], repeats: int) -> list[Scenario]:
     return [replace(scenario, repeat=k) for scenario in scenarios for k in range(1, repeats + 1)]
 
 
+def repeated_briefly(scenarios: list[Scenario], repeats: int, budget: int) -> list[Scenario]:
+    """Later repeats stop at that budget. Up to there, a run is the same whatever its budget."""
+    later = repeated([replace(s, budget=min(s.budget, budget)) for s in scenarios], repeats)
+    return scenarios + [scenario for scenario in later if scenario.repeat > 1]
+
+
 def grid_rows(config: Config) -> list[list[Scenario]]:
     """A row for each duration, from the most data to the least."""
     steps, budget = sorted(config["grid"]["steps"]), config["budgets"]["grid"]
     return [
         [Scenario(observations.grid_point(config, duration, step), budget) for step in steps]
         for duration in sorted(config["grid"]["durations"], reverse=True)
+    ]
+
+
+def diagonal(config: Config) -> list[tuple[float, float]]:
+    """Durations and steps of the grid, from the most data to the least, with each duration once."""
+    rows = grid_rows(config)
+    points = [row[min(k, len(row) - 1)].observation.recipe for k, row in enumerate(rows)]
+    return [(point["duration"], point["obs_step"]) for point in points]
+
+
+def on_many_paths(config: Config) -> list[Scenario]:
+    """The grid's diagonal on paths of their own. As a repeat, each has its own seed."""
+    return [
+        Scenario(
+            observations.Observation(f"paths_{k}_T{duration:g}_dt{step:g}", step, duration),
+            config["budgets"]["grid"],
+            repeat=k,
+        )
+        for k in range(1, config["paths"] + 1)
+        for duration, step in diagonal(config)
     ]
 
 
@@ -57,10 +83,12 @@ def dataset_recipes(config: Config) -> dict[str, dict[str, Any]]:
     }
     even_quiet = from_prior | {"least_bandwidth": QUIET_BANDWIDTH}
     fine = {"theta": simulation["theta"], "path_step": simulation["step"]}
+    fine["duration"] = max(config["grid"]["durations"])
     return {
         "calibration": from_prior,
         "calibration_prior": even_quiet,
-        "calibration_fine": even_quiet | fine | {"duration": max(config["grid"]["durations"])},
+        "calibration_fine": even_quiet | fine,
+        "paths": from_prior | fine | {"cuts": diagonal(config)},
     }
 
 

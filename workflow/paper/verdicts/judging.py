@@ -2,26 +2,40 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from math import inf, isnan
+from math import inf, nan
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..fitted import last_iterations
 from ..planning.configuration import AUTHORS_PATH
-from .claims import BUDGETS, CLAIMS, LeftOut, along
-from .report import VERDICT_COLUMNS, read_published
-from .tolerances import tolerance
+from .claims import LeftOut
+from .comparing import along
+from .findings import AGREES, FAILED, NOT_RUN, OTHER_DATA, Finding
+from .published import grid_case, read_published
+from .shown import SHOWN
+from .tolerances import near, typical
+from .unshown import UNSHOWN
 
+KEY = ["study", "case", "quantity"]
+VERDICT_COLUMNS = [*KEY, "ours", "ours_low", "ours_high", "tolerance", "verdict", "reason"]
 RAT_STUDIES = ("recordings", "channels")
-OTHER_SETTINGS = "The budget or another setting is not the paper's."
+FEWEST_PATHS, TIMING_REPETITIONS = 20, 5000
+# A verdict needs the paper's budget, which is 10⁶ for any other study.
+BUDGETS = dict.fromkeys(["summaries", "cost", "kernels"], 10**7)
+BUDGETS |= dict.fromkeys(RAT_STUDIES, 2 * 10**6)
+
+Excuse = tuple[str, str] | None  # what stands in place of a verdict and its reason
+OTHER_SETTINGS = NOT_RUN, "The budget or another setting is not the paper's."
+OUR_PATH = OTHER_DATA, "Ours is of another simulated path, which has another posterior."
+OTHER_FILE = OTHER_DATA, "The recording's mean is not the paper's, so the file is another."
 
 
 def with_cases(history: pd.DataFrame, study: str) -> pd.DataFrame:
     """Name each run as data/published.csv does, and drop data that the paper does not have."""
-    if study == "grid":
-        cases = [f"T {t:g}, step {s:g}" for t, s in history[["duration", "obs_step"]].to_numpy()]
-        return history.assign(case=cases)
+    if study in ("grid", "paths", "timings"):
+        return history.assign(case=list(map(grid_case, history["duration"], history["obs_step"])))
     if study in RAT_STUDIES:  # stand-ins and users' files have no `dataset`
         history = history.assign(case=history.get("dataset")).dropna(subset="case")
         return history[history["channel"].isin([1, "1"])] if study == "recordings" else history
@@ -29,17 +43,25 @@ def with_cases(history: pd.DataFrame, study: str) -> pd.DataFrame:
 
 
 def as_in_paper(history: pd.DataFrame, study: str, path: dict[str, Any]) -> bool:
-    same = history["paper_sampler"] & (history["budget"] == BUDGETS.get(study, 10**6))
-    same &= (history["percentile"] == 50) | (study == "percentiles")
+    if study == "timings":
+        return bool((history["repetitions"] >= TIMING_REPETITIONS).all())
+    shorter = (study == "kernels") & (history["repeat"] > 1)  # their claims need only the start
+    same = history["budget"] == np.where(shorter, 10**6, BUDGETS.get(study, 10**6))
+    same &= history["paper_sampler"] & ((history["percentile"] == 50) | (study == "percentiles"))
     if study in RAT_STUDIES:
         return bool((same & history["center"] & (history["prior"] == "rat")).all())
-    if study != "grid":
+    if study == "paths":
+        same &= history["repeat"].nunique() >= FEWEST_PATHS
+    elif study != "grid":
         same &= (history["duration"] == 200) & (history["obs_step"] == 0.02)
-    fine_enough = path == AUTHORS_PATH or path["step"] <= 1e-4
+    fine_enough = (path == AUTHORS_PATH and study != "paths") or path["step"] <= 1e-4
     return bool(same.all()) and path["theta"] == AUTHORS_PATH["theta"] and fine_enough
 
 
 def measure(runs: pd.DataFrame, quantity: str) -> float:
+    if quantity == "cost_ratio":
+        times = runs.set_index("summaries")["microseconds"]
+        return times["structure"] / times["canonical"]
     first = runs[runs["repeat"] == 1]
     if quantity == "first_threshold":
         return first["threshold"].iloc[0]
@@ -50,40 +72,69 @@ def measure(runs: pd.DataFrame, quantity: str) -> float:
     return first[quantity].iloc[-1]
 
 
-def judge(agrees: bool, ours: float, comparable: bool, reason: str) -> tuple[str, str]:
-    if not comparable or isnan(ours):
-        return "not run", OTHER_SETTINGS
-    return "agrees" if agrees else "differs", reason
+def allowed_range(finding: Finding) -> str:
+    low, high = finding.low, finding.high
+    if inf in (-low, high):
+        return f"≥ {low:.3g}" if high == inf else f"≤ {high:.3g}"
+    return f"{low:.4g} to {high:.4g}"
+
+
+def judged(finding: Finding, excuse: Excuse) -> tuple[Any, ...]:
+    """The columns from `ours` on. Other data is no excuse for a NaN."""
+    verdict, reason, allowed = finding.verdict, finding.reason, allowed_range(finding)
+    if excuse and (excuse[0] == NOT_RUN or verdict != FAILED):
+        (verdict, reason), allowed = excuse, ""
+    elif verdict == FAILED:
+        reason = f"Ours is not a number: see the runs' logs for an early stop. {reason}"
+    return finding.ours, *(finding.scatter or (nan, nan)), allowed, verdict, reason
+
+
+def other_files(history: pd.DataFrame) -> set[str]:
+    """The recordings whose means are not the paper's."""
+    means = dict(zip(history["case"], history["data_mean"], strict=True))
+    rows = read_published().query("quantity == 'data_mean' and case in @means").to_dict("records")
+    return {row["case"] for row in rows if near(means[row["case"]], row).verdict != AGREES}
 
 
 def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iterator[tuple]:
-    data = "recording" if study in RAT_STUDIES else settings["observation"]
+    of_our_path = settings["observation"] != "authors" and study in ("grid", "summaries", "kernels")
+    others = other_files(history) if study == "recordings" else set()
     for row in read_published().to_dict("records"):
-        runs = history[history["case"] == row["case"]]
-        if row["study"] != study or runs.empty:
+        case, quantity = row["case"], row["quantity"]
+        if row["study"] != study or (runs := history[history["case"] == case]).empty:
             continue
-        ours = measure(runs, row["quantity"])
+        if study == "paths":
+            finding = typical(last_iterations(runs)[quantity].to_numpy(float), row["published"])
+        else:
+            finding = near(measure(runs, quantity), row)
+        excuse: Excuse = OUR_PATH if of_our_path else None
         if isinstance(row["no_verdict"], str):
-            yield row["case"], row["quantity"], ours, "", "not run", row["no_verdict"]
-            continue
-        allowed, reason = tolerance(row, data)
-        comparable = as_in_paper(runs, study, settings["path"])
-        verdict = judge(abs(ours - row["published"]) <= allowed, ours, comparable, reason)
-        yield row["case"], row["quantity"], ours, f"± {allowed:.2g}", *verdict
+            excuse = NOT_RUN, row["no_verdict"]
+        elif quantity == "data_mean":  # no setting of the sampler bears on it
+            excuse = None
+        elif not as_in_paper(runs, study, settings["path"]):
+            excuse = OTHER_SETTINGS
+        elif case in others:
+            excuse = OTHER_FILE
+        yield case, quantity, *judged(finding, excuse)
 
 
 def claims(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iterator[tuple]:
-    comparable = as_in_paper(history, study, settings["path"])
-    for claim in (claim for claim in CLAIMS if claim.study == study):
-        with suppress(LeftOut):
-            ours, low, high, reason = claim.measure(history, np.array(settings["path"]["theta"]))
-            allowed = f"≥ {low:.3g}" if high == inf else f"≤ {high:.3g}"
-            verdict = judge(low <= ours <= high, ours, comparable, reason)
-            yield study, claim.words, ours, allowed, *verdict
+    for claim in (claim for claim in SHOWN.all + UNSHOWN.all if claim.study == study):
+        excuse: Excuse = None
+        if not as_in_paper(history, study, settings["path"]):
+            excuse = OTHER_SETTINGS
+        elif claim.of_their_path and settings["observation"] != "authors":
+            excuse = OUR_PATH
+        elif study == "recordings" and other_files(history):
+            excuse = OTHER_FILE
+        with suppress(LeftOut), np.errstate(divide="ignore", invalid="ignore"):  # a NaN fails
+            finding = claim.measure(history, np.array(settings["path"]["theta"]))
+            yield study, claim.words, *judged(finding, excuse)
 
 
 def verdicts(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> pd.DataFrame:
     rows = []
-    if len(history) and len(history := with_cases(history, study)):
+    if len(history) and len(history := with_cases(history.reset_index(drop=True), study)):
         rows = [*numbers(history, study, settings), *claims(history, study, settings)]
     return pd.DataFrame([(study, *row) for row in rows], columns=VERDICT_COLUMNS)

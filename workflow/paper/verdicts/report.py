@@ -1,58 +1,107 @@
-"""The reproduction report: every published value, beside whatever verdicts there are."""
+"""The reproduction report: every published number and claim, beside whatever verdicts there are."""
 
-from collections.abc import Collection
-from math import nan
-from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from fhnabc.runtime.storage import read_parquet, write_parquet, write_text
-
+from ..labels import SUMMARY_NAMES, SYMBOLS, listed
 from ..tables import markdown_table
-from .claims import CLAIMS
+from .findings import AGREES, DIFFERS, FAILED, NOT_RUN, OTHER_DATA, UNDECIDED
+from .judging import KEY, VERDICT_COLUMNS
+from .published import read_published
+from .shown import SHOWN
+from .unshown import UNSHOWN
 
-PUBLISHED = Path(__file__).parents[3] / "data/published.csv"
-KEY = ["study", "case", "quantity"]
-VERDICT_COLUMNS = [*KEY, "ours", "tolerance", "verdict", "reason"]
-_VERDICTS = ["agrees", "differs", "not run"]
+_MEANINGS = {
+    AGREES: "Ours lies in the range, with all of its scatter.",
+    DIFFERS: "Ours lies outside the range, with all of its scatter.",
+    UNDECIDED: "The scatter reaches across an end of the range.",
+    FAILED: "The runs gave no number.",
+    OTHER_DATA: "Ours is of other data than the paper's, so the two cannot be compared.",
+    NOT_RUN: "There is no run with the paper's settings, or the number cannot be judged.",
+}
 _INTRODUCTION = """# Reproduction report
 
-Samson, Tamborrino and Tubikanec (arXiv:2405.17972), beside this workflow's results. A verdict needs
-the paper's settings and, for the rat study, its recordings. Anything else, such as a reduced
-budget, is "not run".
+Samson, Tamborrino and Tubikanec (arXiv:2405.17972), beside this workflow's results. Runs are
+compared after equal numbers of simulations. Brackets hold the 90% interval of our number, from the
+scatter between repeated runs or paths.
 """
+_STUDIES = {
+    "grid": "durations and steps",
+    "paths": "many paths",
+    "cost": "summaries",
+    "acf": "autocorrelations",
+    "wasserstein": "Wasserstein distance",
+    "repeats": "repeated runs",
+    "samplers_structure": "structure-based summaries",
+    "samplers_canonical": "canonical summaries",
+}
+_QUANTITIES = {
+    "median_seconds": "run time (s)",
+    "first_threshold": "first threshold",
+    "threshold_at_100000": "threshold after 10⁵ simulations",
+    "cost_ratio": "structure-based time over canonical time",
+    "data_mean": "mean of the recording",
+}
+_STATISTICS = {"q05": "5% quantile", "q95": "95% quantile"}
 
 
-def read_published() -> pd.DataFrame:
-    return pd.read_csv(PUBLISHED, comment="#", dtype={"case": str})
+def in_words(quantity: str) -> str:
+    *names, statistic = quantity.split("_")
+    if not names or not set(names) <= set(SYMBOLS):
+        return _QUANTITIES.get(quantity, quantity)
+    return f"{_STATISTICS.get(statistic, statistic)} of {listed([SYMBOLS[n] for n in names])}"
 
 
-def _markdown(frame: pd.DataFrame) -> str:
-    def cell(value: object) -> str:
-        return "" if pd.isna(value) else f"{value:.4g}" if isinstance(value, float) else str(value)
+def _reason_for_none(row: Any) -> str:
+    if row["study"] == "recordings":
+        return "A recording is missing, or is not fitted as in the paper."
+    if row["source"] == UNSHOWN.source:
+        return "No run has these data and settings. The target extras makes them."
+    return "No run has these data and settings."
 
-    return markdown_table(frame.map(cell))
 
-
-def write_report(results: Path, outdated: Collection[Path] = ()) -> None:
-    """From all verdicts in the results folder, so with the extras' where those have been run."""
-    files = sorted(set(results.glob("verdicts/*.parquet")) - set(outdated))
-    rows = [row for path in files for row in read_parquet(path).to_dict("records")]
-    ours = pd.DataFrame(rows, columns=VERDICT_COLUMNS).astype({"ours": float})
-    claims = [(claim.study, claim.source, claim.study, claim.words, nan) for claim in CLAIMS]
+def gathered(verdicts: list[pd.DataFrame]) -> pd.DataFrame:
+    rows = [row for table in verdicts for row in table.to_dict("records")]
+    ours = pd.DataFrame(rows, columns=VERDICT_COLUMNS)
+    ours = ours.astype(dict.fromkeys(["ours", "ours_low", "ours_high"], float))
+    claims = [(c.study, c.source, c.study, c.words, c.published) for c in SHOWN.all + UNSHOWN.all]
     numbers = read_published().drop(columns=["sd", "no_verdict"])
     report = pd.concat([numbers, pd.DataFrame(claims, columns=numbers.columns)])
     report = report.merge(ours, on=KEY, how="left")
-    report = report.fillna({"verdict": "not run", "reason": "No run has these data and settings."})
-    write_parquet(report, results / "reproduction.parquet")
+    reasons = report.apply(_reason_for_none, axis=1)
+    return report.fillna({"verdict": NOT_RUN, "reason": reasons})
 
-    counts = pd.crosstab(report["source"], report["verdict"]).reindex(
-        columns=_VERDICTS, fill_value=0
-    )
-    sections = [_INTRODUCTION, _markdown(counts.reset_index())]
+
+def _number(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:.4g}"
+
+
+def _shown(row: Any) -> dict[str, str]:
+    scatter = f" ({row.ours_low:.3g} to {row.ours_high:.3g})" if np.isfinite(row.ours_low) else ""
+    names = _STUDIES if row.case == row.study else SUMMARY_NAMES
+    return {
+        "case": names.get(row.case, row.case),
+        "number or claim": in_words(row.quantity),
+        "paper": _number(row.published),
+        "ours": _number(row.ours) + scatter,
+        "range": row.tolerance if isinstance(row.tolerance, str) else "",
+        "verdict": row.verdict,
+        "why this range": row.reason,
+    }
+
+
+def as_markdown(report: pd.DataFrame) -> str:
+    means = report[report["quantity"] == "data_mean"]
+    absent = list(means["case"][means["ours"].isna()])
+    sections = [_INTRODUCTION]
+    if absent:
+        sections += [f"**Missing from the rat study: {listed(absent)}.**\n"]
+    counts = pd.crosstab(report["source"], report["verdict"])
+    sections += [markdown_table(counts.reindex(columns=_MEANINGS, fill_value=0).reset_index())]
+    sections += ["".join(f"- *{verdict}*: {meaning}\n" for verdict, meaning in _MEANINGS.items())]
     for source, part in report.groupby("source"):
-        notes, reasons = pd.factorize(part["reason"])
-        shown = part[["case", "quantity", "published", "ours", "tolerance", "verdict"]]
-        sections += [f"## {source}\n", _markdown(shown.assign(reason=notes + 1))]
-        sections += ["".join(f"{k}. {reason}\n" for k, reason in enumerate(reasons, start=1))]
-    write_text("\n".join(sections), results / "reproduction.md")
+        rows = pd.DataFrame(map(_shown, part.itertuples()))
+        sections += [f"## {source}\n", markdown_table(rows)]
+    return "\n".join(sections)

@@ -1,43 +1,56 @@
 """How far one of our numbers may lie from the paper's, and why.
 
 On the same data, two runs differ by Monte Carlo error and by where their last thresholds fall.
-On another simulated path, the posterior itself moves.
 """
 
 from typing import Any
 
+import numpy as np
+from scipy import stats
+
+from fhnabc.runtime.arrays import Array
+
+from .findings import Finding
+from .published import MEAN_TOLERANCE
+
 ROUNDING = 0.0005  # the paper prints three decimals
 
-# For each kind of data: a mean's tolerance in the paper's sds, and an sd's as a share of it.
-_MOMENTS = {
-    "authors": (0.3, 0.25, "the data are the same, so only Monte Carlo error remains"),
-    "recording": (
-        0.4,
-        0.25,
-        "the data are the same, but the posterior still drifts at this budget",
-    ),
-    "simulated": (2.8, 0.5, "ours is another path, so each of the two posteriors is off by itself"),
-}
+
+def tolerance(published: Any) -> tuple[float, str]:
+    """For a row of data/published.csv."""
+    value, quantity = published["published"], published["quantity"]
+    if quantity == "data_mean":
+        return MEAN_TOLERANCE, "Thinning and rounding move it by less. Another file would not fit."
+    if quantity == "first_threshold":
+        return 0.02, "The paper gives two digits, of the median of a pilot."
+    if quantity == "cost_ratio":
+        return 0.25 * value, "25%, for another machine. Ours is other code, too."
+    if quantity.endswith("_mean") and published["study"] == "recordings":
+        return 0.4 * published["sd"] + ROUNDING, "0.4 sd, as the posterior still drifts."
+    if quantity.endswith("_mean"):
+        return 0.3 * published["sd"] + ROUNDING, "0.3 sd, for Monte Carlo error."
+    if quantity.endswith("_sd"):
+        return 0.25 * value + ROUNDING, "25%, as runs end at other thresholds."
+    if quantity.endswith(("_q05", "_q95")):
+        return 0.6 * published["sd"] + ROUNDING, "0.6 sd, as a tail is less certain than a mean."
+    if quantity.endswith("_correlation"):
+        return 0.2 * (1 - value**2), "0.2 on Fisher's z scale, for Monte Carlo error."
+    return 0.1 * value, "10% of an approximate value."
 
 
-def tolerance(published: Any, data: str) -> tuple[float, str]:
-    """For a row of data/published.csv. `data` is a key of _MOMENTS."""
-    value, kind = published["published"], published["quantity"].split("_")[-1]
-    in_sds, share, why = _MOMENTS[data]
-    same_data = data != "simulated"
-    if kind == "mean":
-        reason = f"{in_sds} of the paper's sd, plus rounding: {why}."
-        return in_sds * published["sd"] + ROUNDING, reason
-    if kind == "sd":
-        return share * value + ROUNDING, f"{share:.0%}, plus rounding: {why}."
-    if kind in ("q05", "q95"):
-        reason = "0.6 of the paper's sd, plus rounding: a tail is less certain than a mean."
-        return 0.6 * published["sd"] + ROUNDING, reason
-    if kind == "correlation":
-        factor = 0.2 if same_data else 0.4
-        return factor * (1 - value**2), f"{factor} on Fisher's z scale: {why}."
-    if published["quantity"] == "first_threshold" and same_data:
-        return 0.02, f"The paper gives two digits, of the median of a pilot: {why}."
-    share = 0.1 if same_data else 0.3
-    share = 0.2 if published["quantity"] == "first_threshold" else share
-    return share * value, f"{share:.0%} of an approximate value: {why}."
+def near(ours: float, published: Any) -> Finding:
+    allowed, reason = tolerance(published)
+    return Finding(ours, published["published"] - allowed, published["published"] + allowed, reason)
+
+
+def typical(sds: Array, published: float) -> Finding:
+    """Whether the paper's sd could be that of one more of our paths, by a prediction interval."""
+    logs, count = np.log(sds), len(sds)
+    spread = logs.std(ddof=1) * np.sqrt(1 + 1 / count) if count > 1 else np.nan
+    factor = np.exp(stats.t.ppf(0.975, count - 1) * spread)
+    reason = (
+        f"The geometric mean over {count} paths. One path's sd lies within a factor of "
+        f"{factor:.2f} of it, 19 times in 20."
+    )
+    low, high = (published - ROUNDING) / factor, (published + ROUNDING) * factor
+    return Finding(float(np.exp(logs.mean())), low, high, reason)

@@ -4,6 +4,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fhnabc import Run, load_run
@@ -32,6 +33,8 @@ def describe(result: Run, labels: dict[str, Any]) -> dict[str, Any]:
         **{key: settings[key] for key in ("obs_step", "summaries", "kernel", "percentile")},
         **{key: settings[key] for key in ("budget", "particles", "center")},
         **{key: result.metadata[key] for key in ("threads", "cpu")},
+        "oversubscribed": result.metadata.get("oversubscribed", False),
+        "data_mean": np.nan if result.fitted is None else result.fitted.mean(),
         "paper_sampler": settings["prior"] == PRIORS.get(labels["prior"])
         and all(settings[key] == getattr(Settings, key) for key in fixed),
     }
@@ -47,12 +50,12 @@ def main(job: Job) -> None:
         result = load_run(folder)
         declined = result.refinement.declined if result.refinement else ""
         result = result.unrefined if declined else result
-        # Only first repeats are drawn along their way, so the others keep their last particles.
-        kept = result.particles if labels["repeat"] == 1 else result.posterior
-        by_iteration = {r: statistics(rows) for r, rows in kept.groupby("iteration")}
+        by_iteration = {r: statistics(rows) for r, rows in result.particles.groupby("iteration")}
         history = result.iterations.join(pd.DataFrame(by_iteration).T, on="iteration")
         refinement = {"refinement": history.get("refinement", False), "declined": declined}
         histories.append(history.assign(**refinement, **describe(result, labels)))
+        # Only first repeats are drawn along their way, so the others keep their last particles.
+        kept = result.particles if labels["repeat"] == 1 else result.posterior
         particles.append(kept.assign(scenario=labels["scenario"]))
     for name, frames in (("history", histories), ("particles", particles)):
         write_parquet(pd.concat(frames) if frames else pd.DataFrame(), job.output[name])

@@ -14,6 +14,8 @@ from paper.curves import summary_curves
 from paper.job import Job
 from paper.series import read_series
 
+CANDIDATES = 101  # paths at the posterior mean, of which the typical one is drawn
+
 
 def busiest_window(voltage: Array, width: int) -> slice:
     """The window with the most spikes in its inner 80%: of ties, the middle of the first stretch.
@@ -36,7 +38,7 @@ def main(job: Job) -> None:
     observed, step = read_series(job.input.series)
     observed -= observed.mean() if settings.center else 0
 
-    def synthetic(theta: Array, seed: int = settings.seed) -> Array:
+    def synthetic(theta: Array, seed: int) -> Array:
         path = simulate(theta, (len(observed) - 1) * step, settings.sim_step, seed)
         path = path[:: settings.thinning]
         return path - path.mean() if settings.center else path
@@ -44,7 +46,10 @@ def main(job: Job) -> None:
     def summaries(voltage: Array) -> pd.DataFrame:
         return summary_curves(voltage, step, settings.span(len(observed)), settings.least_bandwidth)
 
-    at_mean = synthetic(mean)
+    # One path can lack the spikes that most have. The median variance does not look at the data.
+    seeds = range(settings.seed, settings.seed + CANDIDATES)
+    typical = sorted(seeds, key=lambda seed: synthetic(mean, seed).var())[CANDIDATES // 2]
+    at_mean = synthetic(mean, typical)
     curves = summaries(observed).rename(columns={"value": "observed"})
     curves = curves.assign(at_mean=summaries(at_mean)["value"], low=np.inf, high=-np.inf)
     thetas = resample(fitted.posterior, job.settings["summary_draws"], settings.seed)
@@ -56,7 +61,7 @@ def main(job: Job) -> None:
     width = int(np.clip(job.settings["snippet"] / step, 2, len(observed)))
     real, window = busiest_window(observed, width), busiest_window(at_mean, width)
     thetas = resample(fitted.posterior, job.settings["path_draws"], settings.seed)
-    same_noise = [synthetic(theta)[window].copy() for theta in thetas]
+    same_noise = [synthetic(theta, typical)[window].copy() for theta in thetas]
     low, high = np.quantile(same_noise, [0.05, 0.95], axis=0)
     time = step * np.arange(len(observed))
     snippets = {"observed_time": time[real], "observed": observed[real]}

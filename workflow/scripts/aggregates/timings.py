@@ -9,6 +9,7 @@ import pandas as pd
 from fhnabc.results.provenance import cpu_name
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import write_parquet
+from fhnabc.runtime.workers import is_oversubscribed
 from fhnabc.summaries import SUMMARIES
 from fhnabc.summaries.target import Target
 from paper.job import Job
@@ -38,4 +39,5 @@ def main(job: Job) -> None:
             microseconds = median_microseconds(summaries, series, span, repetitions)
             rows.append((duration, step, len(series) - 1, summaries, microseconds))
     frame = pd.DataFrame(rows, columns=["duration", "obs_step", "n", "summaries", "microseconds"])
-    write_parquet(frame.assign(repetitions=repetitions, threads=1, cpu=cpu_name()), job.output[0])
+    machine = {"threads": 1, "cpu": cpu_name(), "oversubscribed": is_oversubscribed(1)}
+    write_parquet(frame.assign(repetitions=repetitions, **machine), job.output[0])

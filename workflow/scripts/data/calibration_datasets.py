@@ -1,7 +1,7 @@
 """Datasets with theta drawn from the prior, unless the settings fix it.
 
 One that `fit` would refuse is drawn again. That choice looks at the data alone, so an exact
-posterior would still be calibrated.
+posterior would still be calibrated. With `cuts`, a path gives a series for each duration and step.
 """
 
 import numpy as np
@@ -10,6 +10,8 @@ import pandas as pd
 from fhnabc import InputError, simulate
 from fhnabc.model.splitting import PARAMETERS
 from fhnabc.recordings.checks import checked_series
+from fhnabc.recordings.thinning import thin_and_cut
+from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import write_parquet
 from fhnabc.sampler.priors import prior_from
 from fhnabc.settings import Settings, dividing_step
@@ -20,22 +22,30 @@ MOST_REDRAWS = 1000
 
 
 def main(job: Job) -> None:
-    step, prior = job.settings["step"], prior_from(job.settings["prior"])
-    settings = Settings(step, step, least_bandwidth=job.settings.get("least_bandwidth", 0))
+    duration, step, prior = (job.settings[key] for key in ("duration", "step", "prior"))
     fine = dividing_step(step, job.settings.get("path_step", step))
-    random = np.random.default_rng(job.settings["seed"])
-    rows = []
-    for number, path in enumerate(job.output.series, start=1):
+    cuts, prior = job.settings.get("cuts", [(duration, step)]), prior_from(prior)
+
+    def write_cuts(voltage: Array, files: list[str]) -> None:
+        for (length, spacing), file in zip(cuts, files, strict=True):
+            floor = job.settings.get("least_bandwidth", 0)
+            series = thin_and_cut(voltage, fine, spacing, length)
+            series = checked_series(series, Settings(spacing, step, least_bandwidth=floor))
+            write_series(series, spacing, file)
+
+    random, rows = np.random.default_rng(job.settings["seed"]), []
+    by_path = np.reshape(job.output.get("series") or [], (-1, len(cuts))).tolist()
+    for number, files in enumerate(by_path, start=1):
         for redraws in range(MOST_REDRAWS):
             theta = prior.draw(random.integers(2**64, size=1, dtype=np.uint64)).thetas[0]
             theta = job.settings.get("theta", theta)
-            voltage = simulate(theta, job.settings["duration"], fine, int(random.integers(2**63)))
             try:
-                write_series(checked_series(voltage[:: round(step / fine)], settings), step, path)
+                write_cuts(simulate(theta, duration, fine, int(random.integers(2**63))), files)
             except InputError:
                 continue
             rows.append((number, *theta, redraws))
             break
         else:
-            raise InputError("Almost no path under `priors.uniform` can be fitted. Widen it.")
+            source = "`simulation`" if "theta" in job.settings else "`priors.uniform`"
+            raise InputError(f"Almost no path under {source} can be fitted. Change it.")
     write_parquet(pd.DataFrame(rows, columns=["repeat", *PARAMETERS, "redraws"]), job.output.thetas)

@@ -22,6 +22,16 @@ def advice(cures: Cures) -> str:
     return f" To go on, in its entry of `recordings`, {', and '.join(steps)}" if steps else ""
 
 
+def check_mean(recording: Recording, published: float, tolerance: float) -> None:
+    """Only a warning: it is all that the paper tells of its files."""
+    if not abs((mean := recording.values.mean()) - published) <= tolerance:
+        logger.warning(
+            "Warning: this recording's mean is %.5f, and the paper's is %.5f, so it is not the "
+            "paper's file. Delete it and fetch it anew. Until then its fit gets no verdict.",
+            *(mean, published),
+        )
+
+
 def main(job: Job) -> None:
     given = job.settings["recipe"] | job.settings["check"]
     try:
@@ -30,6 +40,8 @@ def main(job: Job) -> None:
         )
     except InputError as error:
         raise InputError(error.cause + advice(error.cures)) from None
+    if "published_mean" in job.settings:
+        check_mean(recording, *job.settings["published_mean"])
     if settings.is_free:  # its fit prints the other choices
         note = f"In free units it is fitted at step {recording.step:g} ms: see `thin`."
     if note:

@@ -1,8 +1,8 @@
-"""Final posteriors (top) and central 90% intervals by budget (bottom) for several threshold
-percentiles.
+"""Several threshold percentiles. (a) to (d): the final posteriors. Below: central 90% intervals and
+medians by budget, first on logarithmic scales, and then from a tenth of the budget on.
 """
 
-from paper.drawing.panels import comparison
+from paper.drawing.budgets import comparison
 from paper.drawing.style import save
 from paper.job import Job
 

@@ -1,8 +1,9 @@
-"""Final posteriors (top) and central 90% intervals by budget (bottom), with the Wasserstein
-distance in place of the density's integrated absolute error.
+"""The Wasserstein distance in place of the density's integrated absolute error. (a) to (d): the
+final posteriors. Below: central 90% intervals and medians by budget, first on logarithmic scales,
+and then from a tenth of the budget on.
 """
 
-from paper.drawing.panels import comparison
+from paper.drawing.budgets import comparison
 from paper.drawing.style import save
 from paper.job import Job
 from paper.labels import SUMMARY_NAMES

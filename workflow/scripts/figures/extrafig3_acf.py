@@ -1,8 +1,9 @@
-"""Final posteriors (top) and central 90% intervals by budget (bottom), with autocorrelations at
-lags 1 to 25 in place of the spectrum, and beside it.
+"""Autocorrelations at lags 1 to 25 in place of the spectrum, and beside it. (a) to (d): the final
+posteriors. Below: central 90% intervals and medians by budget, first on logarithmic scales, and
+then from a tenth of the budget on.
 """
 
-from paper.drawing.panels import comparison
+from paper.drawing.budgets import comparison
 from paper.drawing.style import save
 from paper.job import Job
 from paper.labels import SUMMARY_NAMES

@@ -7,7 +7,7 @@ from paper.job import Job
 
 
 def main(job: Job) -> None:
-    fits = read_fitted(job)
+    fits = read_fitted(job, every_repeat=True)
     figure, (row,) = page(1, 4)
     style = Style(f"each of {len(fits)} seeds", "#666666")
     densities(row, [fit.posterior for fit in fits], [style] * len(fits), job.settings["truth"])

@@ -9,7 +9,7 @@ from paper.job import Job
 
 
 def main(job: Job) -> None:
-    fits, thetas = read_fitted(job), job.table("thetas")
+    fits, thetas = read_fitted(job, every_repeat=True), job.table("thetas")
     first = fits[0].last
     note = (
         f"{len(fits)} simulated datasets of duration {first.duration:g}, budget {first.budget:,}, "

@@ -1,6 +1,6 @@
-"""Figure 1. Paths look unalike even under one θ, while their summaries do not. Top: three simulated
-paths of V, of which the first two share θ. Bottom: each path's invariant density and spectral
-density.
+"""Figure 1. Paths look unalike even under one θ, while their summaries do not. (a) to (c): three
+simulated paths of V, of which the first two share θ. (d) and (e): each path's invariant density and
+spectral density.
 """
 
 from paper.drawing.panels import summary_axes
@@ -10,14 +10,18 @@ from paper.job import Job
 
 def main(job: Job) -> None:
     paths, summaries = job.table("paths"), job.table("summaries")
-    figure, axes = mosaic("PP;DS", height=4.2)
-    looks = ((BLACK, "-"), (GREEN, "--"), (RED, "-"))
-    for (label, path), (color, dashes) in zip(paths.groupby("label"), looks, strict=True):
-        axes["P"].plot(path.time, path.voltage, color=color, linewidth=0.6)
+    figure, axes = mosaic("11;22;33;DS;DS", height=5.2)
+    for key, color, (label, path) in zip(
+        "123", (BLACK, GREEN, RED), paths.groupby("label"), strict=True
+    ):
+        axes[key].plot(path.time, path.voltage, color=color, linewidth=0.7)
+        axes[key].set(ylabel="V", xlim=(0, paths.time.max()))
+        axes[key].set_ylim(1.1 * paths.voltage.min(), 1.1 * paths.voltage.max())
+        axes[key].tick_params(labelbottom=key == "3")
         for panel, summary in (("D", "density"), ("S", "spectrum")):
             curve = summaries[(summaries.label == label) & (summaries.summary == summary)]
-            axes[panel].plot(curve.x, curve.value, dashes, color=color, label=label)
-    axes["P"].set(xlabel="time", ylabel="V", xlim=(0, paths.time.max()))
+            axes[panel].plot(curve.x, curve.value, color=color, linewidth=1, label=label)
+    axes["3"].set_xlabel("time")
     summary_axes(axes["D"], axes["S"], summaries, "unit of time")
     legend(figure)
     save(job, figure)

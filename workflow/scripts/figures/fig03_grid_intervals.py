@@ -1,9 +1,10 @@
-"""Figure 3. Central 90% intervals (solid) and medians (dashed) after each iteration. The top row
-varies the observation step, and the bottom row the duration. The widest early intervals are cut
-off.
+"""Figure 3. Central 90% intervals and medians after each iteration. (a) to (h) vary the observation
+step, and (i) to (p) the duration. In each half, the first row shows the start on logarithmic
+scales, and the second goes on from a tenth of the budget.
 """
 
-from paper.drawing.panels import intervals, numbered_styles
+from paper.drawing.budgets import intervals
+from paper.drawing.panels import numbered_styles
 from paper.drawing.style import grid_label, page, row_legend, save
 from paper.fitted import read_fitted
 from paper.job import Job
@@ -11,10 +12,10 @@ from paper.job import Job
 
 def main(job: Job) -> None:
     fits = read_fitted(job)
-    figure, axes = page(2, 4, row_height=2)
-    for row, fixed in zip(axes, ("duration", "obs_step"), strict=True):
+    figure, axes = page(4, 4, row_height=1.85)
+    for rows, fixed in zip((axes[:2], axes[2:]), ("duration", "obs_step"), strict=True):
         chosen = [fit for fit in fits if fit.last[fixed] == fits[0].last[fixed]]
         styles = numbered_styles([grid_label(fit.last) for fit in chosen])
-        intervals(row, chosen, styles, job.settings["truth"])
-        row_legend(row)
+        intervals(rows, chosen, styles, job.settings["truth"])
+        row_legend(rows[0])
     save(job, figure)

@@ -1,8 +1,9 @@
-"""Figure 6. Central 90% intervals (solid) and medians (dashed) under structure-based and canonical
-summaries. The rows show the same two runs over ever more simulations.
+"""Figure 6. Central 90% intervals and medians under structure-based and canonical summaries. The
+top row shows the start on logarithmic scales, and each further row goes on from the one above.
 """
 
-from paper.drawing.panels import intervals, numbered_styles
+from paper.drawing.budgets import intervals
+from paper.drawing.panels import numbered_styles
 from paper.drawing.style import legend, page, save
 from paper.fitted import read_fitted
 from paper.job import Job
@@ -13,7 +14,6 @@ def main(job: Job) -> None:
     fits, budgets = read_fitted(job), job.settings["rows"]
     figure, axes = page(len(budgets), 4)
     styles = numbered_styles([SUMMARY_NAMES[fit.last.summaries] for fit in fits])
-    for row, budget in zip(axes, budgets, strict=True):
-        intervals(row, fits, styles, job.settings["truth"], budget)
+    intervals(axes, fits, styles, job.settings["truth"], budgets)
     legend(figure)
     save(job, figure)

@@ -1,18 +1,18 @@
 """Figure 7. Weighted marginal posteriors under structure-based and canonical summaries, early
-(dashed) and at the end (solid).
+(dashed) and late (solid), after like numbers of simulations.
 """
 
 from paper.drawing.panels import densities, prior_lines, with_cost
 from paper.drawing.style import BLACK, RED, Style, legend, page, save
-from paper.fitted import read_fitted
+from paper.fitted import at_like_budgets, read_fitted
 from paper.job import Job
 from paper.labels import SUMMARY_NAMES
 
 
 def main(job: Job) -> None:
-    posteriors, styles = [], []
-    for whole, color in zip(read_fitted(job), (BLACK, RED), strict=True):
-        for fit, dashes in ((whole.near(job.settings["early"]), "--"), (whole, "-")):
+    whole, posteriors, styles = read_fitted(job), [], []
+    for budget, dashes in ((job.settings["early"], "--"), (whole[0].last.budget, "-")):
+        for fit, color in zip(at_like_budgets(whole, budget), (BLACK, RED), strict=True):
             posteriors.append(fit.posterior)
             styles.append(Style(with_cost(SUMMARY_NAMES[fit.last.summaries], fit), color, dashes))
     figure, axes = page(2, 2, row_height=1.8)

@@ -1,6 +1,6 @@
-"""Figure 9. Each recording's invariant density and spectral density, beside those of a path
-simulated at its posterior mean. Grey is their range over paths from posterior draws, chosen by
-weight.
+"""Figure 9. Each recording's invariant density and spectral density, beside those of a typical path
+at its posterior mean: of 101 such paths, the one with the median variance. Grey is their range over
+paths from posterior draws, chosen by weight.
 """
 
 import pandas as pd
@@ -18,7 +18,8 @@ def main(job: Job) -> None:
     for row, recording, curves in zip(axes, recordings, tables, strict=True):
         for ax, (_, curve) in zip(row, curves.groupby("summary"), strict=True):
             ax.plot(curve.x, curve.observed, color=BLACK, label="data")
-            ax.plot(curve.x, curve.at_mean, "--", color=RED, label="model at the posterior mean")
+            label = "typical path at the posterior mean"
+            ax.plot(curve.x, curve.at_mean, "--", color=RED, label=label)
             label = "range over posterior draws"
             ax.fill_between(curve.x, curve.low, curve.high, color=GREY, lw=0, label=label)
         row[0].set_title(recording_label(recording), loc="left")

@@ -1,7 +1,7 @@
-"""Figure 10. Top: a snippet of the first recording. Middle: one of a path simulated at its
-posterior mean, and the pointwise central 90% band of paths from posterior draws that share its
-noise. Each snippet is the window with the most spikes after the first 2% of its series. Bottom: the
-highest spike that lies whole in each snippet.
+"""Figure 10. (a): a snippet of the first recording. (b): one of a typical path at its posterior
+mean, and the pointwise central 90% band of paths from posterior draws that share its noise. That
+path has the median variance of 101. Each snippet is the window with the most spikes after the first
+2% of its series. (c) and (d): the highest spike that lies whole in each snippet.
 """
 
 import pandas as pd
@@ -23,7 +23,7 @@ def main(job: Job) -> None:
     paths, (recording,) = job.table("paths"), job.settings["recordings"]
     figure, axes = mosaic("DD;MM;dm", height=5.4)
     axes["D"].plot(paths.observed_time, paths.observed, color=BLACK, linewidth=0.8, label="data")
-    label = "model at the posterior mean"
+    label = "typical path at the posterior mean"
     axes["M"].plot(paths.time, paths.at_mean, color=BLUE, linewidth=0.8, label=label)
     label = "90% of posterior draws, with the same noise"
     axes["M"].fill_between(paths.time, paths.low, paths.high, color=GREY, lw=0, label=label)

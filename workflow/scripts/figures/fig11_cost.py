@@ -2,10 +2,10 @@
 along each repeated run.
 """
 
-from paper.drawing.panels import simulations_axis
+from paper.drawing.budgets import simulations_axis
 from paper.drawing.style import legend, nth_style, page, save
 from paper.job import Job
-from paper.labels import SUMMARY_NAMES, machine_note
+from paper.labels import SUMMARY_NAMES, machine_note, timed_label
 
 
 def main(job: Job) -> None:
@@ -17,7 +17,7 @@ def main(job: Job) -> None:
             left.plot(one.simulations, one.seconds / 60, **line)
             redraws = (one.rejected_prior + one.rejected_kappa).cumsum()
             right.plot(one.simulations, redraws / 1000, **line)
-    left.set(ylabel="run time (min)", ylim=(0, None))
+    left.set(ylabel=timed_label("run time (min)", history), ylim=(0, None))
     right.set(ylabel="draws outside the prior (10³)", ylim=(0, None))
     for ax in (left, right):
         simulations_axis(ax, history.simulations.max())

@@ -1,8 +1,8 @@
-"""Figure 12. Central 90% intervals (solid) and medians (dashed) under three priors. The top row
-enlarges the start of the bottom row.
+"""Figure 12. Central 90% intervals and medians under three priors. The top row shows the start on
+logarithmic scales, and the bottom row goes on from there.
 """
 
-from paper.drawing.panels import intervals
+from paper.drawing.budgets import intervals
 from paper.drawing.style import PRIOR_STYLES, legend, page, save
 from paper.fitted import read_fitted
 from paper.job import Job
@@ -12,7 +12,6 @@ def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, axes = page(2, 4)
     styles = [PRIOR_STYLES[fit.last.prior] for fit in fits]
-    for row, budget in zip(axes, (job.settings["early"], None), strict=True):
-        intervals(row, fits, styles, job.settings["truth"], budget)
+    intervals(axes, fits, styles, job.settings["truth"], [job.settings["early"]])
     legend(figure)
     save(job, figure)

@@ -1,18 +1,18 @@
-"""Figure 16. Weighted marginal posteriors with either kernel, early (top) and at the end
-(bottom).
+"""Figure 16. Weighted marginal posteriors with either kernel, early (top) and late (bottom), after
+like numbers of simulations.
 """
 
 from paper.drawing.panels import densities, prior_lines, with_cost
 from paper.drawing.style import BLACK, RED, Style, page, row_legend, save
-from paper.fitted import read_fitted
+from paper.fitted import at_like_budgets, read_fitted
 from paper.job import Job
 
 
 def main(job: Job) -> None:
     whole = read_fitted(job)
-    early = [fit.near(job.settings["early"]) for fit in whole]
+    stages = [at_like_budgets(whole, n) for n in (job.settings["early"], whole[0].last.budget)]
     figure, axes = page(2, 4, row_height=1.9)
-    for row, fits, dashes in zip(axes, (early, whole), ("--", "-"), strict=True):
+    for row, fits, dashes in zip(axes, stages, ("--", "-"), strict=True):
         styles = [
             Style(with_cost(fit.last.kernel, fit), color, dashes)
             for fit, color in zip(fits, (BLACK, RED), strict=True)

@@ -6,22 +6,29 @@ import pandas as pd
 
 from paper.fitted import last_iterations
 from paper.job import Job
-from paper.labels import machine_note
+from paper.labels import OUR_PATH_NOTE, machine_note, marked
 from paper.tables import grid_columns, means_and_sds, save, statistic_columns
 
 
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
-    seconds = runs.groupby("observation").seconds
-    runs = runs.assign(median_seconds=seconds.transform("median"), repeats=runs.repeat.max())
+    by_row = runs.groupby("observation")
+    runs = runs.assign(
+        median_seconds=by_row.seconds.transform("median"),
+        repeats=runs.repeat.max(),
+        oversubscribed=by_row.oversubscribed.transform("any"),
+    )
     columns = ["duration", "obs_step", "n", *statistic_columns("mean", "sd"), "simulations"]
-    numbers = runs[runs.repeat == 1][[*columns, "median_seconds", "repeats", "threads", "cpu"]]
-    times = {"time (s)": numbers.median_seconds.map("{:.1f}".format), "threads": numbers.threads}
+    columns += ["median_seconds", "repeats", "threads", "cpu", "oversubscribed"]
+    numbers = runs[runs.repeat == 1][columns]
+    seconds = marked(numbers.median_seconds.map("{:.1f}".format), numbers)
+    times = {"time (s)": seconds, "threads": numbers.threads}
     save(
         job,
         numbers,
         pd.DataFrame(grid_columns(numbers) | means_and_sds(numbers) | times),
         "Posterior means (sds) of the first run.",
+        OUR_PATH_NOTE * job.settings["of_our_path"],
         f"The true values are {', '.join(f'{value:g}' for value in job.settings['truth'])}.",
         f"Times are medians over {runs.repeat.max()} run(s).",
         machine_note(runs),

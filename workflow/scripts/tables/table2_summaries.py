@@ -6,7 +6,7 @@ import pandas as pd
 
 from paper.fitted import last_iterations
 from paper.job import Job
-from paper.labels import SUMMARY_NAMES
+from paper.labels import OUR_PATH_NOTE, SUMMARY_NAMES
 from paper.tables import means_and_sds, save, statistic_columns
 
 
@@ -18,4 +18,5 @@ def main(job: Job) -> None:
         **means_and_sds(numbers),
         "simulations": numbers.simulations.map("{:,}".format),
     }
-    save(job, numbers, pd.DataFrame(shown), "Posterior means (sds).")
+    notes = "Posterior means (sds).", OUR_PATH_NOTE * job.settings["of_our_path"]
+    save(job, numbers, pd.DataFrame(shown), *notes)

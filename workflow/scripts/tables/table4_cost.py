@@ -5,7 +5,7 @@ sampler does.
 import pandas as pd
 
 from paper.job import Job
-from paper.labels import SUMMARY_NAMES, machine_note
+from paper.labels import SUMMARY_NAMES, machine_note, marked
 from paper.tables import grid_columns, save
 
 
@@ -13,7 +13,7 @@ def main(job: Job) -> None:
     numbers = job.table("timings")
     shown = grid_columns(numbers) | {
         "summaries": numbers.summaries.map(SUMMARY_NAMES),
-        "median time (µs)": numbers.microseconds.map("{:.1f}".format),
+        "median time (µs)": marked(numbers.microseconds.map("{:.1f}".format), numbers),
     }
     note = f"Per series, over {numbers.repetitions[0]:,} evaluations with no early rejection."
     save(job, numbers, pd.DataFrame(shown), note, machine_note(numbers))

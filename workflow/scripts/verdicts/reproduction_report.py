@@ -1,10 +1,11 @@
 """Write the reproduction report."""
 
-from pathlib import Path
-
+from fhnabc.runtime.storage import read_parquet, write_parquet, write_text
 from paper.job import Job
-from paper.verdicts.report import write_report
+from paper.verdicts.report import as_markdown, gathered
 
 
 def main(job: Job) -> None:
-    write_report(Path(job.output[0]).parent)
+    report = gathered(list(map(read_parquet, job.input)))
+    write_parquet(report, job.output.parquet)
+    write_text(as_markdown(report), job.output.md)

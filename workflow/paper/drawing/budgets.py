@@ -1,0 +1,133 @@
+"""Runs along their way: intervals by the simulations spent, and the cost of each threshold."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from ..fitted import Fitted, histories, read_fitted
+from ..job import Job
+from ..labels import SYMBOLS, machine_note, timed_label
+from .panels import TRUTH, Row, densities, numbered_styles, with_cost
+from .style import Style, legend, page, save
+
+_KEY_COLOUR, _THIN = "#777777", 0.8
+_EARLY_SHARE = 0.1  # of a budget, where no setting says how long the start is
+_COSTS = {
+    "simulations": "simulations",
+    "acceptance_rate": "acceptance rate",
+    "seconds": "run time (s)",
+    "ess": "effective sample size",
+}
+
+
+def simulations_axis(ax: Axes, most: float, least: float = 0) -> None:
+    unit, power = (1e6, "10⁶") if most >= 1e6 else (1e3, "10³")
+    ax.set(xlim=(least, most), xlabel=f"simulations ({power})")
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(lambda value, _: f"{value / unit:g}")
+
+
+def _plain_log_ticks(axis: Axis) -> None:
+    axis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
+    axis.set_major_formatter("{x:g}")
+
+
+def _interval_lines(ax: Axes, name: str, fit: Fitted, style: Style) -> None:
+    spent, ends = fit.history["simulations"], fit.history[[f"{name}_q05", f"{name}_q95"]]
+    ax.plot(spent, ends.to_numpy(), color=style.color, marker=style.marker, linewidth=_THIN)
+    ax.plot(spent, fit.history[f"{name}_median"], "--", color=style.color, linewidth=_THIN)
+    ax.plot([], [], style.marker, color=style.color, markersize=5, label=style.label)
+
+
+def _ends_within(name: str, fit: Fitted, start: float, end: float) -> list[float]:
+    """All that its interval's lines reach in a stretch."""
+    spent = fit.history["simulations"].to_numpy()
+    places = np.r_[start, spent[(spent > start) & (spent < end)], end]
+    ends = (fit.history[f"{name}_{kind}"] for kind in ("q05", "q95"))
+    return [value for curve in ends for value in np.interp(places, spent, curve)]
+
+
+def _stretch(
+    row: Row, fits: list[Fitted], styles: list[Style], truth: list[float], start: float, end: float
+) -> None:
+    for ax, (name, symbol), true in zip(row, SYMBOLS.items(), truth, strict=True):
+        for fit, style in zip(fits, styles, strict=True):
+            _interval_lines(ax, name, fit, style)
+        ax.plot([], [], color=_KEY_COLOUR, linewidth=_THIN, label="ends of the 90% interval")
+        ax.plot([], [], "--", color=_KEY_COLOUR, linewidth=_THIN, label="median")
+        ax.axhline(true, **TRUTH)
+        shown = [true, *(value for fit in fits for value in _ends_within(name, fit, start, end))]
+        if start:
+            margin = 0.08 * np.ptp(shown)
+            ax.set(ylabel=symbol, ylim=(max(0, min(shown) - margin), max(shown) + margin))
+            simulations_axis(ax, end, start)
+        else:  # the first iterations are short, and as wide as the prior
+            first = min(end, *(fit.history["simulations"].iloc[0] for fit in fits))
+            ax.set(xscale="log", xlim=(first / 1.3, end), xlabel="simulations", ylabel=symbol)
+            ax.set(yscale="log", ylim=(min(shown) / 1.25, 1.25 * max(shown)))
+            ax.xaxis.set_minor_formatter(NullFormatter())
+            _plain_log_ticks(ax.yaxis)
+
+
+def intervals(
+    rows: Sequence[Row],
+    fits: list[Fitted],
+    styles: list[Style],
+    truth: list[float],
+    ends: Sequence[float] = (),
+) -> None:
+    """Central 90% intervals and medians. Each row goes on from the last, up to its end.
+
+    The first is on logarithmic scales. A last row without an end shows all the rest.
+    """
+    edges = [0, *sorted(ends or [_EARLY_SHARE * fits[0].last["budget"]])]
+    rest = max(1.04 * max(fit.last["simulations"] for fit in fits), 2 * edges[-1])
+    for row, (start, end) in zip(rows, pairwise([*edges, rest]), strict=False):
+        _stretch(row, fits, styles, truth, start, end)
+
+
+def costs(row: Row, fits: list[Fitted], styles: list[Style]) -> None:
+    """What it took to reach each threshold, and that iteration's acceptance rate and ESS."""
+    for ax, (column, label) in zip(row, _COSTS.items(), strict=True):
+        for fit, style in zip(fits, styles, strict=True):
+            look = style.line | {"marker": style.marker, "linewidth": 1}
+            ax.plot(fit.history["threshold"], fit.history[column], **look)
+        label = timed_label(label, histories(fits)) if column == "seconds" else label
+        ax.set(xlabel="threshold δ", ylabel=label, xscale="log")
+        ax.set_yscale("linear" if column == "ess" else "log")
+        _plain_log_ticks(ax.xaxis)
+    row[-1].set_ylim(bottom=0)
+
+
+def _solid_styles(fits: list[Fitted], label: Callable[[pd.Series], str]) -> list[Style]:
+    """Beside intervals, a dashed line is a median."""
+    styles = numbered_styles([with_cost(label(fit.last), fit) for fit in fits])
+    return [replace(style, linestyle="-") for style in styles]
+
+
+def comparison(job: Job, label: Callable[[pd.Series], str]) -> Figure:
+    """Final posteriors above their intervals by budget. `label` names a run from its last row."""
+    fits, truth = read_fitted(job), job.settings["truth"]
+    figure, (top, *below) = page(3, 4)
+    styles = _solid_styles(fits, label)
+    densities(top, [fit.posterior for fit in fits], styles, truth)
+    intervals(below, fits, styles, truth)
+    legend(figure, below[0])
+    return figure
+
+
+def save_samplers(job: Job) -> None:
+    fits = read_fitted(job)
+    figure, (top, bottom) = page(2, 4, row_height=2)
+    styles = _solid_styles(fits, lambda last: last["kernel"])
+    densities(top, [fit.posterior for fit in fits], styles, job.settings["truth"])
+    costs(bottom, fits, styles)
+    legend(figure)
+    save(job, figure, machine_note(histories(fits)))

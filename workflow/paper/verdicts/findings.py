@@ -1,0 +1,50 @@
+"""A number of ours, the range that would bear the paper out, and the verdict that follows."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+AGREES, DIFFERS, UNDECIDED, FAILED = "agrees", "differs", "undecided", "failed"
+OTHER_DATA, NOT_RUN = "other data", "not run"
+CONFIDENCE = 0.9  # so that each end is a one-sided test at 5%
+UNKNOWN = (-inf, inf)
+
+
+class Finding(NamedTuple):
+    ours: float
+    low: float
+    high: float
+    reason: str
+    scatter: tuple[float, float] | None = None  # where `ours` may lie, if the range leaves that out
+
+    @property
+    def verdict(self) -> str:
+        least, most = self.scatter or (self.ours, self.ours)
+        if not np.isfinite(self.ours) or np.isnan([self.low, self.high, least, most]).any():
+            return FAILED
+        if most < self.low or least > self.high:
+            return DIFFERS
+        return AGREES if self.low <= least and most <= self.high else UNDECIDED
+
+
+def over_repeats(values: ArrayLike, low: float, high: float, reason: str) -> Finding:
+    """The mean of one value for each repeat, with Student's interval."""
+    values = np.asarray(values, float)
+    mean, count = float(values.mean()), len(values)
+    if count < 2:
+        return Finding(mean, low, high, f"{reason} One run shows no scatter: repeat it.", UNKNOWN)
+    with np.errstate(invalid="ignore"):  # of values that are not finite, which fail
+        reach = stats.t.ppf(0.5 + CONFIDENCE / 2, count - 1) * values.std(ddof=1) / np.sqrt(count)
+    return Finding(mean, low, high, reason, (mean - reach, mean + reach))
+
+
+def of_share(share: float, trials: int, low: float, reason: str) -> Finding:
+    """A share of so many trials, with Wilson's interval."""
+    z = stats.norm.ppf(0.5 + CONFIDENCE / 2)
+    centre = (share + z**2 / (2 * trials)) / (1 + z**2 / trials)
+    reach = z * np.sqrt(share * (1 - share) / trials + (z / (2 * trials)) ** 2)
+    reach /= 1 + z**2 / trials
+    return Finding(share, low, inf, reason, (centre - reach, centre + reach))

@@ -1,0 +1,106 @@
+"""What the paper claims without showing. `snakemake extras` judges it."""
+
+from functools import partial
+from math import inf
+
+import numpy as np
+import pandas as pd
+
+from fhnabc.runtime.arrays import Array
+
+from ..fitted import last_iterations
+from .claims import Claims, LeftOut
+from .comparing import (
+    WIDER,
+    at_equal_effort,
+    gaps_between,
+    if_fairly_timed,
+    last_by,
+    monte_carlo_scatter,
+    of,
+    same_posterior,
+    savings,
+)
+from .findings import Finding, over_repeats
+
+UNSHOWN = Claims("Text, not shown (extras)")
+claim = UNSHOWN.claim
+_RATIO_OF_SDS = "The mean ratio of its sds to the structure-based ones."
+
+
+@claim("percentiles", "the posteriors agree")
+def same_at_three_percentiles(history: pd.DataFrame, truth: Array) -> Finding:
+    return same_posterior(history, "percentile", [10, 25, 50])
+
+
+@claim("wasserstein", "the posteriors agree")
+def same_with_wasserstein(history: pd.DataFrame, truth: Array) -> Finding:
+    return same_posterior(history, "summaries", ["structure", "wasserstein"])
+
+
+@claim("repeats", "the posteriors agree")
+def same_when_repeated(history: pd.DataFrame, truth: Array) -> Finding:
+    seeds = history.assign(seed=history["repeat"], repeat=1)
+    return same_posterior(seeds, "seed", list(seeds["seed"].unique()))
+
+
+@claim("acf", "autocorrelations for the spectrum widen the posterior")
+def acf_widens(history: pd.DataFrame, truth: Array) -> Finding:
+    usual, instead = at_equal_effort(history, "summaries", ["structure", "acf"], of("sd"))
+    return over_repeats((instead / usual).mean(axis=1), 1, inf, _RATIO_OF_SDS)
+
+
+@claim("acf", "autocorrelations for the spectrum move the means off")
+def acf_moves_means(history: pd.DataFrame, truth: Array) -> Finding:
+    read = partial(at_equal_effort, history, "summaries", ["structure", "acf"])
+    usual, instead = np.abs(read(of("mean")) - truth) / read(of("sd"))[0]
+    reason = "How much further its means lie from the truth, on average, in structure-based sds."
+    return over_repeats((instead - usual).mean(axis=1), 0, inf, reason)
+
+
+@claim("acf", "autocorrelations beside the spectrum add little")
+def acf_adds_little(history: pd.DataFrame, truth: Array) -> Finding:
+    usual, beside = at_equal_effort(history, "summaries", ["structure", "structure_acf"], of("sd"))
+    reason = f"{_RATIO_OF_SDS} A notable gain would be a fifth."
+    return over_repeats((beside / usual).mean(axis=1), 0.8, inf, reason)
+
+
+def against_olcm(
+    kernel: str, low: float, high: float, history: pd.DataFrame, truth: Array
+) -> Finding:
+    reason = "Olcm's simulations over its own, at the threshold that both reach with 10⁶."
+    return over_repeats(savings(history, kernel, "olcm"), low, high, reason)
+
+
+for _kernel in ("sis", "hybrid", "fullcondopt"):
+    _comparable, _better = (partial(against_olcm, _kernel, *ends) for ends in ((0.5, 2), (1, inf)))
+    claim("samplers_structure", f"{_kernel} is comparable to olcm")(_comparable)
+    claim("samplers_canonical", f"{_kernel} is better than olcm")(_better)
+
+
+@claim("samplers_canonical", "perturbing logarithms hardly changes the posterior")
+@claim("samplers_structure", "perturbing logarithms hardly changes the posterior")
+def same_in_logs(history: pd.DataFrame, truth: Array) -> Finding:
+    return same_posterior(history, "kernel", ["standard", "log"])
+
+
+@claim("samplers_canonical", "perturbing logarithms hardly changes the run time")
+@claim("samplers_structure", "perturbing logarithms hardly changes the run time")
+def same_time_in_logs(history: pd.DataFrame, truth: Array) -> Finding:
+    usual, in_logs = at_equal_effort(history, "kernel", ["standard", "log"], ["seconds"])[..., 0]
+    finding = over_repeats(in_logs / usual, 1 / (1 + WIDER), 1 + WIDER, "Its time over standard's.")
+    return if_fairly_timed(history, finding)
+
+
+@claim("channels", "other channels give similar results")
+def similar_channels(history: pd.DataFrame, truth: Array) -> Finding:
+    runs = last_iterations(history[~history["stand_in"]])
+    if (others := runs[runs["channel"] > 1]).empty:
+        raise LeftOut
+    first = last_by(runs[runs["channel"] == 1], "label", list(others["label"]))
+    widest = np.abs(gaps_between(others, first)).max()
+    reason = (
+        "The widest gap between a channel's mean and channel 1's, in sds of their difference, "
+        f"in recording {', '.join(others['label'].unique())}. Up to 2, posteriors overlap."
+    )
+    return Finding(widest, -inf, 2, reason, monte_carlo_scatter(widest, runs))

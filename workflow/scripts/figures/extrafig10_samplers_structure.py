@@ -1,0 +1,10 @@
+"""Six samplers under the structure-based summaries. Top: their final posteriors. Bottom: the
+cost of reaching each threshold, where a run moves from right to left.
+"""
+
+from paper.drawing.budgets import save_samplers
+from paper.job import Job
+
+
+def main(job: Job) -> None:
+    save_samplers(job)
