@@ -97,7 +97,7 @@ views:
 
 extras:
   percentiles: [50, 25, 10]
-  repeats: 4 # of each run that a claim rests on
+  repeats: 4 # for Extra figure 4, and the most of `repeats` that the other studies take
   dataset: [1553, 1608, 1554, 1609] # or "all", for the dataset's 20 recordings
   channels: [1, 2, 3, 4, 5]
   calibration: {datasets: 200, duration: 25, budget: 50_000, particles: 200}

@@ -10,6 +10,7 @@ from paper.planning.configuration import AUTHORS_PATH
 from paper.verdicts.published import DURATIONS, STEPS, read_published
 
 TRUTH, SDS = np.array(AUTHORS_PATH["theta"]), np.array([0.01, 0.087, 0.062, 0.023])
+UNSHOWN_SAMPLERS = ("sis", "hybrid", "fullcondopt")
 SETTINGS = {
     **{"paper_sampler": True, "percentile": 50, "center": False, "prior": "uniform"},
     **{"duration": 200, "obs_step": 0.02, "summaries": "structure", "kernel": "standard"},
@@ -87,15 +88,15 @@ def kernels(**olcm):
     return pd.concat([runs("kernel", cases, 1, budget=10**7), later])
 
 
-def acf(instead=None, beside=None):
-    cases = {"structure": {}, "acf": {"width": 1.1, "shift": 0.3} | (instead or {})}
+def acf(structure=None, instead=None, beside=None):
+    cases = {"structure": structure or {}, "acf": {"width": 1.1, "shift": 0.3} | (instead or {})}
     return runs("summaries", cases | {"structure_acf": beside or {}})
 
 
 def samplers(summaries, **changes):
     saving = {"structure": 4, "canonical": 6}[summaries]
     cases = {"standard": {}, "log": {}, "olcm": {"saving": 4}}
-    cases |= {name: {"saving": saving} for name in ("sis", "hybrid", "fullcondopt")}
+    cases |= {name: {"saving": saving} for name in UNSHOWN_SAMPLERS}
     return runs("kernel", cases | changes, summaries=summaries)
 
 

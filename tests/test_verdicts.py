@@ -94,7 +94,7 @@ WRONG = [
         for change in ({"shift": 0.6}, {"width": 1.35}, {"width": 100}, {"width": 0.7})
     ],
     ("acf", "widen", lambda: acf(instead={"width": 0.9})),
-    ("acf", "move the means", lambda: early(acf(instead={"shift": 0})).pipe(shifted_structure)),
+    ("acf", "move the means", lambda: acf(structure={"shift": 0.5})),
     ("acf", "add little", lambda: acf(beside={"width": 0.7})),
     *[
         (f"samplers_{kind}", words, lambda kind=kind, change=change: samplers(kind, **change))
@@ -112,10 +112,6 @@ WRONG = [
     ],
     ("channels", "similar", lambda: channels(factor=1.3)),
 ]
-
-
-def shifted_structure(history):
-    return history.assign(gamma_mean=history.gamma_mean + 0.05 * (history.summaries == "structure"))
 
 
 def claims_in(study, history):
@@ -161,9 +157,8 @@ def test_a_nan_in_one_run_is_a_failure(study):
     measured = history.filter(regex="^(eps|gam|bet|sig|threshold|seconds|ess)").columns
     history[measured] = history[measured].astype(float)
     history.loc[history.scenario == history.scenario.iloc[-1], measured] = nan
-    assert "failed" in set(claims_in(study, history)) and "not run" not in set(
-        claims_in(study, history)
-    )
+    found = set(claims_in(study, history))
+    assert "failed" in found and "not run" not in found
 
 
 def test_a_run_that_stopped_before_its_budget_fails():
@@ -238,7 +233,7 @@ def test_on_our_own_path_numbers_are_of_other_data_and_general_claims_are_judged
 
 def test_the_papers_sds_are_typical_only_of_paths_with_such_sds():
     for width, verdict in ((1, "agrees"), (1.5, "differs"), (0.6, "differs")):
-        found = verdicts("paths", paths(width=width)).drop("paths")
+        found = verdicts("paths", paths(width=width)).drop("paths", level="case")
         assert found.tolist() == [verdict] * 12
     assert set(verdicts("paths", paths(count=19))) == {"not run"}
 

@@ -89,7 +89,8 @@ def test_times_are_marked_when_snakemake_runs_more_threads_than_there_are_cores(
     assert ("†" in table.read_text("utf-8")) == (available_cores() < 2)
     (copy / "results/aggregates/timings.parquet").unlink()
     snakemake(copy, "table1", "table4", cores=available_cores() + 1, repeats=2)
-    for name, marks in (("table1_grid", 2), ("table4_cost", 4)):
+    # Both runs of Table 1's first row are there from before.
+    for name, marks in (("table1_grid", 1), ("table4_cost", 4)):
         text = (copy / f"results/tables/{name}.md").read_text("utf-8")
         assert len(re.findall(r"\d†", text)) == marks and "more threads than cores" in text
 

@@ -103,7 +103,7 @@ draw = plan.part(EXTRAS)
 
 
 def compared(study, scenarios):
-    return plan.study(study, repeated(scenarios, config["extras"]["repeats"]))
+    return plan.study(study, repeated(scenarios, min(REPEATS, config["extras"]["repeats"])))
 
 
 percentiles = compared("percentiles", studies.by_percentile(config, BEST))
@@ -115,7 +115,8 @@ draw("extrafig2_wasserstein", wasserstein, truth=TRUTH)
 acf = compared("acf", varied(BEST, "summaries", ["structure", "acf", "structure_acf"]))
 draw("extrafig3_acf", acf, truth=TRUTH)
 
-draw("extrafig4_repeats", compared("repeats", [BEST]), truth=TRUTH)
+repeats = plan.study("repeats", repeated([BEST], config["extras"]["repeats"]))
+draw("extrafig4_repeats", repeats, truth=TRUTH)
 
 names = ["standard", "olcm", "log", "sis", "hybrid", "fullcondopt"]
 for number, kind in ((10, "structure"), (11, "canonical")):
