@@ -88,7 +88,7 @@ def _shown(row: Any) -> dict[str, str]:
         "ours": _number(row.ours) + scatter,
         "range": row.tolerance if isinstance(row.tolerance, str) else "",
         "verdict": row.verdict,
-        "why this range": row.reason,
+        "reason": row.reason,
     }
 
 
