@@ -104,7 +104,7 @@ def of_published(study):
     """Runs that end on exactly the published numbers."""
     rows = read_published().query("study == @study")
     ends = rows.pivot(index="case", columns="quantity", values="published").reset_index()
-    return ends.assign(scenario=ends.case, repeat=1, ess=800, **SETTINGS)
+    return ends.assign(scenario=ends.case, repeat=1, ess=800, simulations=10**8, **SETTINGS)
 
 
 def recordings():
@@ -126,4 +126,4 @@ def timings(ratio=1.5, repetitions=5000):
         for summaries, time in (("structure", 10 * ratio), ("canonical", 10))
     ]
     columns = ["duration", "obs_step", "summaries", "microseconds", "repetitions"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns).assign(oversubscribed=False)

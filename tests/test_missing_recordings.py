@@ -46,9 +46,10 @@ def test_outputs_come_from_the_recordings_at_hand_and_are_completed_later(copy):
             **dict.fromkeys(["1553", "1608", "1609"], "not run"),
         }
         assert report.ours[report.study == "acf"].notna().all()  # the extras' verdicts stay
+        assert "no file is at hand: 1608." in (results / "reproduction.md").read_text("utf-8")
 
         # With nothing else to do, it still tries again, and still fails.
-        printed = snakemake(copy, "table3", succeeds=False, **config)
+        printed = snakemake(copy, "table3", "--rerun-triggers=mtime", succeeds=False, **config)
         assert "Could not download 1608.mat" in printed and "rule table3:" not in printed
         snakemake(copy, "--report", "report.html", **config)
 

@@ -2,11 +2,13 @@
 
 import ast
 import json
+import re
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from projects import ROOT, planned, snakemake
 
@@ -95,6 +97,15 @@ def test_a_changed_scenario_reruns_only_itself(copy):
     assert jobs == Counter(
         ["fit", "aggregate", "fig12", "fig13", "verdicts", "reproduction", "all"]
     )
+
+
+def test_the_report_drops_outdated_extras_and_reruns_none(copy):
+    changed = {"extras": {"percentiles": [50, 10]}}
+    printed = snakemake(copy, **changed)
+    assert re.findall(r"rule (\w+):", printed) == ["reproduction", "all"]
+    report = pd.read_parquet(copy / "results/reproduction.parquet").set_index("study")
+    assert report.ours["acf"].notna().all() and report.reason["percentiles"].endswith("out.")
+    assert "verdicts/percentiles" not in printed and "verdicts/acf" in printed
 
 
 def test_checkpoints_have_the_same_notion_of_the_code(fresh):

@@ -105,6 +105,7 @@ WRONG = [
                 for k in ("sis", "hybrid", "fullcondopt")
                 for s in savings
             ],
+            ("hybrid is", {"hybrid": {"saving": 8, "ess": 9}}),
             ("changes the posterior", {"log": {"width": 0.7}}),
             ("changes the run time", {"log": {"slowness": 1.4}}),
             ("changes the run time", {"log": {"slowness": 0.7}}),
@@ -168,6 +169,20 @@ def test_a_run_that_stopped_before_its_budget_fails():
     assert found["hybrid is comparable to olcm"] == "failed"
 
 
+def test_a_posterior_of_a_run_that_stopped_early_is_not_judged():
+    history = paths()
+    history["simulations"] = history.simulations.where(history.repeat != 3, 4000)
+    assert set(verdicts("paths", history)) == {"failed"}
+    found = verdicts("recordings", recordings().assign(simulations=[10**8, 4000, 10**8, 10**8]))
+    assert (found["1553", "beta_sd"], found["1554", "beta_sd"]) == ("agrees", "failed")
+
+
+def test_of_two_fits_of_a_recording_the_one_with_the_papers_settings_counts():
+    again = recordings().query("case == '1554'").assign(scenario="again", budget=500, beta_sd=9)
+    found = verdicts("recordings", pd.concat([again, recordings()]))
+    assert found.equals(verdicts("recordings", recordings()))
+
+
 def test_times_taken_with_too_many_threads_decide_nothing():
     found = claims_in("cost", cost(oversubscribed=True))
     assert [words[-11:] for words in found.index[found == "undecided"]] == ["(Figure 11)"]
@@ -221,6 +236,7 @@ def test_a_threshold_differs_just_beyond_its_tolerance(study, key, history, valu
 def test_the_cost_ratios_of_table_4():
     assert set(verdicts("timings", made_up.timings())) == {"agrees"}
     assert set(verdicts("timings", made_up.timings(ratio=2.2))) == {"differs"}
+    assert set(verdicts("timings", made_up.timings().assign(oversubscribed=True))) == {"undecided"}
     assert set(verdicts("timings", made_up.timings(repetitions=50))) == {"not run"}
 
 
@@ -290,7 +306,7 @@ def test_a_verdict_needs_the_whole_scatter_on_one_side(scatter, verdict):
 def test_the_report_is_in_words_and_names_the_missing_recordings():
     report = gathered([judged("recordings", recordings().query("dataset == '1554'"))])
     assert len(report) == len(read_published()) + len(SHOWN.all) + len(UNSHOWN.all)
-    text = " ".join(as_markdown(report).split())
+    text = " ".join(as_markdown(report, ["1553", "1608", "1609"]).split())
     assert "| 1554 | mean of ε | 0.028 | 0.028 | 0.0263 to 0.0297 | agrees | 0.4 sd, as" in text
     assert "correlation of γ and β" in text and "95% quantile of σ" in text and "_" not in text
-    assert "Missing from the rat study: 1553, 1608 and 1609." in text
+    assert "no file is at hand: 1553, 1608 and 1609." in text

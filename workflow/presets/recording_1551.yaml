@@ -1,5 +1,5 @@
-# The runs behind docs/reproduction.md and docs/extras.md: the authors' observation, one repeat,
-# and channels of recording 1551 in place of the paper's four recordings.
+# Channels of recording 1551 in place of the paper's four recordings, and the authors' observation.
+# With its one repeat, the claims that need a scatter stay undecided.
 observation: authors
 repeats: 1
 recordings:

@@ -71,7 +71,7 @@ rule predictive:
 rule checks:
     """The model check of every recording."""
     input:
-        runs=lambda w: [file for s in obtained("rats") for file in run_with_series(s)],
+        runs=lambda w: [file for s in await_recordings("rats") for file in run_with_series(s)],
     output:
         f"{RESULTS}/aggregates/checks.parquet",
     log:

@@ -1,5 +1,6 @@
 import os
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
@@ -18,15 +19,13 @@ limit_blas_threads()
 from fhnabc.results.report_files import PAGE, PICTURE
 from fhnabc.results.run import RUN_FILES
 from fhnabc.results.stored_series import SERIES_FILE
-from paper.planning import handlers
-from paper.planning.configuration import observed_path
+from paper.planning import handlers, reporting
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION
 from paper.planning.params import as_json, backdate_stub, caption, script_and_code
 from paper.planning.plan import ASKED_AS, Plan
 from paper.planning.studies import listing_file, other_channels
-from paper.verdicts.published import PUBLISHED, read_published
-from paper.verdicts.shown import SHOWN
+from paper.verdicts.published import PUBLISHED
 from paper.verdicts.unshown import UNSHOWN
 
 backdate_stub()
@@ -51,28 +50,13 @@ def reported(output):
 
 
 def verdict_files(studies):
-    return [f"{RESULTS}/verdicts/{study}.parquet" for study in studies]
+    return [reporting.verdict_file(plan, study) for study in studies]
 
 
 def judged_table(wildcards):
     if wildcards.study == "timings":
         return rules.timings.output[0]
     return plan.aggregate(wildcards.study)["history"]
-
-
-def judged_path(wildcards):
-    config = plan.config | ({"observation": "simulated"} if wildcards.study == "paths" else {})
-    return as_json({"observation": config["observation"], "path": observed_path(config)})
-
-
-def reported_verdicts(wildcards):
-    """Those that the targets ask for, and any that were made before, so that none goes stale."""
-    targets = {Path(target).stem for target in workflow.dag_settings.targets}
-    shown = verdict_files({*read_published()["study"], *SHOWN.studies})
-    unshown = verdict_files(UNSHOWN.studies)
-    asked = unshown if "extras" in targets else shown
-    asked = asked + shown if targets & {"all", "reproduction"} else asked
-    return sorted(file for file in shown + unshown if file in asked or Path(file).exists())
 
 
 def run_with_series(scenario):

@@ -38,6 +38,8 @@ checkpoint list_dataset:
 
 checkpoint ask_for_recordings:
     """It is planned only while a recording is not at hand, and then tries again on every run."""
+    input:
+        reason_to_ask_again,
     output:
         plan.missing_file("{study}"),
     log:
@@ -49,7 +51,7 @@ checkpoint ask_for_recordings:
         ENVIRONMENT
     params:
         script=script_and_code("data/ask_for_recordings.py"),
-        settings=lambda w: as_json({"files": plan.to_fetch(w.study), "asked": plan.made_at}),
+        settings=lambda w: as_json({"files": plan.to_fetch(w.study)}),
     script:
         "../scripts/run_job.py"
 

@@ -51,7 +51,7 @@ draw("fig12_priors_intervals", priors, truth=TRUTH, early=VIEWS["priors_early"])
 draw("fig13_priors_posteriors", priors, truth=TRUTH, priors={name: PRIORS[name] for name in names})
 
 by_kernel = varied(BEST, "kernel", ["standard", "olcm"], budget=BUDGETS["kernels"])
-kernels = plan.study("kernels", repeated_briefly(by_kernel, REPEATS, BUDGETS["grid"]))
+kernels = plan.study("kernels", repeated_briefly(by_kernel, REPEATS, 1_000_000))
 draw("fig14_kernels_efficiency", kernels)
 draw("fig15_kernels_intervals", kernels, truth=TRUTH, early=VIEWS["kernels_zoom"])
 draw("fig16_kernels_posteriors", kernels, truth=TRUTH, prior=UNIFORM, early=VIEWS["kernels_early"])

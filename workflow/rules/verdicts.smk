@@ -12,7 +12,7 @@ rule verdicts:
         ENVIRONMENT
     params:
         script=script_and_code("verdicts/judge_study.py"),
-        settings=judged_path,
+        settings=lambda w: reporting.verdict_settings(plan, w.study),
     script:
         "../scripts/run_job.py"
 
@@ -34,5 +34,6 @@ rule reproduction:
         ENVIRONMENT
     params:
         script=script_and_code("verdicts/reproduction_report.py"),
+        settings=lambda w: as_json({"missing": plan.missing_labels("recordings")}),
     script:
         "../scripts/run_job.py"

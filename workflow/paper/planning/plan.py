@@ -2,7 +2,6 @@
 
 import json
 import sys
-import time
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -36,7 +35,6 @@ class Plan:
         self.observations: dict[str, Observation] = {}
         self.outputs: list[Output] = []
         self.missing: dict[str, dict[str, str]] = {}  # why, by the study that asked and the file
-        self.made_at = time.time()
         self._was_at_hand = cache(partial(is_at_hand, data=Path(self.config["data"])))
 
     def study(self, name: str, scenarios: list[Scenario]) -> dict[str, str]:
@@ -60,10 +58,13 @@ class Plan:
         return [file for output in chosen for file in output.files(self.results).values()]
 
     def output_settings(self, output: Output, wildcards: Any) -> str:
-        obtained = self.obtained(output.study)
-        lost = [s for s in self.studies.get(output.study, []) if s not in obtained]
-        missing = list(dict.fromkeys(s.observation.labels["label"] for s in lost))
-        return as_json(output.settings_for(obtained) | ({"missing": missing} if missing else {}))
+        settings = output.settings_for(self.obtained(output.study))
+        return as_json(settings | {"missing": self.missing_labels(output.study)})
+
+    def missing_labels(self, study: str) -> list[str]:
+        obtained = self.obtained(study)
+        lost = [scenario for scenario in self.studies.get(study, []) if scenario not in obtained]
+        return list(dict.fromkeys(scenario.observation.labels["label"] for scenario in lost))
 
     def to_fetch(self, study: str) -> list[str]:
         files = {scenario.observation.download for scenario in self.studies[study]} - {""}

@@ -14,6 +14,7 @@ from fhnabc.runtime.arrays import Array
 from ..fitted import last_iterations
 from .claims import LeftOut
 from .findings import CONFIDENCE, UNKNOWN, Finding, over_repeats
+from .published import USUAL_BUDGET
 
 MEANS_APART, WIDER = 0.5, 0.25  # in sds, and as a share: either barely shows in a plot
 
@@ -54,8 +55,8 @@ def at_equal_effort(
     return np.swapaxes(values, 0, 1)
 
 
-def same_posterior(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> Finding:
-    """In their means and in their widths."""
+def disagreement(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> tuple[Array, str]:
+    """Of the posteriors' means and widths, as a share of what is allowed in each repeat."""
     means, sds = (at_equal_effort(history, key, cases, of(kind)) for kind in ("mean", "sd"))
     apart = (np.ptp(means, axis=0) / sds.min(axis=0)).max(axis=1)
     wider = (sds.max(axis=0) / sds.min(axis=0)).max(axis=1) - 1
@@ -64,9 +65,11 @@ def same_posterior(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> Fin
         f"allowed. Sds are up to {wider.mean():.0%} wider, where {WIDER:.0%} is allowed. Ours is "
         "the larger share of its allowance."
     )
-    shares = np.maximum(apart / MEANS_APART, wider / WIDER)
-    if len(shares) == 1 and key == "seed":  # the scatter is the very thing that is measured
-        return Finding(shares[0], -inf, 1, reason)
+    return np.maximum(apart / MEANS_APART, wider / WIDER), reason
+
+
+def same_posterior(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> Finding:
+    shares, reason = disagreement(history, key, cases)
     return over_repeats(shares, -inf, 1, reason)
 
 
@@ -75,12 +78,19 @@ def savings(history: pd.DataFrame, kernel: str, against: str) -> Array:
 
     That is the lowest which both reach within the smallest budget.
     """
-    budget, ratios = min(history["budget"].min(), 10**6), []
+    budget, ratios = min(history["budget"].min(), USUAL_BUDGET), []
     for runs in runs_by(history, "kernel", [kernel, against]):
         threshold = np.max([along(run, "simulations", budget, "threshold") for run in runs])
         own, other = (along(run, "threshold", threshold, "simulations") for run in runs)
         ratios.append(other / own)
     return np.array(ratios)
+
+
+def ess_ratios(history: pd.DataFrame, kernel: str, against: str) -> Array:
+    """In each repeat, of their mean ESS from iteration 2 up to the usual budget."""
+    early = history[(history["iteration"] > 1) & (history["simulations"] <= USUAL_BUDGET)]
+    pairs = runs_by(early, "kernel", [kernel, against])
+    return np.divide(*np.transpose([[run["ess"].to_numpy().mean() for run in p] for p in pairs]))
 
 
 def if_fairly_timed(history: pd.DataFrame, finding: Finding) -> Finding:

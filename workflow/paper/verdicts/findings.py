@@ -41,6 +41,13 @@ def over_repeats(values: ArrayLike, low: float, high: float, reason: str) -> Fin
     return Finding(mean, low, high, reason, (mean - reach, mean + reach))
 
 
+def over_ratios(ratios: ArrayLike, low: float, high: float, reason: str) -> Finding:
+    """The same on a logarithmic scale, where a half is as far from 1 as a double."""
+    logs = over_repeats(np.log(ratios), low, high, reason)
+    ours, least, most = np.exp([logs.ours, *(logs.scatter or UNKNOWN)])
+    return logs._replace(ours=ours, scatter=(least, most))
+
+
 def of_share(share: float, trials: int, low: float, reason: str) -> Finding:
     """A share of so many trials, with Wilson's interval."""
     z = stats.norm.ppf(0.5 + CONFIDENCE / 2)

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fhnabc.model.splitting import PARAMETERS
+from fhnabc.runtime.arrays import Array
+
 from ..fitted import last_iterations
 from ..planning.configuration import AUTHORS_PATH
 from .claims import LeftOut
-from .comparing import along
+from .comparing import along, if_fairly_timed
 from .findings import AGREES, FAILED, NOT_RUN, OTHER_DATA, Finding
-from .published import grid_case, read_published
+from .published import USUAL_BUDGET, grid_case, read_published
 from .shown import SHOWN
 from .tolerances import near, typical
 from .unshown import UNSHOWN
@@ -36,26 +39,43 @@ def with_cases(history: pd.DataFrame, study: str) -> pd.DataFrame:
     """Name each run as data/published.csv does, and drop data that the paper does not have."""
     if study in ("grid", "paths", "timings"):
         return history.assign(case=list(map(grid_case, history["duration"], history["obs_step"])))
-    if study in RAT_STUDIES:  # stand-ins and users' files have no `dataset`
-        history = history.assign(case=history.get("dataset")).dropna(subset="case")
-        return history[history["channel"].isin([1, "1"])] if study == "recordings" else history
-    return history.assign(case=history["kernel" if study == "kernels" else "summaries"])
+    if study not in RAT_STUDIES:
+        return history.assign(case=history["kernel" if study == "kernels" else "summaries"])
+    # Stand-ins and users' files have no `dataset`.
+    history = history.assign(case=history.get("dataset")).dropna(subset="case")
+    history = history[history["channel"].isin([1, "1"]) | (study == "channels")]
+    papers_first = history.iloc[np.argsort(~has_papers_settings(history, study), kind="stable")]
+    chosen = papers_first.drop_duplicates(["case", "channel"])["scenario"]  # if one is fitted twice
+    return history[history["scenario"].isin(chosen)]
+
+
+def without_early_stops(history: pd.DataFrame) -> pd.DataFrame:
+    """A run that ended short of its budget has no posterior to judge."""
+    short = history.groupby("scenario")["simulations"].transform("max") < history["budget"]
+    statistics = [name for name in history if str(name).startswith(PARAMETERS)]
+    return history.assign(**{str(name): history[name].mask(short) for name in statistics})
+
+
+def has_papers_settings(history: pd.DataFrame, study: str) -> Array:
+    shorter = (study == "kernels") & (history["repeat"] > 1)  # their claims need only the start
+    same = history["budget"] == np.where(shorter, USUAL_BUDGET, BUDGETS.get(study, USUAL_BUDGET))
+    same &= history["paper_sampler"] & ((history["percentile"] == 50) | (study == "percentiles"))
+    if study in RAT_STUDIES:
+        same &= history["center"] & (history["prior"] == "rat")
+    elif study not in ("grid", "paths"):
+        same &= (history["duration"] == 200) & (history["obs_step"] == 0.02)
+    return same.to_numpy(bool)
 
 
 def as_in_paper(history: pd.DataFrame, study: str, path: dict[str, Any]) -> bool:
     if study == "timings":
         return bool((history["repetitions"] >= TIMING_REPETITIONS).all())
-    shorter = (study == "kernels") & (history["repeat"] > 1)  # their claims need only the start
-    same = history["budget"] == np.where(shorter, 10**6, BUDGETS.get(study, 10**6))
-    same &= history["paper_sampler"] & ((history["percentile"] == 50) | (study == "percentiles"))
-    if study in RAT_STUDIES:
-        return bool((same & history["center"] & (history["prior"] == "rat")).all())
-    if study == "paths":
-        same &= history["repeat"].nunique() >= FEWEST_PATHS
-    elif study != "grid":
-        same &= (history["duration"] == 200) & (history["obs_step"] == 0.02)
+    if not has_papers_settings(history, study).all():
+        return False
+    if study == "paths" and history["repeat"].nunique() < FEWEST_PATHS:
+        return False
     fine_enough = (path == AUTHORS_PATH and study != "paths") or path["step"] <= 1e-4
-    return bool(same.all()) and path["theta"] == AUTHORS_PATH["theta"] and fine_enough
+    return study in RAT_STUDIES or (path["theta"] == AUTHORS_PATH["theta"] and fine_enough)
 
 
 def measure(runs: pd.DataFrame, quantity: str) -> float:
@@ -105,6 +125,8 @@ def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iter
             continue
         if study == "paths":
             finding = typical(last_iterations(runs)[quantity].to_numpy(float), row["published"])
+        elif study == "timings":
+            finding = if_fairly_timed(runs, near(measure(runs, quantity), row))
         else:
             finding = near(measure(runs, quantity), row)
         excuse: Excuse = OUR_PATH if of_our_path else None
@@ -136,5 +158,6 @@ def claims(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Itera
 def verdicts(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> pd.DataFrame:
     rows = []
     if len(history) and len(history := with_cases(history.reset_index(drop=True), study)):
+        history = history if study == "timings" else without_early_stops(history)
         rows = [*numbers(history, study, settings), *claims(history, study, settings)]
     return pd.DataFrame([(study, *row) for row in rows], columns=VERDICT_COLUMNS)

@@ -6,6 +6,7 @@ import pandas as pd
 
 PUBLISHED = Path(__file__).parents[3] / "data/published.csv"
 DURATIONS, STEPS = (200, 100, 50), (0.02, 0.04, 0.08)
+USUAL_BUDGET = 10**6
 OVER_PATHS = "Table 1, over many paths"
 MEAN_TOLERANCE = 3e-5  # thinning moves a recording's mean by up to 2e-5, and the paper rounds it
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..labels import SUMMARY_NAMES, SYMBOLS, listed
+from ..labels import SUMMARY_NAMES, SYMBOLS, listed, missing_note
 from ..tables import markdown_table
 from .findings import AGREES, DIFFERS, FAILED, NOT_RUN, OTHER_DATA, UNDECIDED
 from .judging import KEY, VERDICT_COLUMNS
@@ -58,7 +58,7 @@ def _reason_for_none(row: Any) -> str:
     if row["study"] == "recordings":
         return "A recording is missing, or is not fitted as in the paper."
     if row["source"] == UNSHOWN.source:
-        return "No run has these data and settings. The target extras makes them."
+        return "The target extras has not been run, or the config leaves these runs out."
     return "No run has these data and settings."
 
 
@@ -79,7 +79,7 @@ def _number(value: float) -> str:
 
 
 def _shown(row: Any) -> dict[str, str]:
-    scatter = f" ({row.ours_low:.3g} to {row.ours_high:.3g})" if np.isfinite(row.ours_low) else ""
+    scatter = f" ({row.ours_low:.3g} to {row.ours_high:.3g})" if np.isfinite(row.ours_high) else ""
     names = _STUDIES if row.case == row.study else SUMMARY_NAMES
     return {
         "case": names.get(row.case, row.case),
@@ -92,12 +92,10 @@ def _shown(row: Any) -> dict[str, str]:
     }
 
 
-def as_markdown(report: pd.DataFrame) -> str:
-    means = report[report["quantity"] == "data_mean"]
-    absent = list(means["case"][means["ours"].isna()])
+def as_markdown(report: pd.DataFrame, missing: list[str]) -> str:
     sections = [_INTRODUCTION]
-    if absent:
-        sections += [f"**Missing from the rat study: {listed(absent)}.**\n"]
+    if missing:
+        sections += [f"**{missing_note({'missing': missing})}**\n"]
     counts = pd.crosstab(report["source"], report["verdict"])
     sections += [markdown_table(counts.reindex(columns=_MEANINGS, fill_value=0).reset_index())]
     sections += ["".join(f"- *{verdict}*: {meaning}\n" for verdict, meaning in _MEANINGS.items())]

@@ -15,16 +15,16 @@ from .comparing import (
     MEANS_APART,
     WIDER,
     at_equal_effort,
+    ess_ratios,
     gaps_between,
     if_fairly_timed,
     last_by,
     monte_carlo_scatter,
     of,
-    runs_by,
     same_posterior,
     savings,
 )
-from .findings import Finding, of_share, over_repeats
+from .findings import Finding, of_share, over_ratios, over_repeats
 from .published import DURATIONS, STEPS, grid_case
 
 SHOWN = Claims("Text")
@@ -71,7 +71,8 @@ def often_cover(case: str, history: pd.DataFrame, truth: Array) -> Finding:
     reason = (
         f"The share of 90% intervals that hold it, over {len(runs)} paths "
         f"({', '.join(f'{symbol} {count:.0f}' for symbol, count in counts)}). A path counts as "
-        "one trial, since its four intervals tend to miss together."
+        "one trial, since its four intervals tend to miss together. Intervals that are too wide "
+        "pass too."
     )
     return of_share(covers.mean(), len(runs), 0.8, reason)
 
@@ -80,7 +81,7 @@ for _case in map(grid_case, DURATIONS, STEPS):
     claim("paths", f"the intervals cover the truth at {_case}")(partial(often_cover, _case))
 
 
-@claim("cost", "canonical summaries bias ε downward")
+@claim("cost", "canonical summaries bias ε downward", of_their_path=True)
 def canonical_bias(history: pd.DataFrame, truth: Array) -> Finding:
     mean, sd = at_equal_effort(history, "summaries", SUMMARIES, ["epsilon_mean", "epsilon_sd"]).T
     structure, canonical = ((truth[0] - mean) / sd).T
@@ -116,14 +117,14 @@ def fewer_rejections(history: pd.DataFrame, truth: Array) -> Finding:
     summed = history.assign(redraws=redraws.groupby(history["scenario"]).cumsum())
     structure, canonical = at_equal_effort(summed, "summaries", SUMMARIES, ["redraws"])[..., 0]
     reason = "The canonical run's draws outside the prior over the structure-based run's."
-    return over_repeats(canonical / structure, 1, inf, reason)
+    return over_ratios(canonical / structure, 1, inf, reason)
 
 
 @claim("cost", "the structure-based run is the faster (Figure 11)")
 def faster_run(history: pd.DataFrame, truth: Array) -> Finding:
     structure, canonical = at_equal_effort(history, "summaries", SUMMARIES, ["seconds"])[..., 0]
     reason = "The canonical run's time over the structure-based run's. Ours is other code."
-    return if_fairly_timed(history, over_repeats(canonical / structure, 1, inf, reason))
+    return if_fairly_timed(history, over_ratios(canonical / structure, 1, inf, reason))
 
 
 @claim("priors", "the posteriors agree")
@@ -136,23 +137,20 @@ _SAVING = "Standard's simulations over olcm's, at the threshold that both reach 
 
 @claim("kernels", "olcm needs fewer simulations")
 def olcm_saves(history: pd.DataFrame, truth: Array) -> Finding:
-    return over_repeats(savings(history, "olcm", "standard"), 1, inf, _SAVING)
+    return over_ratios(savings(history, "olcm", "standard"), 1, inf, _SAVING)
 
 
 @claim("kernels", "olcm needs a quarter of the simulations", OLCM_SAVING)
 def olcm_saves_as_much(history: pd.DataFrame, truth: Array) -> Finding:
     allowed = OLCM_SAVING / (1 + WIDER), OLCM_SAVING * (1 + WIDER)
     reason = f"{_SAVING} A factor of {1 + WIDER} either way is allowed."
-    return over_repeats(savings(history, "olcm", "standard"), *allowed, reason)
+    return over_ratios(savings(history, "olcm", "standard"), *allowed, reason)
 
 
 @claim("kernels", "standard has the higher effective sample size")
 def standard_ess(history: pd.DataFrame, truth: Array) -> Finding:
-    early = history[(history["iteration"] > 1) & (history["simulations"] <= 10**6)]
-    pairs = runs_by(early, "kernel", ["standard", "olcm"])
-    ratios = [np.divide(*(run["ess"].to_numpy().mean() for run in pair)) for pair in pairs]
     reason = "The ratio of their means, from iteration 2 up to 10⁶ simulations."
-    return over_repeats(ratios, 1, inf, reason)
+    return over_ratios(ess_ratios(history, "standard", "olcm"), 1, inf, reason)
 
 
 @claim("recordings", "stimulation shifts all four parameters up")

@@ -20,7 +20,7 @@ def tolerance(published: Any) -> tuple[float, str]:
     """For a row of data/published.csv."""
     value, quantity = published["published"], published["quantity"]
     if quantity == "data_mean":
-        return MEAN_TOLERANCE, "Thinning and rounding move it by less. Another file would not fit."
+        return MEAN_TOLERANCE, "Thinning moves it by up to 0.00002, and the paper rounds it."
     if quantity == "first_threshold":
         return 0.02, "The paper gives two digits, of the median of a pilot."
     if quantity == "cost_ratio":

@@ -6,4 +6,5 @@ from paper.verdicts.judging import verdicts
 
 
 def main(job: Job) -> None:
-    write_parquet(verdicts(job.table("history"), job.wildcards.study, job.settings), job.output[0])
+    table = verdicts(job.table("history"), job.wildcards.study, job.settings)
+    write_parquet(table, job.output[0], {"basis": job.settings["basis"]})

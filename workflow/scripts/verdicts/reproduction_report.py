@@ -8,4 +8,4 @@ from paper.verdicts.report import as_markdown, gathered
 def main(job: Job) -> None:
     report = gathered(list(map(read_parquet, job.input)))
     write_parquet(report, job.output.parquet)
-    write_text(as_markdown(report), job.output.md)
+    write_text(as_markdown(report, job.settings["missing"]), job.output.md)

@@ -1,0 +1,52 @@
+"""Which studies the reproduction report holds, and what their verdicts rest on."""
+
+import hashlib
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from fhnabc.runtime.storage import read_metadata
+
+from ..verdicts.published import read_published
+from ..verdicts.shown import SHOWN
+from ..verdicts.unshown import UNSHOWN
+from .configuration import observed_path
+from .params import as_json, script_and_code
+from .plan import Plan
+
+
+def verdict_file(plan: Plan, study: str) -> str:
+    return f"{plan.results}/verdicts/{study}.parquet"
+
+
+def _basis(plan: Plan, study: str) -> str:
+    """It changes when the study's fits would have to run again."""
+    fits = [[s.name, s.settings(plan.config)] for s in plan.studies.get(study, [])]
+    basis = [fits, observed_path(plan.config), script_and_code("inference/fit.py")(None)]
+    return hashlib.sha256(as_json(basis).encode()).hexdigest()
+
+
+def verdict_settings(plan: Plan, study: str) -> str:
+    config = plan.config | ({"observation": "simulated"} if study == "paths" else {})
+    path = {"observation": config["observation"], "path": observed_path(config)}
+    return as_json(path | {"basis": _basis(plan, study)})
+
+
+def _comes_free(plan: Plan, study: str) -> bool:
+    """Its verdicts are there, and need neither new fits nor downloads of their own."""
+    if study == "channels" and set(plan.to_fetch("channels")) - set(plan.to_fetch("rats")):
+        return False
+    with suppress(OSError, KeyError, ValueError):  # absent, damaged, or of an earlier release
+        return read_metadata(verdict_file(plan, study))["basis"] == _basis(plan, study)
+    return False
+
+
+def reported_studies(plan: Plan, targets: Iterable[str]) -> list[str]:
+    """Those of the targets, and those of earlier runs that still hold."""
+    names = {Path(target).stem for target in targets}
+    shown, asked = {*read_published()["study"], *SHOWN.studies}, set()
+    if "extras" in names:
+        asked |= set(UNSHOWN.studies)
+    if "extras" not in names or names & {"all", "reproduction"}:
+        asked |= shown
+    return sorted(s for s in {*shown, *UNSHOWN.studies} if s in asked or _comes_free(plan, s))
