@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from .panels import TRUTH, Row, densities, numbered_styles, with_cost
 from .style import Style, legend, page, save
 
 _KEY_COLOUR, _THIN = "#777777", 0.8
-_EARLY_SHARE = 0.1  # of a budget, where no setting says how long the start is
+_EARLY_SHARE = 0.3  # of a budget, where no setting says how long the start is
 _COSTS = {
     "simulations": "simulations",
     "acceptance_rate": "acceptance rate",
@@ -41,8 +42,9 @@ def _plain_log_ticks(axis: Axis) -> None:
 
 def _interval_lines(ax: Axes, name: str, fit: Fitted, style: Style) -> None:
     spent, ends = fit.history["simulations"], fit.history[[f"{name}_q05", f"{name}_q95"]]
-    ax.plot(spent, ends.to_numpy(), color=style.color, marker=style.marker, linewidth=_THIN)
-    ax.plot(spent, fit.history[f"{name}_median"], "--", color=style.color, linewidth=_THIN)
+    look: dict[str, Any] = {"color": style.color, "linewidth": _THIN, "markersize": 1.8}
+    ax.plot(spent, ends.to_numpy(), marker=style.marker, **look)
+    ax.plot(spent, fit.history[f"{name}_median"], "--", **look)
     ax.plot([], [], style.marker, color=style.color, markersize=5, label=style.label)
 
 
@@ -97,7 +99,7 @@ def costs(row: Row, fits: list[Fitted], styles: list[Style]) -> None:
     """What it took to reach each threshold, and that iteration's acceptance rate and ESS."""
     for ax, (column, label) in zip(row, _COSTS.items(), strict=True):
         for fit, style in zip(fits, styles, strict=True):
-            look = style.line | {"marker": style.marker, "linewidth": 1}
+            look = style.line | {"marker": style.marker, "linewidth": _THIN, "markersize": 2}
             ax.plot(fit.history["threshold"], fit.history[column], **look)
         label = timed_label(label, histories(fits)) if column == "seconds" else label
         ax.set(xlabel="threshold δ", ylabel=label, xscale="log")

@@ -47,6 +47,7 @@ sns.set_theme(
         "savefig.dpi": 220,
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
         **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in (("size", 3), ("width", 0.6))},
+        **{f"{axis}tick.minor.{k}": v for axis in "xy" for k, v in (("size", 2), ("width", 0.4))},
     },
 )
 

@@ -1,5 +1,5 @@
 """Several threshold percentiles. (a) to (d): the final posteriors. Below: central 90% intervals and
-medians by budget, first on logarithmic scales, and then from a tenth of the budget on.
+medians by budget, first on logarithmic scales, and then from 30% of the budget on.
 """
 
 from paper.drawing.budgets import comparison

@@ -1,6 +1,6 @@
 """The Wasserstein distance in place of the density's integrated absolute error. (a) to (d): the
 final posteriors. Below: central 90% intervals and medians by budget, first on logarithmic scales,
-and then from a tenth of the budget on.
+and then from 30% of the budget on.
 """
 
 from paper.drawing.budgets import comparison

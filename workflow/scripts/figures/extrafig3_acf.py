@@ -1,6 +1,6 @@
 """Autocorrelations at lags 1 to 25 in place of the spectrum, and beside it. (a) to (d): the final
 posteriors. Below: central 90% intervals and medians by budget, first on logarithmic scales, and
-then from a tenth of the budget on.
+then from 30% of the budget on.
 """
 
 from paper.drawing.budgets import comparison

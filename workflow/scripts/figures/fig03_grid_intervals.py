@@ -1,6 +1,6 @@
 """Figure 3. Central 90% intervals and medians after each iteration. (a) to (h) vary the observation
 step, and (i) to (p) the duration. In each half, the first row shows the start on logarithmic
-scales, and the second goes on from a tenth of the budget.
+scales, and the second goes on from 30% of the budget.
 """
 
 from paper.drawing.budgets import intervals

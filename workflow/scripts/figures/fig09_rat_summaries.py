@@ -14,7 +14,8 @@ from paper.labels import stand_in_note
 
 def main(job: Job) -> None:
     recordings, tables = job.settings["recordings"], list(map(read_parquet, job.input.summaries))
-    figure, axes = page(len(recordings), 2, row_height=1.55, sharex="col", sharey="col")
+    height = 1.4 + 0.8 / len(recordings)
+    figure, axes = page(len(recordings), 2, height, sharex="col", sharey="col")
     for row, recording, curves in zip(axes, recordings, tables, strict=True):
         for ax, (_, curve) in zip(row, curves.groupby("summary"), strict=True):
             ax.plot(curve.x, curve.observed, color=BLACK, label="data")
