@@ -87,7 +87,8 @@ def test_the_latex_tables_compile(finished, tmp_path):
 def test_times_are_marked_when_snakemake_runs_more_threads_than_there_are_cores(copy):
     table = copy / "results/tables/table4_cost.md"
     assert ("†" in table.read_text("utf-8")) == (available_cores() < 2)
-    (copy / "results/aggregates/timings.parquet").unlink()
+    for file in (table, copy / "results/aggregates/timings.parquet"):
+        file.unlink()
     snakemake(copy, "table1", "table4", cores=available_cores() + 1, repeats=2)
     # Both runs of Table 1's first row are there from before.
     for name, marks in (("table1_grid", 1), ("table4_cost", 4)):
