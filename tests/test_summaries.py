@@ -10,8 +10,10 @@ from scipy.stats import wasserstein_distance
 
 import fhnabc
 from fhnabc.summaries import SUMMARIES
+from fhnabc.summaries.binning import BINS, _bin_in_floats, bin_linearly
 from fhnabc.summaries.canonical import summarise_rows
 from fhnabc.summaries.density import bandwidth, estimate_density
+from fhnabc.summaries.quantiles import interquartile_range
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 from fhnabc.summaries.target import Target
 
@@ -77,6 +79,34 @@ def test_the_area_gap_never_exceeds_the_spectral_error(y, factor, span):
     paths = (factor * y).astype(np.float32)[np.newaxis]
     spectrum_errors(paths, np.ones(1, bool), observed, error)
     assert area_gap(paths[0], observed) <= error[0]
+
+
+@pytest.mark.parametrize("span", [0, 2, 6, 40])
+@pytest.mark.parametrize("n", [1000, 1125])
+def test_nor_does_it_with_all_power_at_either_end_of_the_spectrum(span, n):
+    """There, half of the whole circle's area differs most from that of the bins compared."""
+    t = np.arange(n)
+    waves = [np.cos(2 * np.pi * k * t / n) for k in (1, 2, n // 4, n // 2 - 1, n // 2)]
+    paths = np.array([size * wave for wave in waves for size in (0.1, 0.9, 1.1, 3)], np.float32)
+    for wave in waves:
+        observed, errors = observe_spectrum(wave, span), np.zeros(len(paths))
+        spectrum_errors(paths, np.ones(len(paths), bool), observed, errors)
+        gaps = np.array([area_gap(path, observed) for path in paths])
+        assert (gaps <= errors).all() and gaps.max() > 0
+
+
+@given(any_series(), st.sampled_from([1, 3, 70]), st.sampled_from([0.01, 0.0137, 0.1]))
+def test_binning_in_integers_gives_the_same_bits_as_in_floats(y, copies, width):
+    y, low = np.tile(y, copies).astype(np.float32), -width * BINS / 2
+    in_floats = _bin_in_floats(y, np.float32(low - width), np.float32(1 / width))
+    assert np.array_equal(bin_linearly(y, low, width), in_floats)
+
+
+@given(any_series(), st.sampled_from([1, 30]))
+def test_the_quartiles_are_numpys(y, copies):
+    y = np.concatenate([y * (1 + k / 100) for k in range(copies)])
+    expected = np.diff(np.quantile(y, [0.25, 0.75]))[0]
+    assert interquartile_range(y, y.mean(), y.std()) == pytest.approx(expected, abs=1e-12)
 
 
 def test_every_distance_matches_its_definition(series):

@@ -12,7 +12,7 @@ from numpy import float32, uint32
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, inlined
 from ..runtime.intrinsics import on_stack, transpose_8_by_8
-from .noise import LANES, NOISE_SIZE, TILE, fill_normals, seed_lane
+from .noise import LANES, NOISE_SIZE, TILE, fill_normals, next_normals, seed_lane
 from .splitting import cholesky, linear_flow
 
 # The rows of the table that holds each lane's coefficients and state.
@@ -77,15 +77,17 @@ def simulate_lanes(
             _start_lane(table, lane, thetas[j], steps[j])
             seed_lane(generators, lane, keys[j])
             paths[j, 0] = 0.0
+        fill_normals(generators, noise)
 
         for start in range(first_tile, paths.shape[1], TILE):
             row, skipped = 0, 0
             for _ in range(thinning):
-                fill_normals(generators, noise)
                 for t in range(TILE):
                     for lane in range(LANES):
                         z1, z2 = noise[0, t, lane], noise[1, t, lane]
                         tile[uint32(row), lane] = _step_lane(table, lane, z1, z2)
+                        # The next tile's noise is work for the CPU while a step awaits its roots.
+                        noise[0, t, lane], noise[1, t, lane] = next_normals(generators, lane)
                     row, skipped = (row, skipped + 1) if skipped + 1 < thinning else (row + 1, 0)
             if start >= 0:
                 _store_tile(tile, paths, first, start)

@@ -9,17 +9,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import carray
 from numpy import float32, int32, uint32
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import inlined
-from ..runtime.intrinsics import on_stack
 from ..runtime.streams import NOISE_WORDS, word
 
-LANES = 32  # paths side by side in the innermost loop
-TILE = 32  # steps at a time, so that their noise stays in the first-level cache
+LANES = 16  # paths side by side in the innermost loop. More would not fit the second-level cache
+TILE = 32  # values of each at a time, which stay in the first-level cache
 NOISE_SIZE = 2 * TILE * LANES
 
 
@@ -81,20 +79,25 @@ def seed_lane(generators: Array, lane: int, key: Any) -> None:
 
 
 @inlined
+def _next_words(g: Array, lane: int) -> tuple[Any, Any]:
+    a, b, c, d = g[0, lane], g[1, lane], g[2, lane], g[3, lane]
+    first = uint32(a + d)
+    a, b, c, d = _xoshiro(a, b, c, d)
+    g[0, lane], g[1, lane], g[2, lane], g[3, lane] = _xoshiro(a, b, c, d)
+    return first, uint32(a + d)
+
+
+@inlined
+def next_normals(generators: Array, lane: int) -> tuple[Any, Any]:
+    """The lane's next two standard normal values."""
+    first, second = _next_words(generators, lane)
+    radius, (cosine, sine) = _radius(first), _direction(second)
+    return radius * cosine, radius * sine
+
+
+@inlined
 def fill_normals(generators: Array, noise: Array) -> None:
-    """Each lane's next 2 x TILE standard normal values. Three short loops beat one long one."""
-    g, bits = generators, carray(on_stack(NOISE_SIZE, uint32), (2, TILE, LANES))
+    """Each lane's next 2 x TILE standard normal values."""
     for t in range(TILE):
-        for lane in range(LANES):
-            a, b, c, d = g[0, lane], g[1, lane], g[2, lane], g[3, lane]
-            bits[0, t, lane] = a + d
-            a, b, c, d = _xoshiro(a, b, c, d)
-            bits[1, t, lane] = a + d
-            g[0, lane], g[1, lane], g[2, lane], g[3, lane] = _xoshiro(a, b, c, d)
-    for t in range(TILE):
-        for lane in range(LANES):
-            noise[0, t, lane] = _radius(bits[0, t, lane])
-    for t in range(TILE):
-        for lane in range(LANES):
-            radius, (cosine, sine) = noise[0, t, lane], _direction(bits[1, t, lane])
-            noise[0, t, lane], noise[1, t, lane] = radius * cosine, radius * sine
+        for lane in range(noise.shape[2]):
+            noise[0, t, lane], noise[1, t, lane] = next_normals(generators, lane)

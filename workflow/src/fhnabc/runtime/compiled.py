@@ -1,4 +1,4 @@
-"""The three ways in which functions are compiled by numba."""
+"""The four ways in which functions are compiled by numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -36,3 +36,8 @@ def inlined(function: Function) -> Function:
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     options |= {"error_model": "numpy", "fastmath": {"contract"}}
     return cast(Function, numba.njit(function, forceinline=True, **options))
+
+
+def merged(function: Function) -> Function:
+    """Compile only as a part of each caller. Every level of calls compiles all below it again."""
+    return cast(Function, numba.njit(function, inline="always"))

@@ -13,6 +13,7 @@ from ..summaries.coarse import coarse_canonical, coarse_structure
 from ..summaries.dynamics import refining_summaries
 from ..summaries.target import Target
 from .flaws import Spoil
+from .in_one_call import papers_distance
 from .paths import Frame, fill_paths, in_groups, rows_at_a_time
 from .priors import Prior
 from .smc import pilot_draws
@@ -41,6 +42,8 @@ class SimulatedDistance:
         span, floor = settings.span(len(seen)), settings.least_bandwidth
         self.target = Target(seen, span, settings.center, over_pilot, settings.is_free, floor)
         self.compare = SUMMARIES[settings.summaries](self.target)
+        is_papers = settings.summaries == "structure" and not settings.is_free
+        self._distances = papers_distance(self.target, settings) if is_papers else self._by_groups
 
     def paths(self, thetas: Array, keys: Array, settings: Settings | None = None) -> Array:
         """Valid until this thread's next call."""
@@ -72,9 +75,11 @@ class SimulatedDistance:
     def _in_parallel(self, evaluate: Callable[[slice], Array], count: int) -> Array:
         return np.concatenate(list(self.workers.map(evaluate, in_groups(count, self.rows))))
 
-    def __call__(self, thetas: Array, keys: Array, threshold: float) -> Array:
-        cutoff = threshold if self.early_rejection else np.inf
+    def _by_groups(self, thetas: Array, keys: Array, threshold: float) -> Array:
         distances = np.empty(len(keys))
         for rows in in_groups(len(keys), self.rows):
-            distances[rows] = self.compare(self.paths(thetas[rows], keys[rows]), cutoff)
+            distances[rows] = self.compare(self.paths(thetas[rows], keys[rows]), threshold)
         return distances
+
+    def __call__(self, thetas: Array, keys: Array, threshold: float) -> Array:
+        return self._distances(thetas, keys, threshold if self.early_rejection else np.inf)

@@ -14,6 +14,7 @@ from ..runtime.workers import Workers
 from ..settings import Settings
 from .guided import GUIDED
 from .mixture import GaussianMixture
+from .pace import Pace
 from .population import Population, State
 from .priors import Prior, Proposals
 from .proposals import proposal_after
@@ -119,10 +120,12 @@ class Sampler:
             return proposals, self.distance(proposals.thetas, keys, population.threshold)
 
         cap = self.settings.most_simulations
-        expected = state.populations[-1].simulations if state.populations else 0
-        batches = self.batches(population.simulations, cap - state.simulations, expected)
+        pace = Pace.at(state, population, self.settings.particles)
+        batches = pace.batches(cap - state.simulations, self.batch_size, self.workers.threads)
         with closing(self.workers.map(evaluate, batches)) as results:
-            yield from results
+            for proposals, distances in results:
+                pace.note(distances < population.threshold)
+                yield proposals, distances
         raise SamplerStopped(
             f"threshold {population.threshold:.4g} was not reached within {cap:,} simulations. "
             "Raise `max_overshoot` or `budget` to go on."
@@ -141,6 +144,6 @@ class Sampler:
         return weights / weights.sum()
 
     def batches(self, start: int, stop: int, expected: int) -> Iterator[slice]:
-        """Large enough to keep Python idle, small enough that little is wasted at the end."""
+        """Equal batches: large enough to keep Python idle, and many enough for all threads."""
         size = min(self.batch_size, 128 * max(1, expected // (128 * 16 * self.workers.threads)))
         return (slice(first, min(first + size, stop)) for first in range(start, stop, size))

@@ -7,13 +7,15 @@ from numpy.typing import ArrayLike
 
 from ..runtime.arrays import Array, as_series
 from ..runtime.compiled import compiled, vectorised
-from .moments import absolute_error, clip, mean
+from .binning import BINS, bin_linearly
+from .moments import absolute_error, mean
 from .quantiles import interquartile_range
 
 EDGE, POINTS = 5.0, 1000
 GRID = np.linspace(-EDGE, EDGE, POINTS)
 GRID_STEP = 2 * EDGE / (POINTS - 1)
-_BINS = 1024
+_WHOLE = 32  # a loop over a multiple of this many bins is all vector code
+_LAGS = 8  # of the kernel at a time
 _REACH = 7.0  # in bandwidths: the Gaussian has 3e-12 of its mass beyond
 
 
@@ -32,70 +34,54 @@ def bandwidth(y: Array) -> float:
 
 
 @compiled
-def _bin_linearly(y: Array, low: float, width: float) -> Array:
-    """Share each value between its two nearest bins. Mass outside them is dropped."""
-    real = y.dtype.type
-    origin, scale = real(low - width), real(1 / width)  # one spare bin on the left
-    left, share = np.empty(len(y), np.uint16), np.empty_like(y)
-    for i in range(len(y)):
-        position = clip((y[i] - origin) * scale, real(0), real(_BINS + 1))
-        left[i] = np.int32(position)
-        share[i] = position - real(np.int32(position))
-    tally = np.zeros(_BINS + 2, np.complex128)  # a count and a sum of shares, in one addition
-    quarter = len(y) // 4  # neighbours in time share a bin and would wait for each other
-    for offset in range(quarter):
-        for part in range(4):
-            i = np.uint64(offset + part * quarter)
-            tally[left[i]] += complex(1.0, share[i])
-    for i in range(4 * quarter, len(y)):
-        tally[left[i]] += complex(1.0, share[i])
-    mass = np.empty(_BINS)
-    for k in range(_BINS):
-        mass[k] = tally[k + 1].real - tally[k + 1].imag + tally[k].imag
-    return mass
-
-
-@compiled
-def _blur(mass: Array, spacing: float) -> Array:
-    """Convolve with exp(-x^2 / 2), sampled at `spacing`."""
-    reach = int(min(_REACH / spacing, _BINS - 1))
-    first, last = 0, _BINS
+def _blur(mass: Array, spacing: float) -> tuple[Array, int, int]:
+    """Convolve with exp(-x^2 / 2), sampled at `spacing`. Also gives the range that is not 0."""
+    reach = int(min(_REACH / spacing, BINS - 1))
+    first, last = 0, BINS
     while first < last and mass[first] == 0:
         first += 1
     while first < last and mass[last - 1] == 0:
         last -= 1
-    occupied = mass[first:last]
-    padded = np.zeros(_BINS + 2 * reach)
-    kernel = np.empty(2 * reach + 1)
+    padded, kernel = np.zeros(BINS + 2 * reach + _LAGS), np.zeros(2 * reach + _LAGS)
+    for k in range(first, last):
+        padded[np.uint64(_LAGS + reach + k)] = mass[np.uint64(k)]
     for lag in range(reach + 1):
         kernel[reach - lag] = kernel[reach + lag] = math.exp(-0.5 * (lag * spacing) ** 2)
-    for lag in range(len(kernel)):
-        shifted, weight = padded[first + lag :], kernel[lag]
-        for k in range(len(occupied)):
-            shifted[k] += weight * occupied[k]
-    return padded[reach : reach + _BINS]
+    first = max(first - reach, 0) // _WHOLE * _WHOLE
+    last = min(-(-(last + reach) // _WHOLE) * _WHOLE, BINS)
+    smooth = np.zeros(BINS)
+    reached = smooth[first:last]
+    for lag in range(0, 2 * reach + 1, _LAGS):
+        shifted, weights = padded[first + 2 * reach - lag :], kernel[lag:]
+        for k in range(len(reached)):
+            total = reached[k]
+            for j in range(_LAGS):
+                total += weights[j] * shifted[np.uint64(k + _LAGS - j)]
+            reached[k] = total
+    return smooth, first, last
 
 
 @compiled
 def estimate_density(y: Array, least_bandwidth: float = 0.0) -> Array:
-    density = np.empty(POINTS)
+    density = np.zeros(POINTS)
     bw = bandwidth(y)
     if math.isnan(bw):
         density[:] = math.nan
         return density
     bw = max(bw, least_bandwidth)
     low, extent = -EDGE - 4 * bw, 2 * EDGE + 8 * bw
-    width = extent / (_BINS - 1)
+    width = extent / (BINS - 1)
     # R samples the kernel slightly finer than the bins, and does not renormalise it.
-    smooth = _blur(_bin_linearly(y, low, width), 2 * extent / (2 * _BINS - 1) / bw)
+    smooth, first, last = _blur(bin_linearly(y, low, width), 2 * extent / (2 * BINS - 1) / bw)
     height, start, stride = (
         1 / (len(y) * bw * math.sqrt(2 * math.pi)),
         4 * bw / width,
         GRID_STEP / width,
     )
-    for i in range(POINTS):
+    begin, end = int((first - 1 - start) / stride), int((last - start) / stride) + 1
+    for i in range(max(begin, 0), min(end, POINTS)):
         position = start + i * stride
-        k = np.uint32(min(int(position), _BINS - 2))
+        k = np.uint32(min(int(position), BINS - 2))
         density[i] = height * (smooth[k] + (position - k) * (smooth[k + 1] - smooth[k]))
     return density
 

@@ -8,36 +8,48 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numba import carray
 
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, vectorised
+from ..runtime.compiled import compiled, merged, vectorised
+from ..runtime.intrinsics import on_stack
 from .canonical import summarise_rows
 from .moments import lagged_product
 
 _TERMS = 7  # 1, x, x^2, x^3, and the last change of x, x^2 and x^3
 _PER_SCALE = _TERMS + 5  # with those of the residuals
 _MOST_SCALES, _FEWEST_VALUES = 3, 90
-_BLOCK = 512  # values whose terms fit in the fastest cache
+_PRODUCTS = _TERMS * (_TERMS + 1)
+_BLOCK = 1024  # values that are summed in float32
 _RIDGE = 1e-5  # above the rounding of a block's sums
 
 
-@vectorised
-def _add_products(x: Array, terms: Array, products: Array) -> None:
-    """The row after the terms is the second difference, which they are to explain."""
-    count = len(x) - 2
-    for i in range(count):
+@merged
+def _add_rows(x: Array, products: Array, top: int, bottom: int) -> None:
+    """The column after the terms is the second difference, which they are to explain."""
+    sums = carray(on_stack(_PRODUCTS, np.float32), (_TERMS, _TERMS + 1))
+    sums[:] = 0
+    for i in range(len(x) - 2):
         before, now = x[i], x[i + 1]
         change = now - before
-        terms[1, i], terms[2, i], terms[3, i] = now, now * now, now * now * now
-        terms[4, i], terms[5, i] = change, change * (now + before)
-        terms[6, i] = change * (now * now + now * before + before * before)
-        terms[_TERMS, i] = x[i + 2] - now - change
+        powers = np.float32(1), now, now * now, now * now * now
+        slopes = now + before, now * now + now * before + before * before
+        terms = (*powers, change, change * slopes[0], change * slopes[1], x[i + 2] - now - change)
+        for a in range(_TERMS):
+            for b in range(_TERMS + 1):
+                if top <= a < bottom and b >= a:
+                    sums[a, b] += terms[a] * terms[b]
     for a in range(_TERMS):
-        for b in range(a, _TERMS + 1):
-            total = x.dtype.type(0)
-            for i in range(count):
-                total += terms[a, i] * terms[b, i]
-            products[a, b] += total
+        for b in range(_TERMS + 1):
+            products[a, b] += sums[a, b]
+
+
+@vectorised
+def _add_products(x: Array, products: Array) -> None:
+    """In three passes, as the sums of all rows at once would not fit the CPU's registers."""
+    _add_rows(x, products, 0, 2)
+    _add_rows(x, products, 2, 4)
+    _add_rows(x, products, 4, _TERMS)
 
 
 @compiled
@@ -81,10 +93,10 @@ def _describe_residuals(r: Array, out: Array) -> None:
 
 
 @compiled
-def _fit_motion(x: Array, terms: Array, scratch: Array, out: Array) -> None:
+def _fit_motion(x: Array, scratch: Array, out: Array) -> None:
     products, residuals = np.zeros((_TERMS, _TERMS + 1)), scratch[: len(x) - 2]
     for first in range(0, len(residuals), _BLOCK):
-        _add_products(x[first : first + _BLOCK + 2], terms, products)
+        _add_products(x[first : first + _BLOCK + 2], products)
     _solve(products, out[:_TERMS])
     _fill_residuals(x, out[:_TERMS], residuals)
     _describe_residuals(residuals, out[_TERMS:])
@@ -105,14 +117,13 @@ def _coarsened(x: Array, scratch: Array) -> Array:
 def motion_rows(paths: Array, level: float, scales: int) -> Array:
     """The polynomials are in x = V - level, whose powers are less alike than those of V."""
     summaries = np.empty((len(paths), scales, _PER_SCALE))
-    terms = np.ones((_TERMS + 1, _BLOCK), paths.dtype)
     whole, scratch = np.empty_like(paths[0]), np.empty_like(paths[0])
     for j in range(len(paths)):
         x = whole
         for i in range(len(x)):
             x[i] = paths[j, i] - paths.dtype.type(level)
         for scale in range(scales):
-            _fit_motion(x, terms, scratch, summaries[j, scale])
+            _fit_motion(x, scratch, summaries[j, scale])
             x = _coarsened(x, scratch)
     return summaries.reshape(len(paths), -1)
 

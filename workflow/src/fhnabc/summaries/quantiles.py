@@ -1,4 +1,4 @@
-"""Exact quartiles without sorting the series: bisection finds the few values that matter.
+"""Exact quartiles without sorting the series: a search finds the few values that matter.
 
 It counts 16-bit codes of the values, because counting vectorises and a histogram does not.
 """
@@ -11,7 +11,9 @@ from .moments import clip
 
 _CODES = 2**15
 _LONGEST_COUNT = 2**15 - 1
-_BLOCK = 64
+_FEW = 12  # values among which it is quicker to select than to search on
+_BOLDNESS = 0.8  # of a cut: 0 bisects, and 1 interpolates, which can stall
+_COLUMNS = 256
 
 
 @inlined
@@ -43,14 +45,36 @@ def _count_below(codes: Array, cut: int) -> int:
     return total
 
 
+@inlined
+def _with_codes(y: Array, codes: Array, low: int, high: int, count: int) -> Array:
+    """The `count` values whose codes are from low to high - 1.
+
+    Seen as a table, the codes have few columns with any such value, and only those are read.
+    """
+    start, width = np.int16(low), np.uint16(high - low)
+    least = np.full(_COLUMNS, width)
+    for first in range(0, len(y), _COLUMNS):
+        row = codes[first : first + _COLUMNS]
+        for k in range(len(row)):
+            least[k] = min(least[k], np.uint16(row[k] - start))
+    values, found = np.empty(count + 1, y.dtype), 0
+    for k in range(_COLUMNS):
+        if least[k] < width:
+            for i in range(k, len(y), _COLUMNS):
+                values[np.uint64(found)] = y[np.uint64(i)]
+                found += np.uint16(codes[np.uint64(i)] - start) < width
+    return values[:count]
+
+
 @compiled
 def _quantile(y: Array, codes: Array, probability: float) -> float:
     """R's default quantile, which interpolates between two order statistics."""
     position = probability * (len(y) - 1)
     rank = int(position)
     low, high, below, up_to = 0, _CODES, 0, len(y)  # codes from low to high - 1 hold both
-    while up_to - below > 24 and high - low > 1:
-        cut = (low + high) // 2
+    while up_to - below > _FEW and high - low > 1:
+        share = 0.5 + _BOLDNESS * ((rank + 1 - below) / (up_to - below) - 0.5)
+        cut = low + 1 + int(share * (high - low - 1))
         count = _count_below(codes, cut)
         if count <= rank:
             low, below = cut, count
@@ -59,19 +83,8 @@ def _quantile(y: Array, codes: Array, probability: float) -> float:
         else:
             break
 
-    values, found = np.empty(up_to - below + 1, y.dtype), 0
-    width = np.uint16(high - low)
-    for start in range(0, len(y), _BLOCK):
-        block, block_values = codes[start : start + _BLOCK], y[start : start + _BLOCK]
-        hit = False
-        for i in range(len(block)):
-            hit |= np.uint16(block[i] - low) < width
-        if hit:
-            for i in range(len(block)):
-                values[np.uint32(found)] = block_values[i]
-                found += np.uint16(block[i] - low) < width
-    lower = _select(values[:found], rank - below)
-    upper = _select(values[:found], rank - below + 1)
+    values = _with_codes(y, codes, low, high, up_to - below)
+    lower, upper = _select(values, rank - below), _select(values, rank - below + 1)
     return lower + (position - rank) * (upper - lower)
 
 

@@ -117,21 +117,53 @@ def observe_spectrum(series: Array, span: float) -> ObservedSpectrum:
     )
 
 
+class SpectrumQueue(NamedTuple):
+    """Tapered paths that wait for a full group, which is then transformed at once."""
+
+    padded: Array
+    transforms: Array
+    owners: Array  # each row's index in the errors
+    waiting: Array  # how many: one element, so that it can change
+
+
+@compiled
+def empty_queue(length: int) -> SpectrumQueue:
+    padded = np.zeros((_FFT_ROWS, length), np.float32)
+    transforms = np.empty((_FFT_ROWS, length // 2 + 1), np.complex64)
+    return SpectrumQueue(padded, transforms, np.zeros(_FFT_ROWS, np.int64), np.zeros(1, np.int64))
+
+
+@compiled
+def flush(queue: SpectrumQueue, observed: ObservedSpectrum, errors: Array) -> None:
+    """Add the integrated absolute error of each waiting path's spectrum to its owner's error."""
+    if queue.waiting[0]:
+        _fourier_transform(queue.padded, queue.transforms)
+    n, length = len(observed.taper), observed.length
+    for k in range(queue.waiting[0]):
+        spectrum = _smoothed_periodogram(queue.transforms[k], n, length, observed.half_width)
+        errors[queue.owners[k]] += absolute_error(spectrum, observed.values) / length
+    queue.waiting[0] = 0
+
+
+@compiled
+def enqueue(queue: SpectrumQueue, path: Array, owner: int, observed: ObservedSpectrum) -> bool:
+    """Whether the queue is now full."""
+    _detrend_and_taper(path, observed.taper, queue.padded[queue.waiting[0]])
+    queue.owners[queue.waiting[0]] = owner
+    queue.waiting[0] += 1
+    return queue.waiting[0] == _FFT_ROWS
+
+
 @compiled
 def spectrum_errors(paths: Array, wanted: Array, observed: ObservedSpectrum, out: Array) -> None:
     """Set out[j] to the integrated absolute error of path j's spectrum, wherever wanted[j]."""
-    n, length = paths.shape[1], observed.length
-    padded = np.zeros((_FFT_ROWS, length), np.float32)
-    transforms = np.empty((_FFT_ROWS, length // 2 + 1), np.complex64)
-    rows = np.nonzero(wanted)[0]
-    for start in range(0, len(rows), _FFT_ROWS):
-        group = rows[start : start + _FFT_ROWS]
-        for k, j in enumerate(group):
-            _detrend_and_taper(paths[j], observed.taper, padded[k])
-        _fourier_transform(padded, transforms)
-        for k, j in enumerate(group):
-            spectrum = _smoothed_periodogram(transforms[k], n, length, observed.half_width)
-            out[j] = absolute_error(spectrum, observed.values) / length
+    queue = empty_queue(observed.length)
+    for j in range(len(paths)):
+        if wanted[j]:
+            out[j] = 0
+            if enqueue(queue, paths[j], j, observed):
+                flush(queue, observed, out)
+    flush(queue, observed, out)
 
 
 @vectorised
@@ -148,9 +180,11 @@ def area_gap(y: Array, observed: ObservedSpectrum) -> float:
         sine += x * wave[1, i]
     # The periodogram's value at frequency 0 is replaced by that at the lowest frequency.
     area = (squares + (cosine**2 + sine**2 - total**2) / observed.length) / (2 * n * _TAPER_POWER)
-    # Halving the whole circle miscounts the smoothed values at frequencies 0 and 1/2, and
-    # neither exceeds 1 / (2 h) of the total. The other terms cover float32's rounding.
-    margin = area / max(2 * observed.half_width, 1)
-    margin += (1e-3 + 1e-8 * n) * (area + squares / n) + 1e-6 * abs(level) * np.sqrt(squares / n)
-    gap = abs(area - observed.area) - margin
+    rounding = (1e-3 + 1e-8 * n) * (area + squares / n) + 1e-6 * abs(level) * np.sqrt(squares / n)
+    # Half of the whole circle has half a bin too much at frequency 0, and may lack one at 1/2.
+    # Smoothing keeps each such half below the next h bins, whose area is at most the observed
+    # one there plus the error itself.
+    h, values = max(observed.half_width, 1), observed.values
+    edge = (values[:h] if area > observed.area else values[-h:]).sum() / observed.length
+    gap = (abs(area - observed.area) - rounding - edge / h) * h / (h + 1)
     return 0.0 if gap < 0 else gap

@@ -1,42 +1,67 @@
 """The paper's distance: IAE(spectra) + alpha IAE(densities), alpha being the observed area."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled
+from ..runtime.compiled import compiled, merged
 from .density import density_error
-from .spectrum import ObservedSpectrum, area_gap, observe_spectrum, spectrum_errors
+from .spectrum import (
+    ObservedSpectrum,
+    SpectrumQueue,
+    area_gap,
+    empty_queue,
+    enqueue,
+    flush,
+    observe_spectrum,
+)
 from .target import PathDistance, Target
 
 
+class Observed(NamedTuple):
+    spectrum: ObservedSpectrum
+    density: Array
+    least_bandwidth: float
+
+
+def observe(target: Target) -> Observed:
+    spectrum = observe_spectrum(target.series, target.span)
+    return Observed(spectrum, target.density, float(target.least_bandwidth))
+
+
+@merged
+def add_distance(
+    path: Array, observed: Observed, threshold: float, queue: SpectrumQueue, sums: Array, j: int
+) -> None:
+    """Add to sums[j] from cheap to dear, and stop once a lower bound reaches the threshold.
+
+    The spectrum's part arrives when the queue is flushed.
+    """
+    spectrum = observed.spectrum
+    bound = area_gap(path, spectrum) if sums[j] < threshold else 0.0
+    if sums[j] + bound < threshold:
+        sums[j] += spectrum.area * density_error(path, observed.density, observed.least_bandwidth)
+    if not sums[j] + bound < threshold:
+        sums[j] += bound
+    elif enqueue(queue, path, j, spectrum):
+        flush(queue, spectrum, sums)
+
+
 @compiled
-def _distances(
-    paths: Array,
-    spectrum: ObservedSpectrum,
-    density: Array,
-    least_bandwidth: float,
-    other_part: Array,
-    threshold: float,
-) -> Array:
-    """From cheap to dear: a path is dropped once a lower bound reaches the threshold."""
-    spectral_part, rest = np.zeros(len(paths)), spectrum.area * other_part
-    hopeful = np.zeros(len(paths), np.bool_)
+def _distances(paths: Array, observed: Observed, other_part: Array, threshold: float) -> Array:
+    distances, queue = observed.spectrum.area * other_part, empty_queue(observed.spectrum.length)
     for j in range(len(paths)):
-        if rest[j] < threshold:
-            spectral_part[j] = area_gap(paths[j], spectrum)
-        if spectral_part[j] + rest[j] < threshold:
-            rest[j] += spectrum.area * density_error(paths[j], density, least_bandwidth)
-            hopeful[j] = spectral_part[j] + rest[j] < threshold
-    spectrum_errors(paths, hopeful, spectrum, spectral_part)
-    return spectral_part + rest
+        add_distance(paths[j], observed, threshold, queue, distances, j)
+    flush(queue, observed.spectrum, distances)
+    return distances
 
 
 def structure_after(target: Target) -> Callable[[Array, Array, float], Array]:
     """The distance plus alpha times another part, which is known first and may reject a path."""
-    observed = observe_spectrum(target.series, target.span), target.density, target.least_bandwidth
-    return lambda paths, other_part, threshold: _distances(paths, *observed, other_part, threshold)
+    observed = observe(target)
+    return lambda paths, other_part, threshold: _distances(paths, observed, other_part, threshold)
 
 
 def structure(target: Target) -> PathDistance:
