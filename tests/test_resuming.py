@@ -30,7 +30,7 @@ def fit_counting(series, out, stop_after=None, counted=(Population, "extended"),
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(*counted, counting)
         try:
-            return fhnabc.fit(series, out=out, batch_size=128, **SMALL | settings), len(batches)
+            return fhnabc.fit(series, out=out, batch_size=64, **SMALL | settings), len(batches)
         except KeyboardInterrupt:
             return None, len(batches)
 

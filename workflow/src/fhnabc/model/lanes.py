@@ -11,7 +11,7 @@ from numpy import float32, uint32
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, inlined
-from ..runtime.intrinsics import on_stack, transpose_8_by_8
+from ..runtime.intrinsics import multiply_add, on_stack, transpose_8_by_8
 from .noise import LANES, NOISE_SIZE, TILE, fill_normals, next_normals, seed_lane
 from .splitting import cholesky, linear_flow
 
@@ -36,9 +36,9 @@ def _start_lane(c: Array, lane: int, theta: Array, step: float) -> None:
 @inlined
 def _step_lane(c: Array, lane: int, z1: float, z2: float) -> float:
     v, u = c[V, lane], c[U, lane]
-    noise = c[L21, lane] * z1 + c[L22, lane] * z2
+    noise = multiply_add(c[L21, lane], z1, c[L22, lane] * z2)
     c[U, lane] = noise + c[DRIFT, lane] + c[E22, lane] * u + c[E21, lane] * v
-    v = c[L11, lane] * z1 + c[E12, lane] * u + c[E11, lane] * v
+    v = multiply_add(c[L11, lane], z1, c[E12, lane] * u) + c[E11, lane] * v
     c[V, lane] = v / np.sqrt(c[DECAY, lane] + v * v * c[GAIN, lane])
     return v / np.sqrt(c[HALF_DECAY, lane] + v * v * c[HALF_GAIN, lane])
 

@@ -14,6 +14,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import inlined
+from ..runtime.intrinsics import multiply_add
 from ..runtime.streams import NOISE_WORDS, word
 
 LANES = 16  # paths side by side in the innermost loop. More would not fit the second-level cache
@@ -46,7 +47,7 @@ def _minus_two_log(u: Any) -> Any:
     bits = float32(u).view(int32)
     exponent = int32(int32(bits - _SQRT_HALF_BITS) >> 23)
     x = int32(bits - (exponent << 23)).view(float32) - float32(1)
-    return x * _polynomial(_LOG, x) - float32(2 * math.log(2)) * float32(exponent)
+    return multiply_add(x, _polynomial(_LOG, x), float32(-2 * math.log(2)) * float32(exponent))
 
 
 @inlined

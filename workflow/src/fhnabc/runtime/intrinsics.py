@@ -1,4 +1,4 @@
-"""Two operations that numba's Python cannot express, written in portable LLVM."""
+"""Operations that numba's Python cannot express, written in portable LLVM."""
 
 from typing import Any
 
@@ -16,6 +16,23 @@ def on_stack(_typing: Any, size: Any, dtype: Any) -> Any:
         return cgutils.alloca_once(builder, context.get_value_type(dtype.dtype), size.literal_value)
 
     return numba.types.CPointer(dtype.dtype)(size, dtype), allocate
+
+
+@intrinsic
+def multiply_add(_typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, rounded once where the CPU can.
+
+    In a b + c d the compiler may fuse either product, and it chooses anew in each caller.
+    """
+
+    def generate(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        real = arguments[0].type
+        kind = ir.FunctionType(real, [real] * 3)
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.fmuladd", [real], kind), arguments
+        )
+
+    return a(a, a, a), generate
 
 
 @intrinsic

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from ..errors import InputError
 from ..runtime.arrays import Array, as_series
 from ..runtime.compiled import compiled, vectorised
+from ..runtime.intrinsics import multiply_add
 from .moments import absolute_error
 
 _TAPER_POWER = 0.875  # what the 10% cosine taper leaves of the variance
@@ -58,7 +59,8 @@ def _smoothed_periodogram(transform: Array, n: int, length: int, half_width: int
     power = np.empty(bins + 2 * h + 1)  # frequencies -h to bins + h
     central = power[h:]
     for k in range(bins + 1):
-        central[k] = transform[k].real ** 2 + transform[k].imag ** 2
+        real, imaginary = transform[k].real, transform[k].imag
+        central[k] = multiply_add(real, real, imaginary * imaginary)
     central[0] = central[1]
     for k in range(1, h + 1):
         power[h - k], central[bins + k] = central[k], central[length - bins - k]
