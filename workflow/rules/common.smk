@@ -19,6 +19,7 @@ limit_blas_threads()
 from fhnabc.results.report_files import PAGE, PICTURE
 from fhnabc.results.run import RUN_FILES
 from fhnabc.results.stored_series import SERIES_FILE
+from paper.forking.starting import share_imports
 from paper.planning import handlers, reporting
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION
@@ -75,6 +76,7 @@ def on_retry(first):
 onstart:
     handlers.lock_results(plan)
     handlers.announce_threads(workflow)
+    share_imports(workflow)
 
 
 onsuccess:

@@ -1,5 +1,5 @@
 """Every rule's `script:`. It calls the script that the rule's params name."""
 
-from paper.job import run
+from paper.forking.client import run
 
 run(globals()["snakemake"])

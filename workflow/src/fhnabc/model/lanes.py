@@ -36,7 +36,7 @@ def _start_lane(c: Array, lane: int, theta: Array, step: float) -> None:
 @inlined
 def _step_lane(c: Array, lane: int, z1: float, z2: float) -> float:
     v, u = c[V, lane], c[U, lane]
-    noise = multiply_add(c[L21, lane], z1, c[L22, lane] * z2)
+    noise: float = multiply_add(c[L21, lane], z1, c[L22, lane] * z2)
     c[U, lane] = noise + c[DRIFT, lane] + c[E22, lane] * u + c[E21, lane] * v
     v = multiply_add(c[L11, lane], z1, c[E12, lane] * u) + c[E11, lane] * v
     c[V, lane] = v / np.sqrt(c[DECAY, lane] + v * v * c[GAIN, lane])
