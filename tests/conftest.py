@@ -19,14 +19,22 @@ from fhnabc.recordings.source import Source
 
 RELEASE = "312d371"
 NOTE_IMPORTS = """
-import atexit, json, os, sys
+import json, os, runpy, sys
 
-@atexit.register
-def note():
-    if params := getattr(getattr(sys.modules["__main__"], "snakemake", None), "params", None):
+def forget():  # what a forked job inherits, it has not imported itself
+    for name in [n for n in sys.modules if n.startswith("fhnabc") or n == "paper.job"]:
+        del sys.modules[name]
+
+def run_path(script, usual=runpy.run_path):
+    def main(job):
+        usual(script)["main"](job)
         files = [vars(module).get("__file__") for module in list(sys.modules.values())]
         with open(f"hooks/{os.getpid()}.json", "w") as file:
-            json.dump([json.loads(params.script)["path"], list(filter(None, files))], file)
+            json.dump([script.split("/scripts/")[-1], list(filter(None, files))], file)
+    return {"main": main}
+
+os.register_at_fork(after_in_child=forget)
+runpy.run_path = run_path
 """
 
 settings.register_profile(
@@ -38,6 +46,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture run in the same process."""
+    for item in items:
+        shared = "finished" if "finished" in item.fixturenames else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(shared))
 
 
 @pytest.fixture(scope="session")

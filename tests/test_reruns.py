@@ -45,6 +45,7 @@ def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
     for script, files in notes:
         ours = [Path(file) for file in files if Path(file).is_relative_to(finished / "workflow")]
         loaded = {ROOT / file.relative_to(finished) for file in ours}
+        loaded.discard(ROOT / "workflow/paper/forking/server.py")  # it only starts the job
         assert ROOT / "workflow/paper/job.py" in loaded
         assert loaded <= set(dependencies(STUB, STUB.parent / script, roots=ROOTS)), script
 

@@ -1,6 +1,6 @@
 """Words that figures and tables share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -54,3 +54,7 @@ def marked(texts: pd.Series, timed: pd.DataFrame) -> pd.Series:
 
 def timed_label(label: str, timed: pd.DataFrame) -> str:
     return f"{label} {OVERSUBSCRIBED}" if timed["oversubscribed"].any() else label
+
+
+def statistic_columns(*kinds: str, names: Collection[str] = SYMBOLS) -> list[str]:
+    return [f"{name}_{kind}" for kind in kinds for name in names]

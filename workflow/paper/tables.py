@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -46,10 +46,6 @@ def _html(shown: pd.DataFrame, note: str) -> str:
 def _no_formula(cell: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
-
-
-def statistic_columns(*kinds: str, names: Collection[str] = SYMBOLS) -> list[str]:
-    return [f"{name}_{kind}" for kind in kinds for name in names]
 
 
 def means_and_sds(numbers: pd.DataFrame) -> dict[str, list[str]]:

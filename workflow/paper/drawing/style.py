@@ -153,11 +153,20 @@ def _letter_panels(figure: Figure) -> None:
         ax.annotate(f"({letter})", (0, 1), (-4, 7), xycoords="axes fraction", **look)
 
 
+def _lay_out_once(figure: Figure) -> None:
+    """Otherwise each file is drawn twice, and laid out in between."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(mpl.rcParams["savefig.dpi"])
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def save(job: Job, figure: Figure, note: str = "") -> None:
     if len(figure.axes) > 1:
         _letter_panels(figure)
     if note := "\n".join(filter(None, [note, fill(missing_note(job.settings), _NOTE_WIDTH)])):
         figure.supxlabel(literal(note), fontsize=7.5, fontstyle="italic")
+    _lay_out_once(figure)
     for ending, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
         with atomic(job.output[ending]) as partial:
             figure.savefig(partial, format=ending, metadata=metadata)

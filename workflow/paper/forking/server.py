@@ -17,16 +17,19 @@ from typing import Any
 
 from .client import TAKEN, run_here
 
-_LIBRARIES = ("filelock", "pyarrow.dataset", "pyarrow.parquet", "rocket_fft", "seaborn")
+_MODULES = ("fhnabc.fitting", "paper.job", "pyarrow.dataset", "seaborn")
 
 
 def _warm_up() -> None:
-    """Only libraries. Our own modules have settings that must not pass from job to job."""
+    """No module that sets a style or the like, which must not pass from job to job."""
     import numba
     from matplotlib.figure import Figure
 
-    for library in _LIBRARIES:
-        import_module(library)
+    from fhnabc.results.provenance import engine_hash
+
+    for module in _MODULES:
+        import_module(module)
+    engine_hash()
     numba.njit(lambda: 0)()  # numba and Matplotlib do much of their importing on first use
     figure = Figure((1, 1))
     figure.text(0, 0, "$x$")

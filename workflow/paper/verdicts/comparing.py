@@ -6,21 +6,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
-from fhnabc.model.splitting import PARAMETERS
 from fhnabc.runtime.arrays import Array
 
 from ..fitted import last_iterations
+from ..labels import statistic_columns
 from .claims import LeftOut
 from .findings import CONFIDENCE, UNKNOWN, Finding, over_repeats
 from .published import USUAL_BUDGET
 
 MEANS_APART, WIDER = 0.5, 0.25  # in sds, and as a share: either barely shows in a plot
-
-
-def of(statistic: str) -> list[str]:
-    return [f"{name}_{statistic}" for name in PARAMETERS]
 
 
 def along(run: pd.DataFrame, given: str, value: float, wanted: str) -> float:
@@ -57,7 +53,9 @@ def at_equal_effort(
 
 def disagreement(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> tuple[Array, str]:
     """Of the posteriors' means and widths, as a share of what is allowed in each repeat."""
-    means, sds = (at_equal_effort(history, key, cases, of(kind)) for kind in ("mean", "sd"))
+    means, sds = (
+        at_equal_effort(history, key, cases, statistic_columns(kind)) for kind in ("mean", "sd")
+    )
     apart = (np.ptp(means, axis=0) / sds.min(axis=0)).max(axis=1)
     wider = (sds.max(axis=0) / sds.min(axis=0)).max(axis=1) - 1
     reason = (
@@ -111,12 +109,13 @@ def last_by(history: pd.DataFrame, key: str, cases: list[Any]) -> pd.DataFrame:
 def gaps_between(runs: pd.DataFrame, others: pd.DataFrame) -> Array:
     """Of their means, row by row, in sds of the difference."""
     (mean, sd), (other_mean, other_sd) = (
-        [table[of(kind)].to_numpy(float) for kind in ("mean", "sd")] for table in (runs, others)
+        [table[statistic_columns(kind)].to_numpy(float) for kind in ("mean", "sd")]
+        for table in (runs, others)
     )
     return (mean - other_mean) / np.hypot(sd, other_sd)
 
 
 def monte_carlo_scatter(gap: float, runs: pd.DataFrame) -> tuple[float, float]:
     """Of a gap in sds between runs that are not repeated, from their least ESS."""
-    reach = stats.norm.ppf(0.5 + CONFIDENCE / 2) / np.sqrt(runs["ess"].to_numpy().min())
+    reach = special.ndtri(0.5 + CONFIDENCE / 2) / np.sqrt(runs["ess"].to_numpy().min())
     return gap - reach, gap + reach

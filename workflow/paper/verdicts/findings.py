@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 AGREES, DIFFERS, UNDECIDED, FAILED = "agrees", "differs", "undecided", "failed"
 OTHER_DATA, NOT_RUN = "other data", "not run"
@@ -37,7 +37,9 @@ def over_repeats(values: ArrayLike, low: float, high: float, reason: str) -> Fin
     if count < 2:
         return Finding(mean, low, high, f"{reason} One run shows no scatter: repeat it.", UNKNOWN)
     with np.errstate(invalid="ignore"):  # of values that are not finite, which fail
-        reach = stats.t.ppf(0.5 + CONFIDENCE / 2, count - 1) * values.std(ddof=1) / np.sqrt(count)
+        reach = (
+            special.stdtrit(count - 1, 0.5 + CONFIDENCE / 2) * values.std(ddof=1) / np.sqrt(count)
+        )
     return Finding(mean, low, high, reason, (mean - reach, mean + reach))
 
 
@@ -50,7 +52,7 @@ def over_ratios(ratios: ArrayLike, low: float, high: float, reason: str) -> Find
 
 def of_share(share: float, trials: int, low: float, reason: str) -> Finding:
     """A share of so many trials, with Wilson's interval."""
-    z = stats.norm.ppf(0.5 + CONFIDENCE / 2)
+    z = special.ndtri(0.5 + CONFIDENCE / 2)
     centre = (share + z**2 / (2 * trials)) / (1 + z**2 / trials)
     reach = z * np.sqrt(share * (1 - share) / trials + (z / (2 * trials)) ** 2)
     reach /= 1 + z**2 / trials

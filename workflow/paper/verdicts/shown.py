@@ -9,7 +9,7 @@ import pandas as pd
 from fhnabc.runtime.arrays import Array
 
 from ..fitted import last_iterations
-from ..labels import SYMBOLS
+from ..labels import SYMBOLS, statistic_columns
 from .claims import Claims, LeftOut
 from .comparing import (
     MEANS_APART,
@@ -20,7 +20,6 @@ from .comparing import (
     if_fairly_timed,
     last_by,
     monte_carlo_scatter,
-    of,
     same_posterior,
     savings,
 )
@@ -37,7 +36,7 @@ SETTLED_BY, OLCM_SAVING = 300_000, 4.0
 
 def _grid_sds(history: pd.DataFrame) -> Array:
     """By duration, step, repeat and parameter."""
-    return at_equal_effort(history, "case", GRID, of("sd")).reshape(3, 3, -1, 4)
+    return at_equal_effort(history, "case", GRID, statistic_columns("sd")).reshape(3, 3, -1, 4)
 
 
 @claim("grid", "the step matters little")
@@ -56,7 +55,9 @@ def duration_matters_much(history: pd.DataFrame, truth: Array) -> Finding:
 
 @claim("grid", "the intervals cover the truth", of_their_path=True)
 def all_cover(history: pd.DataFrame, truth: Array) -> Finding:
-    low, high = (at_equal_effort(history, "case", GRID, of(end)) for end in ("q05", "q95"))
+    low, high = (
+        at_equal_effort(history, "case", GRID, statistic_columns(end)) for end in ("q05", "q95")
+    )
     room = np.minimum(truth - low, high - truth) / (high - low)
     reason = "How far the truth lies inside the tightest of 36 90% intervals, in their widths."
     return over_repeats(room.min(axis=(0, 2)), 0, inf, reason)
@@ -65,7 +66,7 @@ def all_cover(history: pd.DataFrame, truth: Array) -> Finding:
 def often_cover(case: str, history: pd.DataFrame, truth: Array) -> Finding:
     if (runs := last_iterations(history[history["case"] == case])).empty:
         raise LeftOut
-    low, high = (runs[of(end)].to_numpy(float) for end in ("q05", "q95"))
+    low, high = (runs[statistic_columns(end)].to_numpy(float) for end in ("q05", "q95"))
     covers = np.where(np.isnan(low + high), np.nan, (low <= truth) & (truth <= high))
     counts = zip(SYMBOLS.values(), covers.sum(axis=0), strict=True)
     reason = (
@@ -93,7 +94,9 @@ def canonical_bias(history: pd.DataFrame, truth: Array) -> Finding:
 
 
 def _early_and_late(history: pd.DataFrame, statistic: str) -> list[Array]:
-    read = partial(at_equal_effort, history, "summaries", ["structure"], of(statistic))
+    read = partial(
+        at_equal_effort, history, "summaries", ["structure"], statistic_columns(statistic)
+    )
     return [read(SETTLED_BY)[0], read()[0]]
 
 

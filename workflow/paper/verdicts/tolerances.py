@@ -6,7 +6,7 @@ On the same data, two runs differ by Monte Carlo error and by where their last t
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from fhnabc.runtime.arrays import Array
 
@@ -47,7 +47,7 @@ def typical(sds: Array, published: float) -> Finding:
     """Whether the paper's sd could be that of one more of our paths, by a prediction interval."""
     logs, count = np.log(sds), len(sds)
     spread = logs.std(ddof=1) * np.sqrt(1 + 1 / count) if count > 1 else np.nan
-    factor = np.exp(stats.t.ppf(0.975, count - 1) * spread)
+    factor = np.exp(special.stdtrit(count - 1, 0.975) * spread)
     reason = (
         f"The geometric mean over {count} paths. One path's sd lies within a factor of "
         f"{factor:.2f} of it, 19 times in 20."

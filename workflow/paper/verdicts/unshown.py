@@ -5,11 +5,11 @@ from math import inf
 
 import numpy as np
 import pandas as pd
-from scipy.stats import gmean
 
 from fhnabc.runtime.arrays import Array
 
 from ..fitted import last_iterations
+from ..labels import statistic_columns
 from .claims import Claims, LeftOut
 from .comparing import (
     WIDER,
@@ -20,7 +20,6 @@ from .comparing import (
     if_fairly_timed,
     last_by,
     monte_carlo_scatter,
-    of,
     same_posterior,
     savings,
 )
@@ -50,21 +49,27 @@ def same_when_repeated(history: pd.DataFrame, truth: Array) -> Finding:
 
 @claim("acf", "autocorrelations for the spectrum widen the posterior")
 def acf_widens(history: pd.DataFrame, truth: Array) -> Finding:
-    usual, instead = at_equal_effort(history, "summaries", ["structure", "acf"], of("sd"))
+    usual, instead = at_equal_effort(
+        history, "summaries", ["structure", "acf"], statistic_columns("sd")
+    )
     return over_repeats((instead / usual).mean(axis=1), 1, inf, _RATIO_OF_SDS)
 
 
 @claim("acf", "autocorrelations for the spectrum move the means off", of_their_path=True)
 def acf_moves_means(history: pd.DataFrame, truth: Array) -> Finding:
     read = partial(at_equal_effort, history, "summaries", ["structure", "acf"])
-    usual, instead = np.abs(read(of("mean")) - truth) / read(of("sd"))[0]
+    usual, instead = (
+        np.abs(read(statistic_columns("mean")) - truth) / read(statistic_columns("sd"))[0]
+    )
     reason = "How much further its means lie from the truth, on average, in structure-based sds."
     return over_repeats((instead - usual).mean(axis=1), 0, inf, reason)
 
 
 @claim("acf", "autocorrelations beside the spectrum add little")
 def acf_adds_little(history: pd.DataFrame, truth: Array) -> Finding:
-    usual, beside = at_equal_effort(history, "summaries", ["structure", "structure_acf"], of("sd"))
+    usual, beside = at_equal_effort(
+        history, "summaries", ["structure", "structure_acf"], statistic_columns("sd")
+    )
     reason = f"{_RATIO_OF_SDS} A notable gain would be a fifth."
     return over_repeats((beside / usual).mean(axis=1), 0.8, inf, reason)
 
@@ -74,9 +79,10 @@ def against_olcm(
 ) -> Finding:
     """Too narrow a proposal saves simulations and loses effective particles, so both count."""
     saved, kept = savings(history, kernel, "olcm"), ess_ratios(history, kernel, "olcm")
+    quicker, richer = (np.exp(np.log(ratios).mean()) for ratios in (saved, kept))
     reason = (
-        f"Its effective particles per simulation, over olcm's. It is {gmean(saved):.2f} times as "
-        f"quick to the threshold that both reach with 10⁶, with {gmean(kept):.2f} times the ESS."
+        f"Its effective particles per simulation, over olcm's. It is {quicker:.2f} times as "
+        f"quick to the threshold that both reach with 10⁶, with {richer:.2f} times the ESS."
     )
     return over_ratios(saved * kept, low, high, reason)
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from paper.fitted import last_iterations
 from paper.job import Job
-from paper.labels import stand_in_note
-from paper.tables import means_and_sds, save, statistic_columns
+from paper.labels import stand_in_note, statistic_columns
+from paper.tables import means_and_sds, save
 
 
 def main(job: Job) -> None:

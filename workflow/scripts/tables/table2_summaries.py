@@ -6,8 +6,8 @@ import pandas as pd
 
 from paper.fitted import last_iterations
 from paper.job import Job
-from paper.labels import OUR_PATH_NOTE, SUMMARY_NAMES
-from paper.tables import means_and_sds, save, statistic_columns
+from paper.labels import OUR_PATH_NOTE, SUMMARY_NAMES, statistic_columns
+from paper.tables import means_and_sds, save
 
 
 def main(job: Job) -> None:

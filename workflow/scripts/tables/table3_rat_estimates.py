@@ -8,8 +8,8 @@ from fhnabc.assessment.outcome import number
 from fhnabc.model.units import UNITS
 from paper.fitted import last_iterations
 from paper.job import Job
-from paper.labels import SYMBOLS, stand_in_note
-from paper.tables import save, statistic_columns
+from paper.labels import SYMBOLS, stand_in_note, statistic_columns
+from paper.tables import save
 
 
 def main(job: Job) -> None:

@@ -28,9 +28,8 @@ def multiply_add(_typing: Any, a: Any, b: Any, c: Any) -> Any:
     def generate(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         real = arguments[0].type
         kind = ir.FunctionType(real, [real] * 3)
-        return builder.call(
-            builder.module.declare_intrinsic("llvm.fmuladd", [real], kind), arguments
-        )
+        fused = builder.module.declare_intrinsic("llvm.fmuladd", [real], kind)
+        return builder.call(fused, arguments)
 
     return a(a, a, a), generate
 
