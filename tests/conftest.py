@@ -21,19 +21,22 @@ RELEASE = "312d371"
 NOTE_IMPORTS = """
 import json, os, runpy, sys
 
-def forget():  # what a forked job inherits, it has not imported itself
-    for name in [n for n in sys.modules if n.startswith("fhnabc") or n == "paper.job"]:
-        del sys.modules[name]
-
 def run_path(script, usual=runpy.run_path):
+    name = script.split("/scripts/")[-1]
+    if os.path.exists(note := f"hooks/{name.replace('/', ' ')}.json"):
+        return usual(script)
+    for module in [m for m in sys.modules if m.startswith("fhnabc") or m == "paper.job"]:
+        del sys.modules[module]  # what a forked job inherits, it has not imported itself
+
     def main(job):
         usual(script)["main"](job)
         files = [vars(module).get("__file__") for module in list(sys.modules.values())]
-        with open(f"hooks/{os.getpid()}.json", "w") as file:
-            json.dump([script.split("/scripts/")[-1], list(filter(None, files))], file)
+        with open(f"{note}.{os.getpid()}", "w") as file:
+            json.dump([name, list(filter(None, files))], file)
+        os.replace(file.name, note)
+
     return {"main": main}
 
-os.register_at_fork(after_in_child=forget)
 runpy.run_path = run_path
 """
 
@@ -89,7 +92,7 @@ def fresh(tmp_path):
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """A project that has run whole. `hooks` holds the modules that each job really loaded."""
+    """A project that has run whole. `hooks` holds the modules that each script really loaded."""
     project = tmp_path_factory.mktemp("workflow") / "a project"
     lay_out(project)
     v = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40)

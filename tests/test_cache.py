@@ -85,3 +85,24 @@ def test_only_an_edit_to_a_callee_in_another_file_compiles_again(tmp_path):
             f"from .runtime.compiled import inlined\n@inlined\ndef value(): return {body}\n"
         )
         assert run(tmp_path, program)[:2] == expected
+
+
+def test_a_moved_or_reworded_package_is_not_compiled_again(tmp_path):
+    assert run(tmp_path)[:2] == (FIRST_KEY, False)
+    streams = shutil.copytree(PACKAGE, tmp_path / "fhnabc") / "runtime/streams.py"
+    streams.write_text("# A comment.\n" + streams.read_text("utf-8"), "utf-8")
+    program = f"{PROGRAM}assert proposal_keys.py_func.__code__.co_filename == {str(streams)!r}"
+    assert run(tmp_path, program)[:2] == (FIRST_KEY, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_forked_process_can_compile(tmp_path):
+    program = f"""{PROGRAM}
+import os, sys
+from fhnabc.runtime.streams import uniforms
+sys.stdout.flush()
+if os.fork():
+    sys.exit(os.waitstatus_to_exitcode(os.wait()[1]))
+print(len(uniforms(np.ones(3, np.uint64), 0, 1)))
+"""
+    assert run(tmp_path, program)[:3] == (FIRST_KEY, False, 3)

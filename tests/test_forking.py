@@ -121,7 +121,7 @@ def test_without_a_server_the_job_runs_in_place(tmp_path):
 
 def test_the_workflow_forks_its_jobs_and_gets_the_same_results(finished, fresh, monkeypatch):
     notes = [note.read_text() for note in finished.glob("hooks/*.json")]
-    assert len(notes) > 100 and all("forking/server.py" in note for note in notes)
+    assert len(notes) > 40 and all("forking/server.py" in note for note in notes)
     monkeypatch.setenv(SERVER, "off")
     snakemake(fresh, table := "results/aggregates/grid/particles.parquet")
     assert pd.read_parquet(fresh / table).equals(pd.read_parquet(finished / table))

@@ -113,7 +113,7 @@ def test_a_full_disk_keeps_the_last_checkpoint(series, tmp_path):
 def test_the_command_resumes_after_a_signal(series, tmp_path, stop):
     np.save(tmp_path / "v.npy", series)
     command = [sys.executable, "-m", "fhnabc", "fit", "v.npy", "--out", "run", "--file-step=0.02"]
-    command += ["--budget=2e5", "--particles=100", "--threads=1"]
+    command += ["--budget=2e5", "--particles=100", "--threads=1", "--no-report"]
     with subprocess.Popen(
         command,
         cwd=tmp_path,

@@ -27,6 +27,7 @@ _COLOURS = (BLACK, RED, BLUE, "#E69F00", "#CC79A7", "#777777")
 _MARKERS = "s^oDvPX"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))
 _WIDTH = 7.2  # inches: a journal's full page
+_DPI = 220
 _LEGEND_KEY, _LEGEND_ROOM = 4.4, 62  # in font sizes: a handle with its gaps, and the page
 _NOTE_WIDTH = 120  # characters
 
@@ -44,7 +45,7 @@ sns.set_theme(
         "lines.markersize": 3,
         "legend.frameon": False,
         "legend.handlelength": 2.4,
-        "savefig.dpi": 220,
+        "savefig.dpi": _DPI,
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
         **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in (("size", 3), ("width", 0.6))},
         **{f"{axis}tick.minor.{k}": v for axis in "xy" for k, v in (("size", 2), ("width", 0.4))},
@@ -156,7 +157,7 @@ def _letter_panels(figure: Figure) -> None:
 def _lay_out_once(figure: Figure) -> None:
     """Otherwise each file is drawn twice, and laid out in between."""
     if engine := figure.get_layout_engine():
-        figure.set_dpi(mpl.rcParams["savefig.dpi"])
+        figure.set_dpi(_DPI)
         engine.execute(figure)
         figure.set_layout_engine(None)
 

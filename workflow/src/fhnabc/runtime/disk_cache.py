@@ -8,9 +8,10 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numba
 from filelock import FileLock
@@ -25,15 +26,15 @@ _NUMBA: Any = numba.config
 
 
 @cache
-def _cache_lock() -> FileLock | None:
-    """The lock of the first cache folder that is this user's, writable and lockable."""
+def _cache_folder() -> Path | None:
+    """The first that is this user's, writable and lockable."""
     for parent in filter(None, (_NUMBA.CACHE_DIR, user_cache_path(), tempfile.gettempdir())):
         with suppress(OSError, KeyError):  # KeyError: a container's user may have no name
             folder = Path(parent, f"fhnabc-{getpass.getuser()}")
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             is_ours = not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid()
-            if is_ours and (lock := lock_at(folder / "lock")):
-                return lock
+            if is_ours and lock_at(folder / "lock"):
+                return folder
     logger.warning(
         "Warning: no cache folder can be written and locked, so every run compiles afresh. "
         "Set NUMBA_CACHE_DIR to a folder on a local disk."
@@ -60,19 +61,50 @@ def _sound(folder: Path) -> Iterator[None]:
         seal.write_bytes(present)
 
 
+@dataclass(frozen=True)
+class _Locator:
+    """Tells numba where a function's machine code lies, which depends on its code alone.
+
+    numba's own choice misses edits to a callee in another file, and compiles a moved file again.
+    """
+
+    folder: Path
+
+    @classmethod
+    def from_function(cls, function: Any, source: str) -> Self:
+        name = f"{function.__module__}.{function.__name__}"
+        return cls(Path(str(_cache_folder()), fingerprint(Path(source))[:16], name))
+
+    def ensure_cache_path(self) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    def get_cache_path(self) -> str:
+        return str(self.folder)
+
+    def get_source_stamp(self) -> str:
+        return self.folder.parent.name
+
+    def get_disambiguator(self) -> str:
+        return ""
+
+
+@cache
+def _lock_of(process: int) -> FileLock:
+    """A forked process may not use its parent's."""
+    return FileLock(Path(str(_cache_folder()), "lock"))
+
+
 def cache_on_disk(dispatcher: Any) -> None:
-    source = Path(inspect.getfile(dispatcher.py_func))
-    if not source.is_file() or (lock := _cache_lock()) is None:
+    if not Path(inspect.getfile(dispatcher.py_func)).is_file() or _cache_folder() is None:
         return
-    # numba misses edits to a callee in another file, so the folder is named after all that code.
-    folder = Path(lock.lock_file).parent / fingerprint(source)[:16] / dispatcher.__name__
-    users_folder, _NUMBA.CACHE_DIR = _NUMBA.CACHE_DIR, str(folder)
+    users, _NUMBA.CACHE_LOCATOR_CLASSES = _NUMBA.CACHE_LOCATOR_CLASSES, f"{__name__}._Locator"
     dispatcher.enable_caching()
-    _NUMBA.CACHE_DIR = users_folder
+    _NUMBA.CACHE_LOCATOR_CLASSES = users
     unguarded = dispatcher.compile
 
     def compile_in_turn(signature: Any) -> Any:
-        with global_compiler_lock, lock, _sound(Path(dispatcher.stats.cache_path)):
+        folder = Path(dispatcher.stats.cache_path)
+        with global_compiler_lock, _lock_of(os.getpid()), _sound(folder):
             return unguarded(signature)
 
     dispatcher.compile = compile_in_turn
