@@ -1,4 +1,4 @@
-"""What a process that is ours alone may set up: the command's, or a job's. It loads no NumPy."""
+"""What the command, Snakemake or a job may set up for its whole process. It loads no NumPy."""
 
 import atexit
 import gc
