@@ -1,131 +1,209 @@
-"""Measure fhnabc beside R and pyABC. Run it on an idle machine."""
+"""Measure this checkout beside the first release, R and pyABC. Run it on an idle Linux machine.
+
+A shared machine's speed drifts within minutes. So whatever is compared takes turns, and each
+figure is the median over the rounds, followed by the least and the greatest.
+"""
 
 import argparse
-import os
+import io
 import subprocess
-import sys
 import tempfile
-import time
 import timeit
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from statistics import median_high
+from typing import Any
 
 import numpy as np
+import start_up
 from baselines import with_pyabc, yardstick
-from whole_fit import Measured, whole_fit
+from free_units import PAPERS_THETA, simulated_recording
+from whole_fit import ROOT, Measured, whole_fit
 
 import fhnabc
+from fhnabc.model.lanes import simulate_paths
+from fhnabc.model.noise import LANES
 from fhnabc.results.provenance import cpu_name
 from fhnabc.runtime.arrays import Array
 from fhnabc.summaries.density import density_error
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 
-THETA = (0.1, 1.5, 0.8, 0.3)
+RELEASE = "312d371"
 
 
-def show(measure: str, result: str) -> None:
-    print(f"| {measure} | {result} |", flush=True)
+def show(measure: str, values: Iterable[Any], form: str = "{:.2f}") -> None:
+    least, median, most = (form.format(x) for x in np.quantile(list(values), [0, 0.5, 1]))
+    print(f"| {measure} | {median}{f' ({least} to {most})' * (least != most)} |", flush=True)
 
 
-def show_baseline(name: str, seconds: float | None) -> None:
-    show(name, f"{seconds * 1e6:,.0f} µs per simulation" if seconds else "not installed")
+def microseconds(fits: Iterable[Measured]) -> Array:
+    """For each simulation."""
+    return np.array([1e6 * fit.seconds / fit.simulations for fit in fits])
 
 
-def show_fit(name: str, fit: Measured, r_seconds: float | None = None) -> None:
-    ratio = (
-        f", {r_seconds / fit.per_simulation:.1f} times the yardstick's speed" if r_seconds else ""
+def show_gain(name: str, released: list[Measured], present: list[Measured]) -> None:
+    for tree, fits in (("release", released), ("now", present)):
+        show(f"{name}, {tree}", (fit.seconds for fit in fits), "{:.1f} s")
+    show(f"{name}: times as fast as the release", microseconds(released) / microseconds(present))
+    is_same = len({fit.particles for fit in (*released, *present)}) == 1
+    print(f"| {name}: the release's particles, bit for bit | {'yes' if is_same else 'NO'} |")
+
+
+@dataclass(frozen=True)
+class Bench:
+    series: Array
+    recording: Array | None
+    release: Path
+    budget: int
+    rounds: int
+
+    def in_turn(self, *measures: Callable[[], Any], most: int | None = None) -> list[list[Any]]:
+        """Each measure's results. Every other round runs backwards, so that a drift cancels."""
+        results: list[list[Any]] = [[] for _ in measures]
+        for number in range(min(self.rounds, most or self.rounds)):
+            for measure, found in list(zip(measures, results, strict=True))[:: (-1) ** number]:
+                found.append(measure())
+        return results
+
+    def both(self, series: Array, **settings: Any) -> list[Callable[[], Measured]]:
+        return [partial(whole_fit, tree, series, **settings) for tree in (self.release, ROOT)]
+
+
+def first_row(bench: Bench) -> None:
+    one, two = (bench.both(bench.series, budget=bench.budget, threads=k) for k in (1, 2))
+
+    def side_by_side() -> Measured:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(lambda fit: fit(), [one[1]] * 2))
+
+    r_seconds, old_two, old_one, new_one, new_two, apart = bench.in_turn(
+        partial(yardstick, bench.series), two[0], *one, two[1], side_by_side
     )
-    show(
-        f"{name}, {fit.threads} thread(s)",
-        f"{fit.per_simulation * 1e6:.1f} µs per simulation and core{ratio}; {fit.simulations:,} in "
-        f"{fit.seconds:.1f} s; {fit.megabytes:.0f} MB; means {np.round(fit.means, 3)}",
-    )
+    show_gain("First row, 1 thread", old_one, new_one)
+    show_gain("First row, 2 threads", old_two, new_two)
+    show("First row, 1 thread: for each simulation", microseconds(new_one), "{:.1f} µs")
+    if all(r_seconds):
+        show("R's spectrum and density: the yardstick", 1e6 * np.array(r_seconds), "{:,.0f} µs")
+        ratios = 1e6 * np.array(r_seconds) / microseconds(new_one)
+        show("First row: times as fast as the yardstick", ratios, "{:.0f}")
+    show("2 threads against 1, release", microseconds(old_one) / microseconds(old_two))
+    show("2 threads against 1, now", microseconds(new_one) / microseconds(new_two))
+    show("The machine's limit: 2 separate fits", 2 * microseconds(new_one) / microseconds(apart))
+    for stage in new_one[0].stages:
+        show(f"Share of {stage}", (fit.stages[stage] / fit.seconds for fit in new_one), "{:.1%}")
+    serial = (1 - sum(fit.stages.values()) / fit.seconds for fit in new_one)
+    show("Share of all else, which is serial or holds the GIL", serial, "{:.2%}")
+    show("First row: peak memory", (fit.megabytes for fit in new_two), "{:.0f} MB")
 
 
-def show_first_row(series: Array, budget: int, rounds: int) -> None:
-    """Medians of interleaved rounds, as the speed of a shared machine drifts within minutes."""
-
-    def fit(threads: int) -> Measured:
-        return whole_fit(series, threads, budget=budget)
-
-    with ThreadPoolExecutor(2) as pool:
-        measured = [
-            (yardstick(series) or 0, fit(1), fit(2), max(pool.map(fit, (1, 1))))
-            for _ in range(rounds)
-        ]
-    r_seconds, one, two, side_by_side = map(median_high, zip(*measured, strict=True))
-    show_baseline("R's spectrum and density: the yardstick", r_seconds)
-    show_fit("First row", one, r_seconds)
-    show_fit("First row", two, r_seconds)
-    show("2 threads against 1", f"{one.seconds / two.seconds:.2f} times")
-    limit = 2 * one.seconds / side_by_side.seconds
-    show("The machine's limit: 2 separate fits at once against 1", f"{limit:.2f} times")
-    rest = {"all else, which is serial or holds the GIL": one.seconds - sum(one.stages.values())}
-    for stage, seconds in (one.stages | rest).items():
-        show(f"Share of the time: {stage}", f"{seconds / one.seconds:.1%}")
+def recording(bench: Bench) -> None:
+    if bench.recording is not None:
+        fits = bench.both(bench.recording, budget=2 * bench.budget, prior="rat", center=True)
+        released, present = bench.in_turn(*fits, most=3)
+        show_gain("The recording, 1 thread", released, present)
+        show("The recording: for each simulation", microseconds(present), "{:.1f} µs")
 
 
-def show_summary_stages(series: Array) -> None:
-    paths, errors = np.tile(series.astype(np.float32), (64, 1)), np.zeros(64)
+def stages(bench: Bench) -> None:
+    series, thetas = bench.series, np.tile(PAPERS_THETA, (LANES, 1))
+    paths, errors = np.empty((LANES, len(series)), np.float32), np.zeros(LANES)
     spectrum, density = observe_spectrum(series, 60), fhnabc.invariant_density(series)
-    stages: dict[str, Callable[[], object]] = {
-        "area bound": lambda: [area_gap(path, spectrum) for path in paths],
-        "density": lambda: [density_error(path, density) for path in paths],
-        "spectrum": lambda: spectrum_errors(paths, np.ones(64, bool), spectrum, errors),
+    keys = np.arange(LANES, dtype=np.uint64)
+    calls: dict[str, Callable[[], object]] = {
+        "simulating": lambda: simulate_paths(thetas, keys, 0.02, 1, paths),
+        "area": lambda: [area_gap(path, spectrum) for path in paths],
+        "density": lambda: [density_error(path, density, 0.0) for path in paths],
+        "spectrum": lambda: spectrum_errors(paths, np.ones(LANES, bool), spectrum, errors),
     }
-    for name, stage in stages.items():
-        seconds = np.median(timeit.repeat(stage, number=1, repeat=51)) / len(paths)
-        show(f"Stage, for a path that reaches it: {name}", f"{seconds * 1e6:.1f} µs")
+    for name, call in calls.items():
+        seconds = np.median(timeit.repeat(call, number=1, repeat=2001)) / LANES
+        show(f"For a path that reaches it: {name}", [1e6 * seconds], "{:.1f} µs")
 
 
-def show_longer_series() -> None:
-    usual, longer = (whole_fit(fhnabc.simulate(THETA, time), 1, budget=1) for time in (200, 2000))
-    cost = f"{longer.seconds / usual.seconds:.1f} times the time, {longer.megabytes:.0f} MB"
-    show("Pilot and first iteration for ten times the length", cost)
+def options(bench: Bench) -> None:
+    """Neither free units nor refinement was in the release."""
+    fit, (values, step, _) = partial(whole_fit, ROOT), simulated_recording(301, PAPERS_THETA)
+    free: dict[str, Any] = {"units": "free", "budget": bench.budget // 5}
+    usual, cell, fine, refined, canonical = bench.in_turn(
+        partial(fit, bench.series, budget=bench.budget),
+        partial(fit, values, obs_step=step, **free),
+        partial(fit, bench.series, thin=1, sim_step=0.02, **free),
+        partial(fit, bench.series, budget=bench.budget // 10, kernel="olcm", refine=True),
+        partial(fit, bench.series, budget=bench.budget // 5, summaries="canonical"),
+        most=3,
+    )
+    per_step = 1e-6 * microseconds(usual) / (len(bench.series) - 1)
+    show("For each simulated step: the first row", 1e9 * per_step, "{:.2f} ns")
+    for name, fits in (("a simulated cell", cell), ("one step for each value", fine)):
+        costs = [fit.seconds / fit.other_steps for fit in fits]
+        show(f"Free units, {name}: times that", costs / per_step)
+    show("Refinement: times that", [fit.refining / fit.other_steps for fit in refined] / per_step)
+    show("Canonical summaries: for each simulation", microseconds(canonical), "{:.1f} µs")
 
 
-def show_start_up(series: Array) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(f"{folder}/series.npy", series)
-        command = [sys.executable, "-m", "fhnabc", "fit", "series.npy", "--file-step=0.02"]
-        command += ["--budget=1", "--pilot=100", "--particles=20", "--out"]
-        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
-        for cache in ("cold", "warm"):
-            start = time.perf_counter()
-            subprocess.run(
-                [*command, cache], cwd=folder, env=environment, check=True, capture_output=True
-            )
-            show(f"A whole job of the least size, {cache}", f"{time.perf_counter() - start:.1f} s")
+def length(bench: Bench) -> None:
+    usual, longer = (fhnabc.simulate(PAPERS_THETA, duration) for duration in (200, 2000))
+    for name, budget, most in (("pilot and first iteration", 1, 5), ("whole", 50_000, 3)):
+        pairs = zip(*(bench.both(v, budget=budget) for v in (usual, longer)), strict=True)
+        fits = bench.in_turn(*(fit for pair in pairs for fit in pair), most=most)
+        for tree, (short, long) in (("release", fits[:2]), ("now", fits[2:])):
+            ratios = microseconds(long) / microseconds(short)
+            show(f"Ten times the length, {name}, {tree}: times the cost", ratios, "{:.1f}")
+    for name, series, budget in (("100,001", longer, 1), ("251", usual[:251], 10 * bench.budget)):
+        fit = whole_fit(ROOT, series, budget=budget, threads=2)
+        what = f"Peak memory for {name} values and {fit.simulations:,} simulations"
+        show(what, [fit.megabytes], "{:.0f} MB")
+
+
+def demo(bench: Bench) -> None:
+    trees = (bench.release, ROOT)
+    released, present = map(
+        np.array, bench.in_turn(*(partial(start_up.demo, tree) for tree in trees), most=3)
+    )
+    least = start_up.least_fit(ROOT, bench.series)
+    for k, cache in enumerate(("empty cache", "compiled before")):
+        (old_cpu, _), (cpu, wall) = released[:, k].T, present[:, k].T
+        show(f"Demo, {cache}: CPU time, release", old_cpu, "{:.0f} s")
+        show(f"Demo, {cache}: CPU time, now", cpu, "{:.0f} s")
+        show(f"Demo, {cache}: share of the release's CPU time", cpu / old_cpu, "{:.0%}")
+        show(f"Demo, {cache}: time on 2 cores", wall, "{:.0f} s")
+        show(f"`fhnabc fit` at the least size, {cache}", [least[k].wall], "{:.1f} s")
+
+
+def pyabc(bench: Bench) -> None:
+    if seconds := with_pyabc(bench.series, max(1, bench.budget // 200)):
+        show("pyABC on the plain model: for each simulation", [1e6 * seconds], "{:,.0f} µs")
+
+
+PARTS = {p.__name__: p for p in (first_row, recording, stages, options, length, demo, pyabc)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--observation", type=Path, help="the authors' path (a simulated one)")
-    parser.add_argument("--recording", type=Path, help="such as 1551.mat (none)")
+    parser.add_argument("--recording", type=Path, help="such as 1554.mat (none)")
     parser.add_argument("--budget", type=float, default=1e6, help="of Table 1's first row (1e6)")
-    parser.add_argument("--rounds", type=int, default=5, help="of that row, for medians (5)")
+    parser.add_argument("--rounds", type=int, default=5, help="at most (5)")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="parts (all)")
     arguments = parser.parse_args()
-    budget, file = int(arguments.budget), arguments.observation
-    series = np.loadtxt(file) if file else fhnabc.simulate(THETA)
+    file, rat = arguments.observation, arguments.recording
+    series = np.loadtxt(file) if file else fhnabc.simulate(PAPERS_THETA)
+    values = fhnabc.read_recording(rat, obs_step=0.02).values if rat else None
+    archive = subprocess.run(
+        ["git", "archive", "--format=zip", RELEASE], cwd=ROOT, stdout=subprocess.PIPE
+    )
+    if archive.returncode:
+        parser.error(f"this needs a clone whose history reaches the first release, {RELEASE}.")
 
-    show("Measure", f"On {cpu_name()}")
-    show("---", "---")
-    show_first_row(series, budget, arguments.rounds)
-    show_summary_stages(series)
-    show_fit("Canonical summaries", whole_fit(series, 1, budget=budget // 5, summaries="canonical"))
-    if arguments.recording:
-        recording = fhnabc.read_recording(arguments.recording, obs_step=0.02).values
-        show_baseline("The yardstick on the recording", r_seconds := yardstick(recording))
-        fit = whole_fit(recording, 2, budget=2 * budget, prior="rat", center=True)
-        show_fit("The recording", fit, r_seconds)
-    for factor in (1, 10):
-        fit = whole_fit(series[:251], 2, budget=factor * budget)
-        show(f"Memory for 251 values, {fit.simulations:,} simulations", f"{fit.megabytes:.0f} MB")
-    show_longer_series()
-    show_start_up(series)
-    show_baseline("pyABC on the plain model", with_pyabc(series, max(1, budget // 200)))
+    print(f"| Measure | On {cpu_name()} |\n|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(release := Path(folder).resolve())
+        bench = Bench(series, values, release, int(arguments.budget), arguments.rounds)
+        for name in arguments.only:
+            PARTS[name](bench)
 
 
 if __name__ == "__main__":

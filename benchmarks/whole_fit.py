@@ -1,68 +1,104 @@
-"""One whole fit, in a process of its own: its time, its peak memory, and where the time goes."""
+"""One whole fit, in a process of its own: its time, its peak memory, and where the time goes.
 
-import resource
+That process may hold the first release, so this file imports only what the release has too.
+"""
+
+import logging
+import os
+import pickle
+import re
+import subprocess
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from hashlib import sha256
 from importlib import import_module
-from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, NamedTuple
 
-import fhnabc
-from fhnabc.runtime.arrays import Array
+import numpy as np
 
-# The compiled calls of a fit. They release the GIL, and threads share all their work.
+import fhnabc
+
+ROOT = Path(__file__).resolve().parents[1]
+# The compiled calls of the paper's fit. They release the GIL, and threads share all their work.
 STAGES = {
-    "simulating paths": ("sampler.paths", "simulate_lanes"),
-    "summaries and distance": ("summaries.structure", "_distances"),
+    "paths, summaries and distances": ("sampler.in_one_call", "_simulate_and_compare"),
     "proposals": ("sampler.mixture", "_perturb"),
     "weights": ("sampler.mixture", "_log_mixture"),
 }
 
 
 class Measured(NamedTuple):
-    """Fits sort by their seconds."""
-
     seconds: float  # with the pilot, without compilation
-    simulations: int  # without the pilot
-    threads: int
+    simulations: int  # with the pilot
     megabytes: float
+    particles: str  # a checksum of every iteration's parameters and weights
     stages: dict[str, float]  # seconds; meaningful on one thread
-    means: list[float]
-
-    @property
-    def per_simulation(self) -> float:
-        """Seconds of one core."""
-        return self.seconds * self.threads / self.simulations
+    other_steps: int  # simulated outside STAGES, as in free units and refinement
+    refining: float  # seconds
 
 
-def _fit(series: Array, threads: int, settings: dict[str, Any]) -> Measured:
+def _watch(module: str, name: str, note: Callable[[float, tuple], None]) -> None:
+    """Call `note` with the seconds and the arguments of each call of that function."""
+    holder = import_module(f"fhnabc.{module}")
+    function = getattr(holder, name)
+
+    def watched(*arguments: Any) -> Any:
+        start = time.perf_counter()
+        result = function(*arguments)
+        note(time.perf_counter() - start, arguments)
+        return result
+
+    setattr(holder, name, watched)
+
+
+def _measure(series: np.ndarray, settings: dict[str, Any], is_release: bool) -> Measured:
     stages: Any = Counter()
+    steps: list[int] = []
 
-    def timed(stage: str, function: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*arguments: Any) -> Any:
-            start = time.perf_counter()
-            result = function(*arguments)
-            stages[stage] += time.perf_counter() - start
-            return result
+    def add_time(stage: str, seconds: float, _: tuple) -> None:
+        stages[stage] += seconds
 
-        return call
+    def count_steps(_: float, arguments: tuple) -> None:
+        thinning, burn_in, paths = arguments[3:]
+        steps.append(len(paths) * (paths.shape[1] - 1 + burn_in) * thinning)
 
-    fhnabc.fit(series, **settings | {"budget": 1, "pilot": 100, "particles": 20})  # compiles
-    for stage, (name, function) in STAGES.items():
-        module = import_module(f"fhnabc.{name}")
-        setattr(module, function, timed(stage, getattr(module, function)))
+    least = {"budget": 1, "pilot": 100, "particles": 20}
+    fhnabc.fit(series, **settings | least)  # loads the compiled code
+    if not is_release:
+        for stage, place in STAGES.items():
+            _watch(*place, partial(add_time, stage))
+        _watch("sampler.paths", "simulate_lanes", count_steps)
     start = time.perf_counter()
-    run = fhnabc.fit(series, threads=threads, **settings)
+    run = fhnabc.fit(series, **settings)
     seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    simulations, means = int(run.iterations["simulations"].iloc[-1]), list(run.summary()["mean"])
-    return Measured(seconds, simulations, threads, megabytes, dict(stages), means)
+
+    # Unlike getrusage, this leaves out the memory of the process that started this one.
+    (peak,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    table, refining = run.iterations, 0.0
+    if settings.get("refine"):
+        refining = table.seconds.diff()[table.refinement].sum()
+    columns = ["epsilon", "gamma", "beta", "sigma", "weight"]
+    particles = sha256(run.particles[columns].to_numpy().tobytes()).hexdigest()
+    simulations = int(table.simulations.iloc[-1]) + run.metadata["settings"]["pilot"]
+    megabytes = int(peak) * 1024 / 1e6
+    return Measured(seconds, simulations, megabytes, particles, dict(stages), sum(steps), refining)
 
 
-def whole_fit(series: Array, threads: int, **settings: Any) -> Measured:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(_fit, series, threads, settings).result()
+def whole_fit(tree: Path, series: np.ndarray, **settings: Any) -> Measured:
+    """With the package in that checkout, on one thread unless the settings say otherwise."""
+    environment = os.environ | {"PYTHONPATH": str(tree / "workflow/src")}
+    request = pickle.dumps((tree, series, {"threads": 1} | settings))
+    answer = subprocess.check_output([sys.executable, __file__], input=request, env=environment)
+    return Measured(*pickle.loads(answer))
+
+
+if __name__ == "__main__":
+    logging.disable()
+    tree, series, settings = pickle.load(sys.stdin.buffer)
+    if not Path(fhnabc.__file__).is_relative_to(tree):
+        sys.exit(f"Error: Python found {fhnabc.__file__}, and not the package in {tree}.")
+    pickle.dump(tuple(_measure(series, settings, tree != ROOT)), sys.stdout.buffer)

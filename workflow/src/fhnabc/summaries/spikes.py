@@ -69,7 +69,8 @@ def spike_features(paths: Array, rule: SpikeRule) -> Array:
     """
     features = np.empty((len(paths), 4))
     for j in range(len(paths)):
-        features[j] = _features(paths[j], rule)
+        for k, value in enumerate(_features(paths[j], rule)):  # a row at once compiles slowly
+            features[j, k] = value
     return features
 
 

@@ -28,7 +28,7 @@ class Observed(NamedTuple):
 
 def observe(target: Target) -> Observed:
     spectrum = observe_spectrum(target.series, target.span)
-    return Observed(spectrum, target.density, float(target.least_bandwidth))
+    return Observed(spectrum, target.density, target.least_bandwidth)
 
 
 @merged

@@ -12,7 +12,7 @@ GRID_BANDWIDTH = 2 * GRID_STEP  # the least that the density's grid resolves
 
 def least_bandwidth(free: bool, chosen: float = 0) -> float:
     """In free units, a baseline that is too narrow for the density's grid is widened to it."""
-    return max(chosen, GRID_BANDWIDTH if free else 0.0)
+    return float(max(chosen, GRID_BANDWIDTH if free else 0))
 
 
 @dataclass(frozen=True)
