@@ -28,7 +28,8 @@ from fhnabc.model.lanes import simulate_paths
 from fhnabc.model.noise import LANES
 from fhnabc.results.provenance import cpu_name
 from fhnabc.runtime.arrays import Array
-from fhnabc.summaries.density import density_error
+from fhnabc.summaries.cuts import cuts_of, surely_exceeds
+from fhnabc.summaries.density import bandwidth, density_at
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 
 RELEASE = "312d371"
@@ -111,11 +112,13 @@ def stages(bench: Bench) -> None:
     series, thetas = bench.series, np.tile(PAPERS_THETA, (LANES, 1))
     paths, errors = np.empty((LANES, len(series)), np.float32), np.zeros(LANES)
     spectrum, density = observe_spectrum(series, 60), fhnabc.invariant_density(series)
-    keys = np.arange(LANES, dtype=np.uint64)
+    keys, bw, cuts = np.arange(LANES, dtype=np.uint64), bandwidth(series), cuts_of(density)
     calls: dict[str, Callable[[], object]] = {
         "simulating": lambda: simulate_paths(thetas, keys, 0.02, 1, paths),
         "area": lambda: [area_gap(path, spectrum) for path in paths],
-        "density": lambda: [density_error(path, density, 0.0) for path in paths],
+        "bandwidth": lambda: [bandwidth(path) for path in paths],
+        "three cuts": lambda: [surely_exceeds(path, bw, cuts, 1.0) for path in paths],
+        "density": lambda: [density_at(path, bw) for path in paths],
         "spectrum": lambda: spectrum_errors(paths, np.ones(LANES, bool), spectrum, errors),
     }
     for name, call in calls.items():
@@ -161,7 +164,7 @@ def length(bench: Bench) -> None:
 def demo(bench: Bench) -> None:
     trees = (bench.release, ROOT)
     released, present = map(
-        np.array, bench.in_turn(*(partial(start_up.demo, tree) for tree in trees), most=3)
+        np.array, bench.in_turn(*(partial(start_up.demo, tree) for tree in trees), most=2)
     )
     least = start_up.least_fit(ROOT, bench.series)
     for k, cache in enumerate(("empty cache", "compiled before")):

@@ -39,8 +39,9 @@ def _step_lane(c: Array, lane: int, z1: float, z2: float) -> float:
     noise: float = multiply_add(c[L21, lane], z1, c[L22, lane] * z2)
     c[U, lane] = noise + c[DRIFT, lane] + c[E22, lane] * u + c[E21, lane] * v
     v = multiply_add(c[L11, lane], z1, c[E12, lane] * u) + c[E11, lane] * v
+    seen = v / np.sqrt(c[HALF_DECAY, lane] + v * v * c[HALF_GAIN, lane])
     c[V, lane] = v / np.sqrt(c[DECAY, lane] + v * v * c[GAIN, lane])
-    return v / np.sqrt(c[HALF_DECAY, lane] + v * v * c[HALF_GAIN, lane])
+    return seen
 
 
 @inlined
@@ -86,7 +87,8 @@ def simulate_lanes(
                     for lane in range(LANES):
                         z1, z2 = noise[0, t, lane], noise[1, t, lane]
                         tile[uint32(row), lane] = _step_lane(table, lane, z1, z2)
-                        # The next tile's noise is work for the CPU while a step awaits its roots.
+                    # The next tile's noise is work for the CPU while a step awaits its roots.
+                    for lane in range(LANES):
                         noise[0, t, lane], noise[1, t, lane] = next_normals(generators, lane)
                     row, skipped = (row, skipped + 1) if skipped + 1 < thinning else (row + 1, 0)
             if start >= 0:

@@ -5,40 +5,26 @@ words into two normal values, with polynomials for the logarithm, sine and cosin
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy import float32, int32, uint32
-from numpy.polynomial import Chebyshev, Polynomial
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import inlined
 from ..runtime.intrinsics import multiply_add
+from ..runtime.polynomials import approximate, polynomial
 from ..runtime.streams import NOISE_WORDS, word
 
-LANES = 16  # paths side by side in the innermost loop. More would not fit the second-level cache
+LANES = 32  # paths side by side in the innermost loop
 TILE = 32  # values of each at a time, which stay in the first-level cache
 NOISE_SIZE = 2 * TILE * LANES
 
 
-def _approximate(function: Callable[[Array], Array], degree: int, *domain: float) -> tuple:
-    series = Chebyshev.interpolate(function, degree, domain).convert(kind=Polynomial)
-    return tuple(series.coef[::-1].astype(float32))
-
-
-_LOG = _approximate(lambda x: -2 * np.log1p(x) / x, 6, math.sqrt(0.5) - 1, math.sqrt(2) - 1)
-_SINE = _approximate(lambda x2: np.sin(np.sqrt(x2)) / np.sqrt(x2), 3, 0, (math.pi / 2) ** 2)
-_COSINE = _approximate(lambda x2: np.cos(np.sqrt(x2)), 4, 0, (math.pi / 2) ** 2)
+_LOG = approximate(lambda x: -2 * np.log1p(x) / x, 6, math.sqrt(0.5) - 1, math.sqrt(2) - 1)
+_SINE = approximate(lambda x2: np.sin(np.sqrt(x2)) / np.sqrt(x2), 3, 0, (math.pi / 2) ** 2)
+_COSINE = approximate(lambda x2: np.cos(np.sqrt(x2)), 4, 0, (math.pi / 2) ** 2)
 _SQRT_HALF_BITS = int(float32(math.sqrt(0.5)).view(int32))
-
-
-@inlined
-def _polynomial(coefficients: tuple, x: Any) -> Any:
-    value = coefficients[0]
-    for k in range(1, len(coefficients)):
-        value = value * x + coefficients[k]
-    return value
 
 
 @inlined
@@ -47,7 +33,7 @@ def _minus_two_log(u: Any) -> Any:
     bits = float32(u).view(int32)
     exponent = int32(int32(bits - _SQRT_HALF_BITS) >> 23)
     x = int32(bits - (exponent << 23)).view(float32) - float32(1)
-    return multiply_add(x, _polynomial(_LOG, x), float32(-2 * math.log(2)) * float32(exponent))
+    return multiply_add(x, polynomial(_LOG, x), float32(-2 * math.log(2)) * float32(exponent))
 
 
 @inlined
@@ -60,9 +46,9 @@ def _radius(bits: Any) -> Any:
 def _direction(bits: Any) -> tuple[Any, Any]:
     """The angle covers the right half of the circle, and the spare top bit mirrors it."""
     angle = float32(int32(bits << 1)) * float32(math.pi * 2.0**-32)
-    cosine = _polynomial(_COSINE, angle * angle)
+    cosine = polynomial(_COSINE, angle * angle)
     cosine = uint32(float32(cosine).view(uint32) ^ (bits & 0x80000000)).view(float32)
-    return cosine, angle * _polynomial(_SINE, angle * angle)
+    return cosine, angle * polynomial(_SINE, angle * angle)
 
 
 @inlined

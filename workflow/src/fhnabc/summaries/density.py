@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..runtime.arrays import Array, as_series
-from ..runtime.compiled import compiled, vectorised
+from ..runtime.compiled import compiled, merged, vectorised
 from .binning import BINS, bin_linearly
 from .moments import absolute_error, mean
 from .quantiles import interquartile_range
@@ -16,7 +16,7 @@ GRID = np.linspace(-EDGE, EDGE, POINTS)
 GRID_STEP = 2 * EDGE / (POINTS - 1)
 _WHOLE = 32  # a loop over a multiple of this many bins is all vector code
 _LAGS = 8  # of the kernel at a time
-_REACH = 7.0  # in bandwidths: the Gaussian has 3e-12 of its mass beyond
+REACH = 7.0  # in bandwidths: the Gaussian has 3e-12 of its mass beyond
 
 
 @vectorised
@@ -36,7 +36,7 @@ def bandwidth(y: Array) -> float:
 @compiled
 def _blur(mass: Array, spacing: float) -> tuple[Array, int, int]:
     """Convolve with exp(-x^2 / 2), sampled at `spacing`. Also gives the range that is not 0."""
-    reach = int(min(_REACH / spacing, BINS - 1))
+    reach = int(min(REACH / spacing, BINS - 1))
     first, last = 0, BINS
     while first < last and mass[first] == 0:
         first += 1
@@ -61,14 +61,19 @@ def _blur(mass: Array, spacing: float) -> tuple[Array, int, int]:
     return smooth, first, last
 
 
-@compiled
-def estimate_density(y: Array, least_bandwidth: float = 0.0) -> Array:
-    density = np.zeros(POINTS)
+@merged
+def bandwidth_from(y: Array, least_bandwidth: float) -> float:
     bw = bandwidth(y)
+    return least_bandwidth if bw < least_bandwidth else bw
+
+
+@compiled
+def density_at(y: Array, bw: float) -> Array:
+    """The estimate at a given bandwidth."""
+    density = np.zeros(POINTS)
     if math.isnan(bw):
         density[:] = math.nan
         return density
-    bw = max(bw, least_bandwidth)
     low, extent = -EDGE - 4 * bw, 2 * EDGE + 8 * bw
     width = extent / (BINS - 1)
     # R samples the kernel slightly finer than the bins, and does not renormalise it.
@@ -86,12 +91,22 @@ def estimate_density(y: Array, least_bandwidth: float = 0.0) -> Array:
     return density
 
 
+@compiled
+def estimate_density(y: Array, least_bandwidth: float = 0.0) -> Array:
+    return density_at(y, bandwidth_from(y, least_bandwidth))
+
+
 def invariant_density(v: ArrayLike) -> Array:
     """The kernel density estimate of v at 1000 points from -5 to 5."""
     return estimate_density(as_series(v), 0.0)
 
 
+@merged
+def error_at(y: Array, bw: float, observed: Array) -> float:
+    return GRID_STEP * absolute_error(density_at(y, bw), observed)
+
+
 @compiled
 def density_error(y: Array, observed: Array, least_bandwidth: float = 0.0) -> float:
     """The integrated absolute error between the density of y and the observed one."""
-    return GRID_STEP * absolute_error(estimate_density(y, least_bandwidth), observed)
+    return error_at(y, bandwidth_from(y, least_bandwidth), observed)

@@ -3,6 +3,8 @@
 It counts 16-bit codes of the values, because counting vectorises and a histogram does not.
 """
 
+import math
+
 import numpy as np
 
 from ..runtime.arrays import Array
@@ -11,8 +13,7 @@ from .moments import clip
 
 _CODES = 2**15
 _LONGEST_COUNT = 2**15 - 1
-_FEW = 12  # values among which it is quicker to select than to search on
-_BOLDNESS = 0.8  # of a cut: 0 bisects, and 1 interpolates, which can stall
+_FEW = 8  # values among which it is quicker to select than to search on
 _COLUMNS = 256
 
 
@@ -66,25 +67,39 @@ def _with_codes(y: Array, codes: Array, low: int, high: int, count: int) -> Arra
     return values[:count]
 
 
+@inlined
+def _aim(wanted: float, among: int, length: int) -> float:
+    """Where to cut, as a share of the range: past the interpolated place, towards the middle.
+
+    A cut that falls just short of that place would leave most of the range.
+    """
+    share = wanted / among
+    past = (1 + 0.3 * math.sqrt(among)) / among + 0.1 * among / length
+    return min(share + past, 0.5) if share < 0.5 else max(share - past, 0.5)
+
+
 @compiled
 def _quantile(y: Array, codes: Array, probability: float) -> float:
     """R's default quantile, which interpolates between two order statistics."""
     position = probability * (len(y) - 1)
-    rank = int(position)
+    rank, next_rank = int(position), math.ceil(position)
     low, high, below, up_to = 0, _CODES, 0, len(y)  # codes from low to high - 1 hold both
     while up_to - below > _FEW and high - low > 1:
-        share = 0.5 + _BOLDNESS * ((rank + 1 - below) / (up_to - below) - 0.5)
-        cut = low + 1 + int(share * (high - low - 1))
+        cut = low + 1 + int(_aim(rank + 1 - below, up_to - below, len(y)) * (high - low - 1))
         count = _count_below(codes, cut)
+        step = 1 + 2 * (high - low) // (up_to - below)
+        while rank < count <= next_rank:  # it parts the two, so move it towards the farther end
+            cut = max(cut - step, low) if count - below > up_to - count else min(cut + step, high)
+            count, step = _count_below(codes, cut), 2 * step
+        if cut in (low, high):
+            break
         if count <= rank:
             low, below = cut, count
-        elif count > rank + 1:
-            high, up_to = cut, count
         else:
-            break
+            high, up_to = cut, count
 
     values = _with_codes(y, codes, low, high, up_to - below)
-    lower, upper = _select(values, rank - below), _select(values, rank - below + 1)
+    lower, upper = _select(values, rank - below), _select(values, next_rank - below)
     return lower + (position - rank) * (upper - lower)
 
 

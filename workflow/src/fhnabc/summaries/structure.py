@@ -7,7 +7,8 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, merged
-from .density import density_error
+from .cuts import Cuts, cuts_of, surely_exceeds
+from .density import bandwidth_from, error_at
 from .spectrum import (
     ObservedSpectrum,
     SpectrumQueue,
@@ -23,12 +24,13 @@ from .target import PathDistance, Target
 class Observed(NamedTuple):
     spectrum: ObservedSpectrum
     density: Array
+    cuts: Cuts
     least_bandwidth: float
 
 
 def observe(target: Target) -> Observed:
     spectrum = observe_spectrum(target.series, target.span)
-    return Observed(spectrum, target.density, target.least_bandwidth)
+    return Observed(spectrum, target.density, cuts_of(target.density), target.least_bandwidth)
 
 
 @merged
@@ -42,7 +44,11 @@ def add_distance(
     spectrum = observed.spectrum
     bound = area_gap(path, spectrum) if sums[j] < threshold else 0.0
     if sums[j] + bound < threshold:
-        sums[j] += spectrum.area * density_error(path, observed.density, observed.least_bandwidth)
+        bw, room = bandwidth_from(path, observed.least_bandwidth), threshold - sums[j] - bound
+        if surely_exceeds(path, bw, observed.cuts, room / spectrum.area):
+            sums[j] = threshold
+            return
+        sums[j] += spectrum.area * error_at(path, bw, observed.density)
     if not sums[j] + bound < threshold:
         sums[j] += bound
     elif enqueue(queue, path, j, spectrum):
