@@ -36,8 +36,12 @@ class Job:
 
     @property
     def kind(self) -> str:
-        """Repeats, and the fits to further paths, are of one kind."""
-        return re.sub(r"(repeat|paths_)\d+", r"\1", self.log)
+        """Repeats, other budgets, and the fits to further paths are of one kind."""
+        return re.sub(r"(repeat|paths_|-)\d+", r"\1", self.log)
+
+    @property
+    def budget(self) -> int:
+        return int(found[1]) if (found := re.search(r"-(\d+)/repeat", self.log)) else 1
 
     @property
     def seconds(self) -> float:
@@ -76,10 +80,12 @@ def measured(folder: Path) -> list[Job]:
     return jobs
 
 
-def timed(job: Job, like: Job) -> Job:
-    """A job that reads or writes more files, as for ten repeats, takes longer in proportion."""
-    more = len(job.inputs | job.outputs) / len(like.inputs | like.outputs)
-    return replace(job, alone=like.alone * more, sampling=like.sampling)
+def timed(job: Job, known: list[Job]) -> Job:
+    """As the most similar known job, in proportion to its budget and to the number of its files."""
+    similar = (other for other in known if other.kind == job.kind)
+    like = min(similar, key=lambda other: (other.log != job.log, abs(other.budget - job.budget)))
+    files = len(job.inputs | job.outputs) / len(like.inputs | like.outputs)
+    return replace(job, alone=like.alone * files, sampling=like.sampling * job.budget / like.budget)
 
 
 def schedule(jobs: list[Job], cores: int) -> dict[Job, float]:
@@ -115,14 +121,13 @@ def main(folder: Path) -> None:
         demo = yaml.safe_load((folder / "workflow/presets/demo.yaml").read_bytes())["demo"]
         overlay.write_text(yaml.safe_dump({"demo": demo}))
     once = measured(folder)
-    kinds = {job.kind: job for job in once}
     print(
         "| Replay | Jobs | Minutes | The last fit ends | The longest fit | Cores in use till then |"
     )
     print("|---" * 6 + "|")
     show("The measured run, 2 cores", once, MEASURING_CORES)
     for cores in (2, 8, 48):
-        jobs = [timed(job, kinds[job.kind]) for job in planned(folder, cores)]
+        jobs = [timed(job, once) for job in planned(folder, cores)]
         show(f"{cores} cores", jobs, cores)
     show("48 cores, if every fit had 1 thread", [replace(job, threads=1) for job in jobs], 48)
 

@@ -52,3 +52,10 @@ def test_it_finds_over_half_of_a_clear_error(theta):
     observed, y = fhnabc.invariant_density(path(duration=200)), path(theta, duration=200)
     error = density_error(y, observed, 0.0)
     assert surely_exceeds(y, bandwidth(y), cuts_of(observed), error / 2)
+
+
+@pytest.mark.parametrize("bw", GRID_STEP * np.array([0.3, 1, 2, 5]))
+def test_a_series_does_not_differ_from_itself(bw):
+    for value in np.linspace(-1, 1, 25):
+        y = np.full(9, value, np.float32)
+        assert not surely_exceeds(y, bw, cuts_of(density_at(y, bw)), 1e-9)
