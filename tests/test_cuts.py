@@ -22,7 +22,7 @@ def test_the_margin_holds_for_a_single_value_anywhere(bw):
     for value in np.random.default_rng(1).uniform(-2, 2, 60):
         y = np.full(9, value, np.float32)
         below = GRID_STEP * np.cumsum(density_at(y, bw))
-        for k in np.flatnonzero(abs(GRID - value) < 5 * bw):
+        for k in [*np.flatnonzero(abs(GRID - value) < 5 * bw), -1]:
             mass, margin = mass_below(y, GRID[k] + GRID_STEP / 2, bw)
             worst = max(worst, abs(mass - below[k]) / margin)
     assert 0.3 < worst < 1

@@ -19,7 +19,6 @@ from .moments import clip
 
 _SHARES = (0.15, 0.4, 0.7)  # of the observed mass below each cut
 _ORDER = (1, 2, 0)  # the cut that rejects most paths comes first
-_EXCESS = 0.001  # R's estimate has a mass of 1.0005
 _TAIL = 3.2  # in sds. Beyond it, the normal probability is taken as constant
 _ODD_PART = approximate(lambda z2: (ndtr(np.sqrt(z2)) - 0.5) / np.sqrt(z2), 4, 0, _TAIL**2)
 
@@ -48,8 +47,8 @@ def mass_below(y: Array, place: float, bw: float) -> tuple[float, float]:
     for i in range(len(y)):
         z = clip(origin - y[i] * scale, -tail, tail)
         total += z * polynomial(_ODD_PART, z * z)
-    rounding = 0.001 + 1e-8 * len(y)  # with the polynomial's error of 0.0007
-    return 0.5 + np.float64(total) / len(y), _EXCESS + rounding + 0.04 * (GRID_STEP / bw) ** 2
+    rest = 0.002 + 1e-8 * len(y)  # the polynomial's 0.0007, R's excess mass of 0.0005, and rounding
+    return 0.5 + np.float64(total) / len(y), rest + 0.04 * (GRID_STEP / bw) ** 2
 
 
 @vectorised
@@ -74,6 +73,7 @@ def surely_exceeds(y: Array, bw: float, cuts: Cuts, error: float) -> bool:
         for j in range(len(gaps)):
             forced = clip(gap, gaps[j] - margins[j], gaps[j] + margins[j])
             gap, moved = forced, moved + abs(forced - gap)
-        if moved + abs(1 - cuts.total - gap) - _EXCESS >= error:
+        moved += max(0.0, abs(1 - cuts.total - gap) - margins[k])  # the grid's end is a last cut
+        if moved >= error:
             return _is_within(y, EDGE - REACH * bw)  # or else the grid drops some of the mass
     return False
