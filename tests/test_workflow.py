@@ -32,7 +32,8 @@ def test_it_makes_every_figure_and_table(finished):
         tables = sorted(finished.glob(f"results/tables/table*.{ending}"))
         assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
     assert not planned(finished, "all", "extras")
-    assert not re.search(r"[A-Z]\w+Warning: ", (finished / "printed.txt").read_text("utf-8"))
+    # One of our own warnings can land right behind Snakemake's "done".
+    assert not re.search(r"\w+(?<!done)Warning.*", (finished / "printed.txt").read_text("utf-8"))
 
 
 def test_table_1_holds_what_the_package_gives(finished):

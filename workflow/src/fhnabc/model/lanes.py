@@ -39,6 +39,7 @@ def _step_lane(c: Array, lane: int, z1: float, z2: float) -> float:
     noise: float = multiply_add(c[L21, lane], z1, c[L22, lane] * z2)
     c[U, lane] = noise + c[DRIFT, lane] + c[E22, lane] * u + c[E21, lane] * v
     v = multiply_add(c[L11, lane], z1, c[E12, lane] * u) + c[E11, lane] * v
+    # The two roots share one unit of the CPU, and this order was measured to be the faster.
     seen = v / np.sqrt(c[HALF_DECAY, lane] + v * v * c[HALF_GAIN, lane])
     c[V, lane] = v / np.sqrt(c[DECAY, lane] + v * v * c[GAIN, lane])
     return seen
