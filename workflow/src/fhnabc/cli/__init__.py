@@ -30,6 +30,11 @@ def main(argv: Sequence[str] | None = None) -> None:
 
             lay_out(arguments.folder)
             return
+        if arguments.command == "example":
+            from .example import write_example
+
+            write_example(arguments.file, arguments.with_rest)
+            return
         from .commands import check_recording, fit_recording, report_run
 
         if arguments.command == "fit":

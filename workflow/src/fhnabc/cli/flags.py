@@ -96,6 +96,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     init = commands.add_parser("init", help="lay out the paper's workflow in a folder")
     init.add_argument("folder", metavar="DIR")
+    example = commands.add_parser("example", help="write a simulated trace to try a fit on")
+    example.add_argument(
+        "file", metavar="FILE", nargs="?", default="simulated.csv", help="(simulated.csv)"
+    )
+    example.add_argument(
+        "--with-rest", action="store_true", help="add a rest before and after the firing"
+    )
 
     fit.add_argument("--out", metavar="DIR", required=True, help="the same command resumes there")
     fit.add_argument("--overwrite", action="store_true", help="replace a different run in DIR")

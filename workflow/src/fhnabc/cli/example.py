@@ -1,0 +1,53 @@
+"""`fhnabc example`: a simulated trace with known parameters, for a first fit."""
+
+import shlex
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.splitting import PARAMETERS, simulate
+from ..runtime.arrays import Array
+from ..runtime.storage import write_text
+
+FIRING, RESTING = (0.1, 1.5, 0.8, 0.3), (0.1, 1.5, 2.0, 0.1)  # a current acts as a lower beta
+GAIN, OFFSET, NOISE = 45, -30, 0.5  # mV
+TIME_SCALE, STEP, FIRING_TIME, RESTING_TIME, BURN_IN = 4, 0.2, 600, 500, 100  # ms
+SUBSTEPS = 50  # for each value: far more than a fit takes, so that the fit's own step is tested
+TRUTH = dict(zip(PARAMETERS, FIRING, strict=True))
+TRUTH |= {"gain": GAIN, "time_scale": TIME_SCALE, "noise": NOISE}
+
+
+def _stretch(theta: tuple[float, ...], duration: float, seed: int) -> Array:
+    v = simulate(theta, (BURN_IN + duration) / TIME_SCALE, STEP / TIME_SCALE / SUBSTEPS, seed)
+    kept = v[::SUBSTEPS][round(BURN_IN / STEP) :]  # with both ends
+    return OFFSET + GAIN * kept + np.random.default_rng([seed, 1]).normal(0, NOISE, len(kept))
+
+
+def example_text(with_rest: bool) -> str:
+    """The channel's name goes into every picture, so that none passes for a recording."""
+    values = _stretch(FIRING, FIRING_TIME, seed=1)
+    if with_rest:
+        before, after = (_stretch(RESTING, RESTING_TIME, seed) for seed in (2, 3))
+        values = np.concatenate([before[:-1], values, after[1:]])
+    rows = (f"{STEP * k:.1f},{value:.3f}\n" for k, value in enumerate(values))
+    return "time (ms),simulated voltage (mV)\n" + "".join(rows)
+
+
+def write_example(file: str, with_rest: bool) -> None:
+    path = Path(file)
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"The example is a CSV file, and {file} does not end in .csv. Add that.")
+    text = example_text(with_rest)
+    if path.exists() and not (path.is_file() and path.read_text("latin-1") == text):
+        raise InputError(f"{file} exists already, and is not this example. Choose another name.")
+    write_text(text, path)
+
+    truth = ", ".join(f"{name} {value:g}" for name, value in TRUTH.items())
+    window = ["--start", str(RESTING_TIME), "--duration", str(FIRING_TIME)] * with_rest
+    fit = ["fhnabc", "fit", f"./{file}" if file.startswith("-") else file, "--units", "free"]
+    print(
+        f"Wrote {file}. It is simulated, and is not a recording.\n"
+        f"The true values are {truth}.\n"
+        f"To fit it, run: {shlex.join([*fit, *window, '--out', f'results/{path.stem}'])}"
+    )
