@@ -6,7 +6,7 @@ data: data
 
 # --- The simulation study ---------------------------------------------------------------------
 
-# "simulated" is our own path, from `simulation`. "authors" is the path that the paper used.
+# The data to fit. "simulated" makes them as `simulation` says. "authors" takes the paper's data.
 observation: simulated
 simulation:
   theta: [0.1, 1.5, 0.8, 0.3]

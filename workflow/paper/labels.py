@@ -19,7 +19,7 @@ SUMMARY_NAMES = {
 }
 
 
-OUR_PATH_NOTE = "These are of other data than the paper's: a simulated path of our own."
+OUR_PATH_NOTE = "These come from data that this workflow simulated, and not from the paper's data."
 OVERSUBSCRIBED = "†"
 
 

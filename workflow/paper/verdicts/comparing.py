@@ -60,8 +60,8 @@ def disagreement(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> tuple
     wider = (sds.max(axis=0) / sds.min(axis=0)).max(axis=1) - 1
     reason = (
         f"Means are up to {apart.mean():.2f} of the smaller sd apart, where {MEANS_APART} is "
-        f"allowed. Sds are up to {wider.mean():.0%} wider, where {WIDER:.0%} is allowed. Ours is "
-        "the larger share of its allowance."
+        f"allowed. Sds are up to {wider.mean():.0%} wider, where {WIDER:.0%} is allowed. Our "
+        "value is the larger of the two, as a share of what is allowed."
     )
     return np.maximum(apart / MEANS_APART, wider / WIDER), reason
 

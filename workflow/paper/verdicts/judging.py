@@ -31,7 +31,7 @@ BUDGETS |= dict.fromkeys(RAT_STUDIES, 2 * 10**6)
 
 Excuse = tuple[str, str] | None  # what stands in place of a verdict and its reason
 OTHER_SETTINGS = NOT_RUN, "The budget or another setting is not the paper's."
-OUR_PATH = OTHER_DATA, "Ours is of another simulated path, which has another posterior."
+OUR_PATH = OTHER_DATA, "This run fitted other simulated data than the paper did."
 OTHER_FILE = OTHER_DATA, "The recording's mean is not the paper's, so the file is another."
 
 
@@ -105,7 +105,7 @@ def judged(finding: Finding, excuse: Excuse) -> tuple[Any, ...]:
     if excuse and (excuse[0] == NOT_RUN or verdict != FAILED):
         (verdict, reason), allowed = excuse, ""
     elif verdict == FAILED:
-        reason = f"Ours is not a number: see the runs' logs for an early stop. {reason}"
+        reason = f"The runs gave no number: see the runs' logs for an early stop. {reason}"
     return finding.ours, *(finding.scatter or (nan, nan)), allowed, verdict, reason
 
 

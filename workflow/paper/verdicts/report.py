@@ -14,18 +14,19 @@ from .shown import SHOWN
 from .unshown import UNSHOWN
 
 _MEANINGS = {
-    AGREES: "Ours lies in the range, with all of its scatter.",
-    DIFFERS: "Ours lies outside the range, with all of its scatter.",
+    AGREES: "Our value lies in the range, and so does all of its scatter.",
+    DIFFERS: "Our value lies outside the range, and so does all of its scatter.",
     UNDECIDED: "The scatter reaches across an end of the range.",
     FAILED: "The runs gave no number.",
-    OTHER_DATA: "Ours is of other data than the paper's, so the two cannot be compared.",
+    OTHER_DATA: "We fitted other data than the paper did, so the values cannot be compared.",
     NOT_RUN: "There is no run with the paper's settings, or the number cannot be judged.",
 }
 _INTRODUCTION = """# Reproduction report
 
-Samson, Tamborrino and Tubikanec (arXiv:2405.17972), beside this workflow's results. Runs are
-compared after equal numbers of simulations. Brackets hold the 90% interval of our number, from the
-scatter between repeated runs or paths.
+This report sets each number and claim of Samson, Tamborrino and Tubikanec (arXiv:2405.17972)
+beside this workflow's result. The column "range" gives the values that would bear the paper out,
+and "reason" says why. Brackets hold the 90% interval of our value, which is its scatter between
+repeated runs or simulated observations. Runs are compared after equal numbers of simulations.
 """
 _STUDIES = {
     "grid": "durations and steps",

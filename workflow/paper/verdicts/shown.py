@@ -126,7 +126,7 @@ def fewer_rejections(history: pd.DataFrame, truth: Array) -> Finding:
 @claim("cost", "the structure-based run is the faster (Figure 11)")
 def faster_run(history: pd.DataFrame, truth: Array) -> Finding:
     structure, canonical = at_equal_effort(history, "summaries", SUMMARIES, ["seconds"])[..., 0]
-    reason = "The canonical run's time over the structure-based run's. Ours is other code."
+    reason = "The canonical run's time over the structure-based run's, in this project's code."
     return if_fairly_timed(history, over_ratios(canonical / structure, 1, inf, reason))
 
 

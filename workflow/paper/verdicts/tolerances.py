@@ -24,7 +24,7 @@ def tolerance(published: Any) -> tuple[float, str]:
     if quantity == "first_threshold":
         return 0.02, "The paper gives two digits, of the median of a pilot."
     if quantity == "cost_ratio":
-        return 0.25 * value, "25%, for another machine. Ours is other code, too."
+        return 0.25 * value, "25%, since the machine differs. So does the code."
     if quantity.endswith("_mean") and published["study"] == "recordings":
         return 0.4 * published["sd"] + ROUNDING, "0.4 sd, as the posterior still drifts."
     if quantity.endswith("_mean"):

@@ -1,4 +1,4 @@
-"""Our own path, which the simulation study thins and cuts."""
+"""Simulate the observation, which the simulation study thins and cuts."""
 
 from fhnabc import simulate
 from paper.job import Job
