@@ -1,6 +1,9 @@
 """What counts as the same code, in small made-up projects."""
 
 import ast
+import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -81,3 +84,15 @@ def test_comments_docstrings_and_formatting_do_not(module, words):
 def test_an_old_name_leads_to_the_new_module(tmp_path):
     (tmp_path / "main.py").write_text("from fhnabc.likelihood import log_likelihood")
     assert PACKAGE / "model/likelihood.py" in dependencies(tmp_path / "main.py")
+
+
+def test_libraries_that_pip_puts_beside_the_package_do_not_count(tmp_path):
+    """Reading them all would take over a minute at every start."""
+    shutil.copytree(PACKAGE, tmp_path / "fhnabc")
+    (tmp_path / "numpy.py").write_text("X = 1\n")
+    code = (
+        "from fhnabc.runtime.sources import PACKAGE, fingerprint\n"
+        "print(PACKAGE.parent, fingerprint(PACKAGE / 'fitting.py'), end='')"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert printed == f"{tmp_path} {fingerprint(PACKAGE / 'fitting.py')}"

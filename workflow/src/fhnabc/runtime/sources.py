@@ -73,6 +73,8 @@ def _source(path: Path) -> _Source:
 @cache
 def _files_of(module: str, root: Path) -> list[Path]:
     """Importing a module also runs the `__init__.py` of each package above it."""
+    if root == PACKAGE.parent and module.partition(".")[0] != PACKAGE.name:
+        return []  # after a pip install, every other library lies in this folder too
     folder, files = root, []
     if module.startswith("fhnabc."):
         for new in MOVED.get(module.removeprefix("fhnabc."), []):
