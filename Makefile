@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo setup test lint pins
+.PHONY: demo setup test lint pins publish
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile workflow/presets/demo.yaml --quiet rules
@@ -20,6 +20,11 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+# Copies a finished run's figures, tables and report into the manual.
+publish: $(INSTALLED)
+	$(BIN)/python docs/shrink_figures.py results
+	cp results/tables/*.md results/reproduction.md docs/results/
 
 # Needs uv.
 pins:
