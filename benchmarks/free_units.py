@@ -1,7 +1,7 @@
 """The measurements in docs/free_units.md and docs/judging.md. Time a study alone on the machine.
 
 python benchmarks/free_units.py coverage | papers_theta | false_alarms | length
-python benchmarks/free_units.py cells FOLDER
+python benchmarks/free_units.py cells FOLDER | rats FOLDER
 """
 
 import logging
@@ -25,7 +25,7 @@ PAPERS_THETA = np.array([0.1, 1.5, 0.8, 0.3])
 CELLS: dict[str, dict[str, Any]] = {
     "2019_07_24_0055_fsi.abf": {"sweep": 9, "start": 180, "duration": 460},
     "17o05027_ic_ramp.abf": {"sweep": 1},
-    "spiking_from_beginning_to_end.txt": {"time_unit": "ms"},
+    "spiking_from_beginning_to_end.txt": {"time_unit": "ms"},  # a simulator's, by its look
 }
 LENGTH = 5000
 
@@ -113,12 +113,21 @@ def cells(folder: str) -> None:
         for seed in range(1, 4):
             run = fhnabc.fit(recording.values, recording.step, units="free", seed=seed)
             check, seconds = run.check(), run.iterations["seconds"].iloc[-1]
-            pairs = check[["observed", "median"]].head(3).round(2).to_numpy().tolist()
+            pairs = check[["observed", "median"]].head(4).round(2).to_numpy().tolist()
             missed = check["p"][check["p"] < 0.02].round(4).to_dict()
             print(f"{name}, seed {seed}: {seconds:.0f} s, {pairs}, {missed}", flush=True)
 
 
-STUDIES: list[Callable[..., None]] = [coverage, papers_theta, false_alarms, length, cells]
+def rats(folder: str) -> None:
+    """The model check that the workflow's table lacks: of recording 1551, and in free units."""
+    papers: dict[str, Any] = {"center": True, "prior": "rat", "budget": 2_000_000}
+    free: dict[str, Any] = {"units": "free", "thin": 1, "budget": 200_000}
+    for name, method in (("1551.mat", papers), ("1551.mat", free), ("1554.mat", free)):
+        recording = fhnabc.read_recording(Path(folder, name))
+        print(name, method, fhnabc.fit(recording.values, **method).outcome(), sep="\n", flush=True)
+
+
+STUDIES: list[Callable[..., None]] = [coverage, papers_theta, false_alarms, length, cells, rats]
 
 if __name__ == "__main__":
     logging.disable()
