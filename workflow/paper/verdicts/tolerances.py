@@ -34,7 +34,7 @@ def tolerance(published: Any) -> tuple[float, str]:
     if quantity.endswith(("_q05", "_q95")):
         return 0.6 * published["sd"] + ROUNDING, "0.6 sd, as a tail is less certain than a mean."
     if quantity.endswith("_correlation"):
-        return 0.2 * (1 - value**2), "0.2 on Fisher's z scale, for Monte Carlo error."
+        return 0.2 * (1 - value**2), "0.2 × (1 − r²), for Monte Carlo error."
     return 0.1 * value, "10% of an approximate value."
 
 

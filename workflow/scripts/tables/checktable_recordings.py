@@ -22,5 +22,9 @@ def main(job: Job) -> None:
         "90% of paths": numbers.q05.map(number) + " to " + numbers.q95.map(number),
         "fits": np.select([numbers.p.isna(), numbers.fits], ["too few spikes", "yes"], "no"),
     }
-    note = "A fit that passes is not proved true. This table is not in the paper."
+    note = (
+        "A feature is a misfit only if it lies far outside the range, so that all features share "
+        "a 5% chance of a false alarm. A fit that passes is not proved true. "
+        "This table is not in the paper."
+    )
     save(job, numbers, pd.DataFrame(shown), note, stand_in_note(numbers.stand_in))

@@ -73,7 +73,7 @@ def _misfit(run: "Run", name: str, row: pd.Series) -> str:
         )
     sentence, *words = _MEANINGS[name]
     observed = f"{number(row['observed'])} {unit_of(run, name)}".strip()
-    measure = " (the intervals' sd over their mean)" if name == "spike regularity" else ""
+    measure = " (the sd of the time between spikes, over its mean)" * (name == "spike regularity")
     return (
         f"{sentence.format(words[int(row['observed'] > row['median'])])}: "
         f"{observed} against {number(row['q05'])} to {number(row['q95'])}{measure}."
