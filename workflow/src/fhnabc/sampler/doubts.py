@@ -43,18 +43,28 @@ def outside(tamed: Array, settings: Settings) -> str:
     return f"{reason} If they do not start at V = U = 0, as simulated paths do, set `burn_in`."
 
 
-def flawed(tamed: Array, predicted: Array, flaw: Flaw, effect: Array, settings: Settings) -> str:
-    """Looks only the way in which the flaw moves the summaries, so it sees a far fainter one."""
+def _scores(tamed: Array, predicted: Array, effect: Array) -> Array:
+    """Of the simulations, along a flaw's effect. The data are at 0."""
     scores = adjusted(predicted, tamed @ precision(tamed) @ effect)
     advantage = 1 - tamed.shape[1] / len(tamed)  # as in `outside`
-    scores = scores.mean() + (scores - scores.mean()) / advantage
-    for look, as_flawed in ((flaw.look, scores >= 0), (flaw.opposite, scores <= 0)):
-        if look and as_flawed.mean() < _FLAWED:
-            return (
-                f"beside the simulated paths, the data look {look}. {_cure(settings)} Flawless "
-                f"data look so in one fit of {1 / _FLAWED:.0f}."
-            )
-    return ""
+    return scores.mean() + (scores - scores.mean()) / advantage
+
+
+def flawed(tamed: Array, predicted: Array, effects: dict[Flaw, Array], settings: Settings) -> str:
+    """Looks only the way in which each flaw moves the summaries, so it sees a far fainter one."""
+    seen = {}
+    for flaw, effect in effects.items():
+        scores = _scores(tamed, predicted, effect)
+        for look, as_flawed in ((flaw.look, scores >= 0), (flaw.opposite, scores <= 0)):
+            if look and as_flawed.mean() < _FLAWED:
+                seen[look] = abs(scores.mean()) / scores.std()
+    if not seen:
+        return ""
+    clearest = max(seen, key=seen.__getitem__)  # one flaw can faintly resemble another
+    return (
+        f"beside the simulated paths, the data look {clearest}. {_cure(settings)} Flawless "
+        f"data look so in one fit of {1 / _FLAWED:.0f}."
+    )
 
 
 def collapsed(population: Population) -> str:

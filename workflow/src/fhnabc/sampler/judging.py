@@ -55,13 +55,13 @@ def judge(
     """The verdict, and the simulations that it took. `key` is the round's."""
     if kept is None:
         return Verdict(doubts.NOT_FINITE), 0
-    tamed, predicted, spent = kept.learned.tamed(kept.gaps), kept.learned(kept.gaps), 0
+    tamed, predicted = kept.learned.tamed(kept.gaps), kept.learned(kept.gaps)
     if reason := doubts.outside(tamed, settings) or doubts.collapsed(posterior):
+        return Verdict(reason), 0
+    effects = {f: _effect(f.spoil, kept, gaps, settings.sim_step) for f in flaws_under(settings)}
+    spent = len(effects) * _FLAW_TRIALS
+    if reason := doubts.flawed(tamed, predicted, effects, settings):
         return Verdict(reason), spent
-    for flaw in flaws_under(settings):
-        effect, spent = _effect(flaw.spoil, kept, gaps, settings.sim_step), spent + _FLAW_TRIALS
-        if reason := doubts.flawed(tamed, predicted, flaw, effect, settings):
-            return Verdict(reason), spent
     keys = proposal_keys(key, posterior.simulations, _STEP_TRIALS)
     shift = _step_shift(posterior, kept.learned, keys, gaps, settings.sim_step)
     # In the paper's units the step is part of the stated model, so there it only warns.
