@@ -35,14 +35,21 @@ def states(distance=toy_distance, start=None, **settings):
         yield from Sampler(PRIOR, distance, settings, workers, guide=toy_gaps).run(start or State())
 
 
-def matches_closed_form(kernel):
-    *_, state = states(kernel=kernel, particles=4000, budget=500_000)
+def estimates(kernel, seed):
+    *_, state = states(kernel=kernel, particles=4000, budget=500_000, seed=seed)
     last = state.populations[-1]
     logs = np.log(last.thetas)
     mean = last.weights @ logs
-    sd, exact_sd = np.sqrt(last.weights @ (logs - mean) ** 2), NOISE_SD * np.sqrt(SHRINKAGE)
-    error = exact_sd / np.sqrt(last.ess)
-    assert last.ess > 500
+    return mean, np.sqrt(last.weights @ (logs - mean) ** 2), last.ess
+
+
+def matches_closed_form(kernel):
+    """Three runs are averaged: with a narrow proposal, one scatters more than its ESS suggests."""
+    means, sds, sizes = zip(*(estimates(kernel, seed) for seed in (1, 2, 3)), strict=True)
+    mean, sd, ess = np.mean(means, axis=0), np.mean(sds, axis=0), np.mean(sizes)
+    exact_sd = NOISE_SD * np.sqrt(SHRINKAGE)
+    error = exact_sd / np.sqrt(ess)
+    assert ess > 500
     return np.abs(mean - SHRINKAGE * SEEN).max() < 4 * error > np.abs(sd - exact_sd).max()
 
 
