@@ -49,7 +49,7 @@ def matches_closed_form(kernel):
     mean, sd, ess = np.mean(means, axis=0), np.mean(sds, axis=0), np.mean(sizes)
     exact_sd = NOISE_SD * np.sqrt(SHRINKAGE)
     error = exact_sd / np.sqrt(ess)
-    assert ess > 500
+    assert sizes[0] > 500 and ess > 500
     return np.abs(mean - SHRINKAGE * SEEN).max() < 4 * error > np.abs(sd - exact_sd).max()
 
 
