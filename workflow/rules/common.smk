@@ -77,6 +77,7 @@ def on_retry(first):
 onstart:
     handlers.lock_results(plan)
     handlers.announce_threads(workflow)
+    handlers.stop_polling(workflow)
     share_imports(workflow)
 
 

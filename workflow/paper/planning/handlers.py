@@ -14,6 +14,7 @@ from fhnabc.runtime.workers import THREADS_AT_ONCE
 from .plan import Plan
 
 _held_locks: list[FileLock] = []
+_SNAKEMAKES_RATE_LIMIT = (100, 1)  # jobs, seconds
 
 
 def lock_results(plan: Plan) -> None:
@@ -33,6 +34,16 @@ def announce_threads(workflow: Any) -> None:
     """So that a job knows if its times are worth anything. A cluster gives each its own cores."""
     if workflow.local_exec:
         os.environ[THREADS_AT_ONCE] = str(workflow.cores)
+
+
+def stop_polling(workflow: Any) -> None:
+    """For its limit on jobs per second, Snakemake starts an endless timer after each job.
+
+    Together they take a core from the fits. A cluster keeps the limit, as does a user who set one.
+    """
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == _SNAKEMAKES_RATE_LIMIT:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def failed_downloads(plan: Plan, dag: Any) -> str:
