@@ -158,6 +158,12 @@ def test_the_post_deploy_script_finds_the_project_from_another_folder(fresh, tmp
     assert "--editable ." in snakemake(fresh, "deploy", "--directory", work)
 
 
+@pytest.mark.parametrize("limit", [(), ("--max-jobs-per-timespan=50/1s",)], ids=["usual", "own"])
+def test_snakemake_polls_only_for_a_users_own_limit_on_jobs(fresh, limit):
+    tell = "import threading as t; t.Timer.start = lambda s: print('Polls') or t.Thread.start(s)"
+    assert ("Polls" in snakemake(fresh, "fig02", *limit, on_start=tell)) == bool(limit)
+
+
 def test_a_second_snakemake_is_refused(fresh):
     (fresh / "results").mkdir()
     with FileLock(fresh / "results/.lock"):

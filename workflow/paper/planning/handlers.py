@@ -39,7 +39,7 @@ def announce_threads(workflow: Any) -> None:
 def stop_polling(workflow: Any) -> None:
     """For its limit on jobs per second, Snakemake starts an endless timer after each job.
 
-    Together they take a core from the fits. A cluster keeps the limit, as does a user who set one.
+    They take processor time from the fits. A cluster keeps the limit, as does a user who set one.
     """
     limit = getattr(workflow.scheduler, "job_rate_limiter", None)
     if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == _SNAKEMAKES_RATE_LIMIT:
