@@ -24,7 +24,7 @@ lint: $(INSTALLED)
 # Copies a finished run's figures, tables and report into the manual.
 publish: $(INSTALLED)
 	$(BIN)/python docs/shrink_figures.py results
-	cp results/tables/*.md results/reproduction.md docs/results/
+	cp results/tables/*.md $(wildcard results/extras/*.md) results/reproduction.md docs/results/
 
 # Needs uv.
 pins:
