@@ -20,7 +20,9 @@ include: "workflow/rules/recordings.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/inference.smk"
 include: "workflow/rules/aggregates.smk"
-include: "workflow/rules/outputs.smk"
+include: "workflow/rules/simulation_outputs.smk"
+include: "workflow/rules/rat_outputs.smk"
+include: "workflow/rules/extra_outputs.smk"
 include: "workflow/rules/verdicts.smk"
 
 

@@ -14,9 +14,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from fhnabc.model.splitting import PARAMETERS
+from fhnabc.priors import PARAMETERS, PRIORS
 from fhnabc.runtime.arrays import Array
-from fhnabc.sampler.priors import PRIORS
 from fhnabc.settings import Settings
 
 HERE = Path(__file__).parent

@@ -18,8 +18,8 @@ from scipy.stats import binom
 
 import fhnabc
 from fhnabc.assessment.cautions import coarse_step, still_moving
+from fhnabc.priors import prior_from
 from fhnabc.runtime.arrays import Array
-from fhnabc.sampler.priors import prior_from
 
 PAPERS_THETA = np.array([0.1, 1.5, 0.8, 0.3])
 CELLS: dict[str, dict[str, Any]] = {

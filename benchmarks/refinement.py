@@ -16,10 +16,10 @@ from free_units import CELLS, PAPERS_THETA, simulated_recording
 from scipy import signal
 
 import fhnabc
-from fhnabc.model.likelihood import likelihood_posterior
-from fhnabc.model.splitting import PARAMETERS
-from fhnabc.results.posterior import quantiles, summarise
+from fhnabc.priors import PARAMETERS
+from fhnabc.results._statistics import quantiles, summarise
 from fhnabc.runtime.arrays import Array
+from paper.exact_posterior import likelihood_posterior
 
 REFINED: dict[str, Any] = {"budget": 100_000, "kernel": "olcm", "refine": True}
 Spoiler = Callable[[Array, int], Array]

@@ -28,7 +28,7 @@ from fhnabc.model.lanes import simulate_paths
 from fhnabc.model.noise import LANES
 from fhnabc.results.provenance import cpu_name
 from fhnabc.runtime.arrays import Array
-from fhnabc.summaries.cuts import cuts_of, surely_exceeds
+from fhnabc.summaries._density_bound import cuts_of, surely_exceeds
 from fhnabc.summaries.density import bandwidth, density_at
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 

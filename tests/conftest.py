@@ -15,7 +15,7 @@ from projects import ROOT, snakemake
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
-from fhnabc.recordings.source import Source
+from fhnabc.results.stored_series import Source
 
 RELEASE = "312d371"
 NOTE_IMPORTS = """

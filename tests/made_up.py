@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from fhnabc.model.splitting import PARAMETERS
+from fhnabc.priors import PARAMETERS
 from paper.planning.configuration import AUTHORS_PATH
 from paper.verdicts.published import DURATIONS, STEPS, read_published
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
+from fhnabc.sampler.distance import SimulatedDistance
+from fhnabc.sampler.pace import Pace
 from hypothesis import given
 from hypothesis import strategies as st
 from test_sampler import states, toy_distance
 
+from fhnabc.priors import prior_from
 from fhnabc.runtime.streams import proposal_keys
 from fhnabc.runtime.workers import Workers
-from fhnabc.sampler.distance import SimulatedDistance
-from fhnabc.sampler.pace import Pace
-from fhnabc.sampler.priors import prior_from
 from fhnabc.settings import Settings
 
 

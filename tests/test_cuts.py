@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from plain import THETA
 
 import fhnabc
-from fhnabc.summaries.cuts import cuts_of, mass_below, surely_exceeds
+from fhnabc.summaries._density_bound import cuts_of, mass_below, surely_exceeds
 from fhnabc.summaries.density import GRID, GRID_STEP, bandwidth, density_at, density_error
 
 

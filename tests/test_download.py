@@ -4,8 +4,8 @@ from unittest.mock import Mock
 import pytest
 from mendeley_mock import archive_of, serving
 
-from fhnabc.recordings.download import Client, DownloadError
-from fhnabc.recordings.mendeley import fetch_recording, list_recordings
+from paper.download import Client, DownloadError
+from paper.mendeley import fetch_recording, list_recordings
 
 FILES = {f"000{k}.mat": f"the bytes of file {k}".encode() * 50 for k in range(1, 6)}
 FAULTS = [403, 429, 500, "truncated", "html", "wrong hash", "silence"]

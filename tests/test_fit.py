@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from fhnabc.sampler.distance import SimulatedDistance
 from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
@@ -15,10 +16,8 @@ from plain import THETA
 
 import fhnabc
 from fhnabc import InputError
-from fhnabc.model.splitting import PARAMETERS
-from fhnabc.results.posterior import correlations, diagnose, summarise
-from fhnabc.sampler.distance import SimulatedDistance
-from fhnabc.sampler.priors import PRIORS
+from fhnabc.priors import PARAMETERS, PRIORS
+from fhnabc.results._statistics import correlations, diagnose, summarise
 from fhnabc.summaries import SUMMARIES
 
 SMALL = {"budget": 8000, "particles": 50, "pilot": 300}

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from projects import ROOT, snakemake
-
 from paper.forking.client import SERVER
+from projects import ROOT, snakemake
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
 

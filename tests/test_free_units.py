@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import plain
 import pytest
+from fhnabc.model.units import FREE_PARAMETERS, UNITS, measure
+from fhnabc.recordings.preparing import prepare
+from fhnabc.sampler.free_prior import prior_of
 from files import command
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,18 +17,15 @@ from simulated_cell import CLEAN, GAIN, NOISE, QUICK, STEP, TRUTH, VALUES
 import fhnabc
 from fhnabc import InputError
 from fhnabc.model.lanes import simulate_lanes, simulate_paths
-from fhnabc.model.units import FREE_PARAMETERS, UNITS, measure
-from fhnabc.recordings.checks import Origin
-from fhnabc.recordings.preparing import prepare
-from fhnabc.results.posterior import diagnose, quantiles
+from fhnabc.results._statistics import diagnose, quantiles
 from fhnabc.runtime.streams import proposal_keys
 from fhnabc.runtime.workers import Workers
-from fhnabc.sampler.free_prior import prior_of
 from fhnabc.sampler.population import State
 from fhnabc.sampler.smc import Sampler
+from fhnabc.series._checks import Origin
 from fhnabc.settings import Settings
-from fhnabc.summaries.spikes import SpikeRule, spike_features, spike_rule, spikes
-from fhnabc.summaries.target import Target
+from fhnabc.summaries._spikes import SpikeRule, spike_features, spike_rule, spikes
+from fhnabc.summaries._target import Target
 
 KEYS = proposal_keys(np.uint64(1), 0, 40)
 THETAS = np.tile(plain.THETA, (len(KEYS), 1))

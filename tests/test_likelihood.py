@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import fhnabc
-from fhnabc.model.likelihood import likelihood_posterior
-from fhnabc.results.posterior import summarise
+from fhnabc.results._statistics import summarise
+from paper.exact_posterior import likelihood_posterior
 
 
 def brute_force(v, theta, step):

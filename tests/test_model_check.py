@@ -13,7 +13,7 @@ import fhnabc
 from fhnabc.assessment.cautions import barely_narrowed, coarse_step, prior_draws, still_moving
 from fhnabc.assessment.model_check import FEATURES, compare
 from fhnabc.assessment.outcome import near_misses
-from fhnabc.model.splitting import PARAMETERS
+from fhnabc.priors import PARAMETERS
 from fhnabc.results.provenance import describe_run
 from fhnabc.settings import Settings
 

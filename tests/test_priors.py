@@ -6,8 +6,8 @@ import yaml
 from scipy import stats
 
 from fhnabc import InputError
+from fhnabc.priors import PRIORS, prior_from
 from fhnabc.runtime.streams import iteration_key, proposal_keys
-from fhnabc.sampler.priors import PRIORS, prior_from
 
 KEYS = proposal_keys(iteration_key(1, 1), 0, 20_000)
 LAWS = {

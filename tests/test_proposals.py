@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from fhnabc.sampler.distance import SimulatedDistance
+from fhnabc.sampler.proposals import proposal_after
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -9,13 +11,11 @@ from test_fit import FURTHER, SMALL, assert_same
 from test_sampler import PRIOR, states, toy_gaps
 
 import fhnabc
+from fhnabc.priors import prior_from
 from fhnabc.runtime.streams import keys_of_points, proposal_keys, uniforms
 from fhnabc.runtime.workers import Workers
 from fhnabc.sampler import guided
-from fhnabc.sampler.distance import SimulatedDistance
 from fhnabc.sampler.population import Population
-from fhnabc.sampler.priors import prior_from
-from fhnabc.sampler.proposals import proposal_after
 from fhnabc.sampler.smc import Sampler
 from fhnabc.settings import Settings
 

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import simulated_cell
+from fhnabc.sampler.distance import SimulatedDistance
+from fhnabc.sampler.refinement import Refiner
 from files import command
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,18 +20,16 @@ import fhnabc
 from fhnabc import InputError
 from fhnabc.assessment.cautions import still_moving
 from fhnabc.assessment.outcome import estimates
-from fhnabc.model.likelihood import likelihood_posterior
-from fhnabc.results.posterior import quantiles, summarise
+from fhnabc.priors import LogNormal, LogUniform
+from fhnabc.refinement._summaries import motion_rows
+from fhnabc.results._statistics import quantiles, summarise
 from fhnabc.runtime.streams import proposal_keys, uniforms
 from fhnabc.runtime.workers import Workers
 from fhnabc.sampler import doubts, flaws, refinement
-from fhnabc.sampler.distance import SimulatedDistance
 from fhnabc.sampler.population import Population, State
-from fhnabc.sampler.priors import LogNormal, LogUniform
-from fhnabc.sampler.refinement import Refiner
 from fhnabc.sampler.smc import Sampler
 from fhnabc.settings import Settings
-from fhnabc.summaries.dynamics import motion_rows
+from paper.exact_posterior import likelihood_posterior
 
 PATH = fhnabc.simulate(THETA, 25, seed=1)
 QUICK = {"budget": 3000, "particles": 100, "pilot": 300, "kernel": "olcm", "refine": True}

@@ -19,8 +19,7 @@ from simulated_cell import QUICK, STEP, VALUES
 import fhnabc
 from fhnabc import InputError
 from fhnabc.assessment import report
-from fhnabc.recordings.source import UNKNOWN
-from fhnabc.results.stored_series import SERIES_FILE
+from fhnabc.results.stored_series import SERIES_FILE, UNKNOWN
 
 ODD = "<script>alert(1)<b> & {{ 7*7 }} $\\x$ 'µ電'"
 SMALL = ["--budget=1000", "--particles=40", "--pilot=200"]

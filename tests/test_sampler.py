@@ -2,17 +2,16 @@
 
 import numpy as np
 import pytest
+from fhnabc.sampler.proposals import PROPOSALS
 from scipy import special, stats
 
 from fhnabc.errors import SamplerStopped
+from fhnabc.priors import LogNormal, Proposals
 from fhnabc.runtime.streams import uniforms
 from fhnabc.runtime.workers import Workers
 from fhnabc.sampler.kernels import KERNELS
-from fhnabc.sampler.mixture import GaussianMixture
 from fhnabc.sampler.population import Population, State
-from fhnabc.sampler.priors import LogNormal, Proposals
-from fhnabc.sampler.proposals import PROPOSALS
-from fhnabc.sampler.smc import Sampler
+from fhnabc.sampler.smc import GaussianMixture, Sampler
 from fhnabc.settings import Settings
 
 PRIOR_SD, NOISE_SD, SEEN = 0.3, 0.3, np.array([0.5, -0.3])

@@ -10,12 +10,11 @@ from scipy.stats import wasserstein_distance
 
 import fhnabc
 from fhnabc.summaries import SUMMARIES
-from fhnabc.summaries.binning import BINS, _bin_in_floats, bin_linearly
+from fhnabc.summaries._target import Target
 from fhnabc.summaries.canonical import summarise_rows
-from fhnabc.summaries.density import bandwidth, estimate_density
+from fhnabc.summaries.density import BINS, _bin_in_floats, bandwidth, bin_linearly, estimate_density
 from fhnabc.summaries.quantiles import interquartile_range
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
-from fhnabc.summaries.target import Target
 
 R_FILES = sorted(Path(__file__).parent.glob("data/r/*.csv.gz"))
 

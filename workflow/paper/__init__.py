@@ -1,1 +1,8 @@
-"""What the workflow's rules and scripts import. Unlike the package, it knows the paper."""
+"""What the workflow's rules and scripts import. Every script imports it before the package."""
+
+import sys
+from pathlib import Path
+
+# The workflow runs the package that lies beside it. Under conda Snakemake drops PYTHONPATH, and an
+# installed copy would come first.
+sys.path.insert(0, str(Path(__file__).parents[1] / "src"))

@@ -2,18 +2,23 @@
 
 import json
 import logging
-import runpy
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import psutil
 
 from fhnabc.runtime.process import collect_garbage_rarely, messages
 from fhnabc.runtime.storage import read_parquet
 
 logger = logging.getLogger("fhnabc.workflow")
-SCRIPTS = Path(__file__).parents[1] / "scripts"
+SNAKEMAKE_PID = "FHNABC_SNAKEMAKE_PID"  # the variable that names the process that starts the job
 
 
 @dataclass(frozen=True)
@@ -30,15 +35,27 @@ class Job:
         return read_parquet(self.input[name])
 
 
-def run(snakemake: Any) -> None:
-    """Call the `main` of the rule's script. Warnings and errors also reach the terminal."""
+def _stop_when_snakemake_does() -> None:
+    """A killed Snakemake cannot stop its jobs. At this signal a fit saves its work, and ends."""
+    with suppress(psutil.NoSuchProcess):
+        snakemake = psutil.Process(int(os.environ[SNAKEMAKE_PID]))
+        while snakemake.is_running() and snakemake.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def script(main: Callable[[Job], None]) -> Callable[[Job], None]:
+    """Call `main` at once if Snakemake runs its file. Warnings also reach the terminal."""
+    if (snakemake := main.__globals__.get("snakemake")) is None:
+        return main
     collect_garbage_rarely()
-    script = SCRIPTS / json.loads(snakemake.params.script)["path"]
     settings = json.loads(snakemake.params.get("settings", "{}"))
-    files = snakemake.input, snakemake.output
     given = settings, snakemake.config, snakemake.params.get("caption", "")
-    job = Job(*files, snakemake.wildcards, snakemake.threads, *given)
+    job = Job(snakemake.input, snakemake.output, snakemake.wildcards, snakemake.threads, *given)
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
     with messages(logging.FileHandler(snakemake.log[0], encoding="utf-8"), terminal):
-        runpy.run_path(str(script))["main"](job)
+        if SNAKEMAKE_PID in os.environ:
+            threading.Thread(target=_stop_when_snakemake_does, daemon=True).start()
+        main(job)
+    return main

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fhnabc.model.splitting import PARAMETERS
+from fhnabc.priors import PARAMETERS
 
 SYMBOLS = dict(zip(PARAMETERS, "εγβσ", strict=True))
 PAIRS = list(combinations(PARAMETERS, 2))

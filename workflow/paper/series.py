@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from fhnabc._models import model_for
 from fhnabc.errors import InputError
-from fhnabc.recordings.checks import Origin
-from fhnabc.recordings.preparing import prepare
-from fhnabc.recordings.source import Source
+from fhnabc.results.stored_series import Source
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import read_metadata, read_parquet, write_parquet
+from fhnabc.series._checks import Origin
 
 from .job import Job
 
@@ -32,8 +32,9 @@ def write_series(voltage: Array, step: float, path: str, source: Source | None =
 def write_observation(job: Job, voltage: Array) -> None:
     """Whatever the sampler would refuse is refused here, before any fit starts."""
     step = job.settings["recipe"]["obs_step"]
+    given, usual_step = job.settings["check"], job.settings["usual_step"]
     try:
-        ready = prepare(voltage, step, job.settings["check"], Origin(), job.settings["usual_step"])
+        ready = model_for(given.get("units")).prepare(voltage, step, given, Origin(), usual_step)
     except InputError as error:
         raise InputError(f"Cannot fit {job.wildcards.observation}: {error.cause}") from None
     write_series(ready.values, ready.settings.obs_step, job.output[0])

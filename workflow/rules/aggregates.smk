@@ -14,10 +14,10 @@ rule aggregate:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("aggregates/aggregate.py"),
+        code=code_of("aggregates/aggregate.py"),
         settings=lambda w: plan.labels(w.study),
     script:
-        "../scripts/run_job.py"
+        "../scripts/aggregates/aggregate.py"
 
 
 rule examples:
@@ -31,7 +31,7 @@ rule examples:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("aggregates/examples.py"),
+        code=code_of("aggregates/examples.py"),
         settings=as_json(
             {
                 **plan.config["simulation"],
@@ -41,7 +41,7 @@ rule examples:
             }
         ),
     script:
-        "../scripts/run_job.py"
+        "../scripts/aggregates/examples.py"
 
 
 rule predictive:
@@ -60,12 +60,12 @@ rule predictive:
         mem_mb=on_retry(2000),
         runtime=on_retry(15),
     params:
-        script=script_and_code("aggregates/predictive.py"),
+        code=code_of("aggregates/predictive.py"),
         settings=as_json(
             {key: plan.config["views"][key] for key in ("summary_draws", "path_draws", "snippet")}
         ),
     script:
-        "../scripts/run_job.py"
+        "../scripts/aggregates/predictive.py"
 
 
 rule checks:
@@ -82,10 +82,10 @@ rule checks:
         mem_mb=on_retry(2000),
         runtime=on_retry(15),
     params:
-        script=script_and_code("aggregates/checks.py"),
+        code=code_of("aggregates/checks.py"),
         settings=lambda w: as_json([s.observation.labels for s in plan.obtained("rats")]),
     script:
-        "../scripts/run_job.py"
+        "../scripts/aggregates/checks.py"
 
 
 rule timings:
@@ -102,7 +102,7 @@ rule timings:
         mem_mb=on_retry(1500),
         runtime=on_retry(15),
     params:
-        script=script_and_code("aggregates/timings.py"),
+        code=code_of("aggregates/timings.py"),
         settings=as_json(
             {
                 "repetitions": plan.config["views"]["timing_repetitions"],
@@ -110,4 +110,4 @@ rule timings:
             }
         ),
     script:
-        "../scripts/run_job.py"
+        "../scripts/aggregates/timings.py"

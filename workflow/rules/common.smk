@@ -1,8 +1,9 @@
 import os
 import sys
-import time
-from functools import partial
+from contextlib import suppress
 from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
 
 PROJECT = Path(workflow.basedir).resolve()
 
@@ -18,24 +19,27 @@ collect_garbage_rarely()
 limit_blas_threads()
 
 from fhnabc.results.report_files import PAGE, PICTURE
-from fhnabc.results.run import RUN_FILES
+from fhnabc.results._record import RUN_FILES
 from fhnabc.results.stored_series import SERIES_FILE
-from paper.forking.starting import share_imports
-from paper.planning import handlers, reporting
+from paper.planning import command_line, handlers, reporting
 from paper.planning.observations import authors_file
-from paper.planning.outputs import EXTRAS, RATS, SIMULATION
-from paper.planning.params import as_json, backdate_stub, caption, script_and_code
+from paper.planning.outputs import EXTRAS, RATS, SIMULATION, SINGLE, Output, kind_of
+from paper.planning.params import as_json, caption, code_of
 from paper.planning.plan import ASKED_AS, Plan
 from paper.planning.studies import listing_file, other_channels
 from paper.verdicts.published import PUBLISHED
 from paper.verdicts.unshown import UNSHOWN
 
-backdate_stub()
 plan = Plan(config)
 config.update(plan.config)  # scripts see numbers, not the text that YAML made of them
 RESULTS = plan.results
 ENVIRONMENT = str(PROJECT / "envs/fhnabc.yaml")
 BEFORE_ANY_FIT = 10**9  # a priority
+
+cores = 0
+with suppress(WorkflowError):  # a cluster needs none
+    cores = workflow.cores
+handlers.begin(plan, cores)
 
 
 def relative_if_inside(path):
@@ -44,11 +48,31 @@ def relative_if_inside(path):
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
-def reported(output):
-    """An output's files, with the one that a browser shows marked for `snakemake --report`."""
-    files, shown = output.files(RESULTS), "html" if output.is_table else "png"
-    marked = report(files[shown], caption="../report/output.rst", category=output.part)
-    return files | {shown: marked}
+def files(name, part, **place):
+    """An output's files, which thereby join the targets of its part of the results."""
+    plan.outputs.append(output := Output(name, part, **place))
+    files = output.files(RESULTS)
+    shown = "html" if "html" in files else "png"  # for `snakemake --report`
+    return files | {shown: report(files[shown], caption="../report/output.rst", category=part)}
+
+
+def log_of(rule):
+    return f"{RESULTS}/logs/outputs/{rule}.log"
+
+
+def made_by(name, study="", **settings):
+    """The params of an output: its script of that name, and the settings that the script gets."""
+    own = f"{kind_of(name)}/{name}.py"
+
+    def script(wildcards):
+        return "data/nothing_to_show.py" if plan.has_nothing(study) else own
+
+    def as_given(wildcards):
+        shown = [scenario.observation.labels for scenario in plan.obtained(study)]
+        return as_json(settings | {"recordings": shown, "missing": plan.missing_labels(study)})
+
+    code = lambda wildcards: code_of(script(wildcards))(wildcards)
+    return {"script": script, "code": code, "caption": caption(own), "settings": as_given}
 
 
 def verdict_files(studies):
@@ -74,16 +98,9 @@ def on_retry(first):
     return lambda wildcards, attempt: first * attempt
 
 
-onstart:
-    handlers.lock_results(plan)
-    handlers.announce_threads(workflow)
-    handlers.stop_polling(workflow)
-    share_imports(workflow)
-
-
 onsuccess:
-    handlers.end_on_failed_downloads(plan, workflow.dag)
+    handlers.end_on_failed_downloads(plan)
 
 
 onerror:
-    handlers.end_on_failed_downloads(plan, workflow.dag)
+    handlers.end_on_failed_downloads(plan)

@@ -15,9 +15,9 @@ rule download:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/download.py"),
+        code=code_of("data/download.py"),
     script:
-        "../scripts/run_job.py"
+        "../scripts/data/download.py"
 
 
 checkpoint list_dataset:
@@ -31,15 +31,16 @@ checkpoint list_dataset:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/download.py"),
+        code=code_of("data/download.py"),
     script:
-        "../scripts/run_job.py"
+        "../scripts/data/download.py"
 
 
 checkpoint ask_for_recordings:
     """It is planned only while a recording is not at hand, and then tries again on every run."""
     input:
-        reason_to_ask_again,
+        # Newer than the last answer. A changed param would need Snakemake's records.
+        lambda w: [plan.start_file] * Path(plan.start_file).exists(),
     output:
         plan.missing_file("{study}"),
     log:
@@ -50,10 +51,10 @@ checkpoint ask_for_recordings:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/ask_for_recordings.py"),
+        code=code_of("data/ask_for_recordings.py"),
         settings=lambda w: as_json({"files": plan.to_fetch(w.study)}),
     script:
-        "../scripts/run_job.py"
+        "../scripts/data/ask_for_recordings.py"
 
 
 rule simulated_path:
@@ -66,10 +67,10 @@ rule simulated_path:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/simulated_path.py"),
+        code=code_of("data/simulated_path.py"),
         settings=as_json(plan.config["simulation"]),
     script:
-        "../scripts/run_job.py"
+        "../scripts/data/simulated_path.py"
 
 
 rule authors_path:
@@ -84,10 +85,10 @@ rule authors_path:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("data/authors_path.py"),
+        code=code_of("data/authors_path.py"),
         settings=as_json({"step": 0.02, "sha256": plan.config["download"]["authors_sha256"]}),
     script:
-        "../scripts/run_job.py"
+        "../scripts/data/authors_path.py"
 
 
 rule observation:
@@ -106,10 +107,11 @@ rule observation:
     conda:
         ENVIRONMENT
     params:
-        script=lambda w: script_and_code(plan.observation(w).script)(w),
+        script=lambda w: plan.observation(w).script,
+        code=lambda w: code_of(plan.observation(w).script)(w),
         settings=plan.observation_settings,
     script:
-        "../scripts/run_job.py"
+        "../scripts/{params.script}"
 
 
 for study, recipe in DATASETS.items():
@@ -119,7 +121,7 @@ for study, recipe in DATASETS.items():
             f"{study}_datasets"
         output:
             series=plan.observation_files(study),
-            thetas=thetas_file(study),
+            thetas=THETAS[study],
         log:
             f"{RESULTS}/logs/observations/{study}.log",
         priority: BEFORE_ANY_FIT
@@ -127,7 +129,7 @@ for study, recipe in DATASETS.items():
         conda:
             ENVIRONMENT
         params:
-            script=script_and_code("data/calibration_datasets.py"),
+            code=code_of("data/calibration_datasets.py"),
             settings=as_json(recipe),
         script:
-            "../scripts/run_job.py"
+            "../scripts/data/calibration_datasets.py"

@@ -17,10 +17,10 @@ rule fit:
         mem_mb=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).mem_mb,
         runtime=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).runtime,
     params:
-        script=script_and_code("inference/fit.py"),
+        code=code_of("inference/fit.py"),
         settings=plan.fit_settings,
     script:
-        "../scripts/run_job.py"
+        "../scripts/inference/fit.py"
 
 
 rule likelihood:
@@ -37,7 +37,7 @@ rule likelihood:
         mem_mb=on_retry(1500),
         runtime=on_retry(15),
     params:
-        script=script_and_code("inference/exact_posteriors.py"),
+        code=code_of("inference/exact_posteriors.py"),
         settings=as_json(
             {
                 "prior": plan.config["priors"]["uniform"],
@@ -46,4 +46,4 @@ rule likelihood:
             }
         ),
     script:
-        "../scripts/run_job.py"
+        "../scripts/inference/exact_posteriors.py"

@@ -17,14 +17,25 @@ def run_files(wildcards):
     return [f"{run}/{name}" for run in plan.runs(wildcards.study) for name in RUN_FILES]
 
 
-def output_inputs(item, wildcards):
-    scenarios = await_recordings(item.study)
-    return {} if plan.has_nothing(item.study) else item.inputs_for(scenarios)
+def shown_of(study, table="runs"):
+    """An input function: a table of those of the study's recordings that can be had."""
+
+    def inputs(wildcards):
+        folders = [f"{AGGREGATES}/predictive/{s.name}" for s in await_recordings(study)]
+        if plan.has_nothing(study):
+            return {}
+        return {
+            "runs": plan.aggregate(study),
+            "checks": {"checks": f"{AGGREGATES}/checks.parquet"},
+            "summaries": {"summaries": [f"{folder}/summaries.parquet" for folder in folders]},
+            "paths": {"paths": f"{folders[0]}/paths.parquet" if folders else []},
+        }[table]
+
+    return unpack(inputs)
 
 
-def output_script(item, wildcards):
-    script = "data/nothing_to_show.py" if plan.has_nothing(item.study) else item.script
-    return script_and_code(script)(wildcards)
+def priors_of(study):
+    return {scenario.prior: PRIORS[scenario.prior] for scenario in plan.studies[study]}
 
 
 def rat_study_files(wildcards):
@@ -41,16 +52,7 @@ def extras_files(wildcards):
 
 
 def reported_verdicts(wildcards):
-    studies = reporting.reported_studies(plan, workflow.dag_settings.targets)
+    studies = reporting.reported_studies(plan, command_line.possible_targets())
     if "recordings" in studies:
         await_recordings("recordings")
     return verdict_files(studies)
-
-
-def reason_to_ask_again(wildcards):
-    """A file that is newer than the last answer. A changed param would need Snakemake's records."""
-    answer = Path(plan.missing_file(wildcards.study))
-    if not (answer.exists() and workflow.is_main_process):
-        return []
-    (stamp := answer.with_suffix(".asked")).write_text(str(time.time()))
-    return str(stamp)

@@ -11,10 +11,10 @@ rule verdicts:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("verdicts/judge_study.py"),
+        code=code_of("verdicts/judge_study.py"),
         settings=lambda w: reporting.verdict_settings(plan, w.study),
     script:
-        "../scripts/run_job.py"
+        "../scripts/verdicts/judge_study.py"
 
 
 rule reproduction:
@@ -33,7 +33,7 @@ rule reproduction:
     conda:
         ENVIRONMENT
     params:
-        script=script_and_code("verdicts/reproduction_report.py"),
+        code=code_of("verdicts/reproduction_report.py"),
         settings=lambda w: as_json({"missing": plan.missing_labels("recordings")}),
     script:
-        "../scripts/run_job.py"
+        "../scripts/verdicts/reproduction_report.py"

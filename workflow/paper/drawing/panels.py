@@ -9,9 +9,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fhnabc.model.splitting import PARAMETERS
-from fhnabc.results.posterior import quantiles
-from fhnabc.sampler.priors import prior_from
+from fhnabc.priors import PARAMETERS, prior_from
+from fhnabc.results._statistics import quantiles
 
 from ..fitted import Fitted
 from ..labels import PAIRS, SYMBOLS

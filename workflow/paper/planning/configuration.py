@@ -12,17 +12,18 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
+from fhnabc._models import model_for
 from fhnabc.errors import InputError
-from fhnabc.recordings.checks import SHORTEST, check_length
-from fhnabc.recordings.free_settings import DEFAULTS
-from fhnabc.sampler.prior_files import is_prior_file, read_prior
-from fhnabc.sampler.priors import PRIORS, prior_from
+from fhnabc.model._paper import PAPER
+from fhnabc.priors import PRIORS, is_prior_file, prior_from, read_prior
+from fhnabc.series._checks import SHORTEST
 from fhnabc.settings import CHOICES, Settings, whole_ratio
+
+from ..verdicts.published import AUTHORS_PATH
 
 Config = dict[str, Any]
 
 SCHEMA = Path(__file__).parents[2] / "schemas/config.schema.yaml"
-AUTHORS_PATH = {"theta": [0.1, 1.5, 0.8, 0.3], "step": 0.02, "duration": 200}
 _REFINEMENT = {"datasets": 200, "fine_paths": 100, "budget": 20_000}  # for a config without it
 _PATHS = 30  # likewise
 _MOST_OBSERVATION_STEPS = 50_000_000
@@ -84,7 +85,7 @@ def _blame(key: str) -> Iterator[None]:
 
 def _check_series(config: Config, duration: float, step: float) -> None:
     length = int(duration / step + 1e-6) + 1
-    check_length(length, Settings(obs_step=step, **config["sampler"]))
+    PAPER.check_length(length, Settings(obs_step=step, **config["sampler"]))
     if length < SHORTEST:
         raise InputError(f"{duration:g} at step {step:g} gives under {SHORTEST} values. Raise it.")
 
@@ -116,13 +117,12 @@ def _add_prior_file(config: Config, options: dict[str, Any]) -> None:
 
 
 def recording_options(config: Config, entry: dict[str, Any]) -> dict[str, Any]:
-    """An entry with its defaults. The rat prior is for the paper's units, so free ones skip it."""
+    """An entry with its defaults. A model that has a prior of its own skips the rat prior."""
     options = config["recording_defaults"] | entry
-    if options.get("units") != "free":
-        return options
-    skipped = options["prior"] == "rat" and "prior" not in entry
-    method = {key: DEFAULTS[key] for key in ("kernel", "summaries")}
-    return method | options | ({"prior": DEFAULTS["prior"]} if skipped else {})
+    own = model_for(options.get("units")).defaults
+    if options["prior"] == "rat" and "prior" not in entry:
+        options["prior"] = own.get("prior", "rat")
+    return {key: own[key] for key in ("kernel", "summaries") if key in own} | options
 
 
 def _check_recordings(config: Config) -> None:
@@ -138,7 +138,9 @@ def _check_recordings(config: Config) -> None:
             if "obs_step" in options and "sim_step" in options:
                 Settings(obs_step=options["obs_step"], sim_step=options["sim_step"])
             method = {key: options[key] for key in CHOICES if key in options}
-            Settings(**method, **{"prior": config["priors"][options["prior"]]} if entry else {})
+            settings = Settings(**method, prior=config["priors"][options["prior"]])
+            if entry and not (model := model_for(settings.units)).estimates:
+                model.prior_for(settings)
             if "dataset" in entry and isinstance(options.get("channel"), str):
                 raise InputError("The rat dataset's channels have no names. Give a number.")
             if entry and ("file" in entry) == ("dataset" in entry):

@@ -2,60 +2,61 @@
 
 import os
 import sys
+import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
-from fhnabc.recordings.mendeley import DATASET_PAGE
 from fhnabc.runtime.locks import lock_at
+from fhnabc.runtime.storage import write_text
 from fhnabc.runtime.workers import THREADS_AT_ONCE
 
+from ..job import SNAKEMAKE_PID
+from ..mendeley import DATASET_PAGE
+from .command_line import is_a_job, only_looks
 from .plan import Plan
 
-_held_locks: list[FileLock] = []
-_SNAKEMAKES_RATE_LIMIT = (100, 1)  # jobs, seconds
+_held_locks: dict[Path, FileLock] = {}
 
 
-def lock_results(plan: Plan) -> None:
+def begin(plan: Plan, cores: int) -> None:
+    """The Snakefile calls this as it is read, since `onstart` is not run by every command."""
+    os.environ[SNAKEMAKE_PID] = str(os.getpid())
+    # So that a job knows if its times are worth anything. A cluster gives each its own cores.
+    os.environ[THREADS_AT_ONCE] = "" if is_a_job() else str(cores)
+    if not (is_a_job() or only_looks()):
+        _lock_results(plan)
+        write_text(str(time.time()), plan.start_file)
+        for log, _ in _failures(plan):
+            log.unlink()
+
+
+def _lock_results(plan: Plan) -> None:
     """The system releases this lock when the process dies, so a kill needs no `--unlock`."""
-    if (lock := lock_at(Path(plan.results, ".lock"))) is None:
+    if (lock := lock_at(file := Path(plan.results, ".lock").resolve())) is None:
         warning = f"Warning: {plan.results} cannot be locked. Start no other Snakemake on it."
         print(warning, file=sys.stderr)
         return
-    _held_locks.append(lock)
     try:
-        lock.acquire(timeout=0)
+        _held_locks.setdefault(file, lock).acquire(timeout=0)
     except Timeout:
         sys.exit(f"Error: another Snakemake is writing to {plan.results}. Wait for it, or stop it.")
 
 
-def announce_threads(workflow: Any) -> None:
-    """So that a job knows if its times are worth anything. A cluster gives each its own cores."""
-    if workflow.local_exec:
-        os.environ[THREADS_AT_ONCE] = str(workflow.cores)
+def _failures(plan: Plan) -> Iterator[tuple[Path, str]]:
+    """Yield the log of each download that failed, with the cause."""
+    for log in Path(plan.results, "logs/download").glob("*.log"):
+        *_, last = ["", *log.read_text(encoding="utf-8").splitlines()]
+        if last.startswith("Failed: "):
+            yield log, last.removeprefix("Failed: ")
 
 
-def stop_polling(workflow: Any) -> None:
-    """For its limit on jobs per second, Snakemake starts an endless timer after each job.
-
-    They take processor time from the fits. A cluster keeps the limit, as does a user who set one.
-    """
-    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == _SNAKEMAKES_RATE_LIMIT:
-        workflow.scheduler.job_rate_limiter = None
-
-
-def failed_downloads(plan: Plan, dag: Any) -> str:
-    """The one message for all of them, or none."""
+def end_on_failed_downloads(plan: Plan) -> None:
+    """Exit with one message for all of them, even if every job ran: outputs then lack data."""
     causes = {file: cause for noted in plan.missing.values() for file, cause in noted.items()}
-    for job in dag.needrun_jobs():
-        if job.rule.name in ("download", "list_dataset") and (log := Path(job.log[0])).exists():
-            *_, last = ["", *log.read_text(encoding="utf-8").splitlines()]
-            if last.startswith("Failed: "):
-                causes[Path(job.output[0]).name] = last.removeprefix("Failed: ")
-    if not causes:
-        return ""
+    if not (causes := causes | {log.stem: cause for log, cause in _failures(plan)}):
+        return
     folder = Path(plan.config["data"]).resolve()
     lines = [f"\nCould not download {', '.join(sorted(causes))} ({causes[min(causes)]})."]
     if causes.pop("authors_observation.txt", None):
@@ -66,10 +67,4 @@ def failed_downloads(plan: Plan, dag: Any) -> str:
             f'Open {DATASET_PAGE}, choose "Download All", and put that archive, or just those '
             f"recordings, in {folder}."
         )
-    return "\n".join([*lines, "Then run the same command. Finished work is kept."])
-
-
-def end_on_failed_downloads(plan: Plan, dag: Any) -> None:
-    """Even if every job ran: the outputs then lack recordings."""
-    if message := failed_downloads(plan, dag):
-        sys.exit(message)
+    sys.exit("\n".join([*lines, "Then run the same command. Finished work is kept."]))

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from fhnabc.recordings.mendeley import DOWNLOADS, dropped_files, is_at_hand
+from fhnabc._models import model_for
 from fhnabc.recordings.options import OPTIONS, Options
 from fhnabc.settings import CHOICES, Settings
 
+from ..mendeley import DOWNLOADS, dropped_files, is_at_hand
 from .configuration import Config, recording_options
 
 _FITTING = ["thin", *(setting.name for setting in fields(Settings) if setting.name not in OPTIONS)]
@@ -25,12 +26,13 @@ class Observation:
     download: str = ""  # the rat dataset's file that it needs, unless the user has brought that
 
     @property
-    def is_free(self) -> bool:
-        return self.fitting.get("units") == "free"
+    def estimates(self) -> frozenset[str]:
+        """Which of its units its model estimates."""
+        return model_for(self.fitting.get("units")).estimates
 
     @property
     def is_beyond_paper(self) -> bool:
-        return self.is_free or self.fitting.get("refine", False)
+        return bool(self.estimates) or self.fitting.get("refine", False)
 
     @property
     def folder(self) -> str:

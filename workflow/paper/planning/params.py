@@ -2,18 +2,14 @@
 
 import ast
 import json
-import os
 from collections.abc import Callable
-from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from fhnabc.runtime.sources import PACKAGE, fingerprint
 
-from ..job import SCRIPTS
-
-STUB = SCRIPTS / "run_job.py"
-ROOTS = (PACKAGE.parent, SCRIPTS.parent, SCRIPTS)  # where a job's imports are found
-_LONG_AGO = 10**9  # seconds since 1970
+SCRIPTS = Path(__file__).parents[2] / "scripts"
+ROOTS = (PACKAGE.parent, SCRIPTS.parent)  # where a job's imports are found
 
 
 def as_json(settings: Any) -> str:
@@ -21,20 +17,9 @@ def as_json(settings: Any) -> str:
     return json.dumps(settings, sort_keys=True)
 
 
-def script_and_code(path: str) -> Callable[[Any], str]:
-    """The script that a rule runs, with a fingerprint of all the code that it imports."""
-    return lambda wildcards: as_json(
-        {"path": path, "code": fingerprint(STUB, SCRIPTS / path, roots=ROOTS)}
-    )
-
-
-def backdate_stub() -> None:
-    """Snakemake reruns jobs that are older than their `script:`, even for a comment or a copy.
-
-    The stub's code is part of every fingerprint, so its date need say nothing.
-    """
-    with suppress(OSError):  # a read-only project does not change
-        os.utime(STUB, (_LONG_AGO, _LONG_AGO))
+def code_of(script: str) -> Callable[[Any], str]:
+    """A fingerprint of all the code that a script imports, whose edits Snakemake does not see."""
+    return lambda wildcards: fingerprint(SCRIPTS / script, roots=ROOTS)
 
 
 def caption(path: str) -> Callable[[Any, Any], str]:

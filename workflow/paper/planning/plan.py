@@ -1,15 +1,14 @@
-"""The studies and outputs that workflow/rules/studies.smk declares, as the rules need them."""
+"""The studies and outputs that workflow/rules declares, as the rules need them."""
 
 import json
 import sys
-from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from fhnabc.errors import InputError
-from fhnabc.recordings.mendeley import DOWNLOADS, is_at_hand
 
+from ..mendeley import DOWNLOADS, is_at_hand
 from ..verdicts.published import MEAN_TOLERANCE, recording_means
 from .configuration import Config, checked
 from .observations import Observation
@@ -30,6 +29,7 @@ class Plan:
         except InputError as error:
             sys.exit(f"Error in the config: {error}")
         self.results = self.config["results"] = str(Path(self.config["results"]))
+        self.start_file = f"{self.results}/.started"  # written anew by every run
         self.studies: dict[str, list[Scenario]] = {}
         self.scenarios: dict[str, Scenario] = {}
         self.observations: dict[str, Observation] = {}
@@ -44,22 +44,10 @@ class Plan:
         self.observations |= {s.observation.name: s.observation for s in scenarios}
         return self.aggregate(name)
 
-    def part(self, part: str, **place: str) -> Callable[..., None]:
-        """The function that declares a figure or table in that part of the results."""
-
-        def draw(name: str, inputs: dict[str, Any], **settings: Any) -> None:
-            self.outputs.append(Output(name, part, inputs, settings, **place))
-
-        return draw
-
     def files_of(self, *parts: str, recording: str | None = None) -> list[str]:
         chosen = [o for o in self.outputs if o.part in parts or o.recording == recording]
         chosen = [output for output in chosen if not self.has_nothing(output.study)]
         return [file for output in chosen for file in output.files(self.results).values()]
-
-    def output_settings(self, output: Output, wildcards: Any) -> str:
-        settings = output.settings_for(self.obtained(output.study))
-        return as_json(settings | {"missing": self.missing_labels(output.study)})
 
     def missing_labels(self, study: str) -> list[str]:
         obtained = self.obtained(study)
@@ -92,7 +80,7 @@ class Plan:
         given = self.config["sampler"] | observation.fitting
         check = {"span_factor": given["span_factor"]}
         check |= {key: given[key] for key in _CHECKED_IF_OWN if key in observation.fitting}
-        if observation.is_free:
+        if observation.estimates:  # their ranges are checked with the data
             check["prior"] = self.config["priors"][given["prior"]]
         settings = {"check": check, "usual_step": given["sim_step"]}
         mean = recording_means().get(observation.labels.get("dataset", ""))

@@ -11,7 +11,7 @@ from ..verdicts.published import read_published
 from ..verdicts.shown import SHOWN
 from ..verdicts.unshown import UNSHOWN
 from .configuration import observed_path
-from .params import as_json, script_and_code
+from .params import as_json, code_of
 from .plan import Plan
 
 
@@ -22,7 +22,7 @@ def verdict_file(plan: Plan, study: str) -> str:
 def _basis(plan: Plan, study: str) -> str:
     """It changes when the study's fits would have to run again."""
     fits = [[s.name, s.settings(plan.config)] for s in plan.studies.get(study, [])]
-    basis = [fits, observed_path(plan.config), script_and_code("inference/fit.py")(None)]
+    basis = [fits, observed_path(plan.config), code_of("inference/fit.py")(None)]
     return hashlib.sha256(as_json(basis).encode()).hexdigest()
 
 

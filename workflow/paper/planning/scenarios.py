@@ -27,8 +27,8 @@ class Scenario:
     def settings(self, config: Config) -> dict[str, Any]:
         """The arguments of `fhnabc.fit`."""
         given = config["sampler"] | self.sampler
-        if self.observation.is_free:
-            del given["sim_step"]  # the paper's, where free units choose one from the data
+        if "time" in self.observation.estimates:
+            del given["sim_step"]  # it is the paper's, and such a model chooses one from the data
         given |= self.observation.fitting
         return {
             **given,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fhnabc.recordings.checks import QUIET_BANDWIDTH
+from fhnabc.model._grid_check import QUIET_BANDWIDTH
 
 from . import observations
 from .configuration import Config

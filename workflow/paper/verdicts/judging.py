@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fhnabc.model.splitting import PARAMETERS
+from fhnabc.priors import PARAMETERS
 from fhnabc.runtime.arrays import Array
 
 from ..fitted import last_iterations
-from ..planning.configuration import AUTHORS_PATH
 from .claims import LeftOut
 from .comparing import along, if_fairly_timed
 from .findings import AGREES, FAILED, NOT_RUN, OTHER_DATA, Finding
-from .published import USUAL_BUDGET, grid_case, read_published
+from .published import AUTHORS_PATH, USUAL_BUDGET, grid_case, read_published
 from .shown import SHOWN
 from .tolerances import near, typical
 from .unshown import UNSHOWN

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+AUTHORS_PATH = {"theta": [0.1, 1.5, 0.8, 0.3], "step": 0.02, "duration": 200}
 PUBLISHED = Path(__file__).parents[3] / "data/published.csv"
 DURATIONS, STEPS = (200, 100, 50), (0.02, 0.04, 0.08)
 USUAL_BUDGET = 10**6

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc import Run, load_run
-from fhnabc.model.splitting import PARAMETERS
-from fhnabc.results.posterior import correlations, summarise
+from fhnabc.priors import PARAMETERS, PRIORS
+from fhnabc.results._statistics import correlations, summarise
 from fhnabc.runtime.storage import write_parquet
-from fhnabc.sampler.priors import PRIORS
 from fhnabc.settings import Settings
-from paper.job import Job
 
 
 def statistics(particles: pd.DataFrame) -> dict[str, float]:
@@ -40,6 +39,7 @@ def describe(result: Run, labels: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+@script
 def main(job: Job) -> None:
     histories, particles = [], []
     folders = dict.fromkeys(Path(file).parent for file in job.input.runs)

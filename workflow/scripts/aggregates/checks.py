@@ -4,12 +4,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc import load_run
 from fhnabc.assessment.outcome import unit_of
 from fhnabc.runtime.storage import write_parquet
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     tables = []
     folders = dict.fromkeys(Path(file).parent for file in job.input.runs)

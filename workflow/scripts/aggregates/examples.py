@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc import simulate
 from fhnabc.runtime.storage import write_parquet
 from paper.curves import summary_curves
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     settings = job.settings
     duration, step = settings["duration"], settings["step"]

@@ -5,13 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc import load_run, simulate
-from fhnabc.results.posterior import resample
+from fhnabc.results._statistics import resample
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import write_parquet
-from fhnabc.settings import Settings
 from paper.curves import summary_curves
-from paper.job import Job
 from paper.series import read_series
 
 CANDIDATES = 101  # paths at the posterior mean, of which the typical one is drawn
@@ -32,9 +31,10 @@ def busiest_window(voltage: Array, width: int) -> slice:
     return slice(skip + first + ties // 2, skip + first + ties // 2 + width)
 
 
+@script
 def main(job: Job) -> None:
     fitted = load_run(Path(job.input.run[0]).parent)
-    settings, mean = Settings(**fitted.metadata["settings"]), fitted.summary()["mean"].to_numpy()
+    settings, mean = fitted.settings, fitted.summary()["mean"].to_numpy()
     observed, step = read_series(job.input.series)
     observed -= observed.mean() if settings.center else 0
 
@@ -44,7 +44,8 @@ def main(job: Job) -> None:
         return path - path.mean() if settings.center else path
 
     def summaries(voltage: Array) -> pd.DataFrame:
-        return summary_curves(voltage, step, settings.span(len(observed)), settings.least_bandwidth)
+        span = fitted.model.span(len(observed), settings)
+        return summary_curves(voltage, step, span, settings.least_bandwidth)
 
     # One path can lack the spikes that most have. The median variance does not look at the data.
     seeds = range(settings.seed, settings.seed + CANDIDATES)

@@ -6,13 +6,13 @@ import time
 import numpy as np
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc.results.provenance import cpu_name
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import write_parquet
 from fhnabc.runtime.workers import is_oversubscribed
 from fhnabc.summaries import SUMMARIES
-from fhnabc.summaries.target import Target
-from paper.job import Job
+from fhnabc.summaries._target import Target
 from paper.series import read_series
 
 BATCH = 32
@@ -30,6 +30,7 @@ def median_microseconds(summaries: str, series: Array, span: float, repetitions:
     return float(np.median(seconds)) / BATCH * 1e6
 
 
+@script
 def main(job: Job) -> None:
     rows, repetitions = [], job.settings["repetitions"]
     for series, step in map(read_series, job.input.series):

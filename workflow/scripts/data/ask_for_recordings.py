@@ -4,15 +4,15 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from fhnabc.recordings.download import DownloadError
-from fhnabc.recordings.mendeley import fetch_recording
+from paper.job import Job, script
 from fhnabc.runtime.storage import write_text
-from paper.downloads import server
-from paper.job import Job
+from paper.download import DownloadError, server
+from paper.mendeley import fetch_recording
 
 AT_ONCE = 4
 
 
+@script
 def main(job: Job) -> None:
     data, (base_url, client) = Path(job.config["data"]), server(job)
     causes = {}

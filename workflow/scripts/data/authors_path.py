@@ -4,12 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from paper.job import Job, script
 from fhnabc import InputError
-from fhnabc.recordings.download import sha256_of
-from paper.job import Job
+from paper.download import sha256_of
 from paper.series import write_series
 
 
+@script
 def main(job: Job) -> None:
     source = job.input.source
     if sha256_of(Path(source)) != job.settings["sha256"]:

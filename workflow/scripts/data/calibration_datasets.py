@@ -7,20 +7,21 @@ posterior would still be calibrated. With `cuts`, a path gives a series for each
 import numpy as np
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc import InputError, simulate
-from fhnabc.model.splitting import PARAMETERS
-from fhnabc.recordings.checks import checked_series
-from fhnabc.recordings.thinning import thin_and_cut
+from fhnabc.model._paper import PAPER
+from fhnabc.priors import PARAMETERS, prior_from
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import write_parquet
-from fhnabc.sampler.priors import prior_from
+from fhnabc.series._checks import Origin
+from fhnabc.series._window import thin_and_cut
 from fhnabc.settings import Settings, dividing_step
-from paper.job import Job
 from paper.series import write_series
 
 MOST_REDRAWS = 1000
 
 
+@script
 def main(job: Job) -> None:
     duration, step, prior = (job.settings[key] for key in ("duration", "step", "prior"))
     fine = dividing_step(step, job.settings.get("path_step", step))
@@ -30,8 +31,8 @@ def main(job: Job) -> None:
         for (length, spacing), file in zip(cuts, files, strict=True):
             floor = job.settings.get("least_bandwidth", 0)
             series = thin_and_cut(voltage, fine, spacing, length)
-            series = checked_series(series, Settings(spacing, step, least_bandwidth=floor))
-            write_series(series, spacing, file)
+            settings = Settings(spacing, step, least_bandwidth=floor)
+            write_series(PAPER.checked_series(series, settings, Origin()), spacing, file)
 
     random, rows = np.random.default_rng(job.settings["seed"]), []
     by_path = np.reshape(job.output.get("series") or [], (-1, len(cuts))).tolist()

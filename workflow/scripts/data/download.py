@@ -8,11 +8,10 @@ import shutil
 import sys
 from pathlib import Path
 
-from fhnabc.recordings.download import DownloadError, sha256_of
-from fhnabc.recordings.mendeley import DOWNLOADS, fetch_recording, list_recordings
+from paper.job import Job, logger, script
 from fhnabc.runtime.storage import atomic, write_text
-from paper.downloads import server, setting
-from paper.job import Job, logger
+from paper.download import DownloadError, server, setting, sha256_of
+from paper.mendeley import DOWNLOADS, fetch_recording, list_recordings
 
 
 def fetch(job: Job) -> None:
@@ -29,6 +28,7 @@ def fetch(job: Job) -> None:
         shutil.copyfile(source, partial)
 
 
+@script
 def main(job: Job) -> None:
     try:
         fetch(job)

@@ -2,9 +2,10 @@
 
 import sys
 
-from paper.job import Job, logger
+from paper.job import Job, logger, script
 
 
+@script
 def main(job: Job) -> None:
     logger.info("None of its recordings is at hand.")  # the workflow ends with the cure
     sys.exit(1)

@@ -2,10 +2,11 @@
 
 import json
 
+from paper.job import Job, logger, script
+from fhnabc._models import model_for
 from fhnabc.errors import Cures, InputError
-from fhnabc.recordings.accepting import accept
+from fhnabc.recordings._preflight import accept
 from fhnabc.recordings.reading import Recording, log_warnings
-from paper.job import Job, logger
 from paper.series import write_series
 
 
@@ -32,6 +33,7 @@ def check_mean(recording: Recording, published: float, tolerance: float) -> None
         )
 
 
+@script
 def main(job: Job) -> None:
     given = job.settings["recipe"] | job.settings["check"]
     try:
@@ -42,8 +44,8 @@ def main(job: Job) -> None:
         raise InputError(error.cause + advice(error.cures)) from None
     if "published_mean" in job.settings:
         check_mean(recording, *job.settings["published_mean"])
-    if settings.is_free:  # its fit prints the other choices
-        note = f"In free units it is fitted at step {recording.step:g} ms: see `thin`."
+    if (model := model_for(settings.units)).estimates:  # its fit prints the other choices
+        note = f"In {model.wording.units} it is fitted at step {recording.step:g} ms: see `thin`."
     if note:
         logger.warning("%s", note)
     write_series(recording.values, recording.step, job.output[0], recording.source)

@@ -2,9 +2,10 @@
 cost of reaching each threshold, where a run moves from right to left.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import save_samplers
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     save_samplers(job)

@@ -3,11 +3,12 @@ final posteriors. Below: central 90% intervals and medians by budget, first on l
 and then from 30% of the budget on.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import comparison
 from paper.drawing.style import save
-from paper.job import Job
 from paper.labels import SUMMARY_NAMES
 
 
+@script
 def main(job: Job) -> None:
     save(job, comparison(job, lambda last: SUMMARY_NAMES[last.summaries]))

@@ -1,11 +1,12 @@
 """Weighted marginal posteriors of runs that differ only in their seed."""
 
+from paper.job import Job, script
 from paper.drawing.panels import densities
 from paper.drawing.style import Style, legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job, every_repeat=True)
     figure, (row,) = page(1, 4)

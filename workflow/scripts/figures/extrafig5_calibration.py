@@ -2,12 +2,13 @@
 histograms (top) and nominal coverage (bottom), within the grey bands.
 """
 
+from paper.job import Job, script
 from paper.drawing.coverage import coverage_figure
 from paper.drawing.style import save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits, thetas = read_fitted(job, every_repeat=True), job.table("thetas")
     first = fits[0].last

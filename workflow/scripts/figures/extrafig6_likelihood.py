@@ -2,12 +2,13 @@
 The likelihood takes one step of the scheme per observed value, so coarse steps bias it.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import densities, numbered_styles
 from paper.drawing.style import grid_label, legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits, exact = read_fitted(job), job.table("exact")
     figure, axes = page(len(fits), 4, row_height=1.6)

@@ -4,10 +4,10 @@ refinement after a small and a larger first stage, and for the exact likelihood.
 
 from matplotlib.ticker import LogLocator
 
-from fhnabc.results.posterior import summarise
+from paper.job import Job, script
+from fhnabc.results._statistics import summarise
 from paper.drawing.style import BLACK, BLUE, GREEN, RED, grid_label, legend, page, save
 from paper.fitted import Fitted, read_fitted
-from paper.job import Job
 from paper.labels import SYMBOLS
 
 
@@ -24,6 +24,7 @@ def curves(fit: Fitted, colour: str) -> list[tuple[slice, dict[str, str]]]:
     ]
 
 
+@script
 def main(job: Job) -> None:
     fits, exact = read_fitted(job), job.table("exact")
     steps = sorted({fit.last.obs_step for fit in fits})

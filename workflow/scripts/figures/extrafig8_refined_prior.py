@@ -2,9 +2,10 @@
 posteriors would give flat rank histograms (top) and nominal coverage (bottom).
 """
 
+from paper.job import Job, script
 from paper.drawing.coverage import save_refined_coverage
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     save_refined_coverage(job, "with θ from the prior")

@@ -2,10 +2,11 @@
 A bias from the simulation step would tilt the rank histograms (top).
 """
 
+from paper.job import Job, script
 from paper.drawing.coverage import save_refined_coverage
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     theta = ", ".join(f"{value:g}" for value in job.settings["theta"])
     save_refined_coverage(job, f"made at step {job.settings['step']:g} with θ = ({theta})")

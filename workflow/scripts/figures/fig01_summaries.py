@@ -3,11 +3,12 @@ simulated paths of V, of which the first two share θ. (d) and (e): each path's 
 spectral density.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import summary_axes
 from paper.drawing.style import BLACK, GREEN, RED, legend, mosaic, save
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     paths, summaries = job.table("paths"), job.table("summaries")
     figure, axes = mosaic("11;22;33;DS;DS", height=5.2)

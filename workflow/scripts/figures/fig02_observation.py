@@ -2,10 +2,11 @@
 shorter one ends. Bottom: its shortest and coarsest version.
 """
 
+from paper.job import Job, script
 from paper.drawing.style import BLACK, grid_label, legend, nth_style, page, save
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     figure, axes = page(2, 1, row_height=1.6)
     for ax, name, marker in zip(axes.flat, ("finest", "coarsest"), ("", "."), strict=True):

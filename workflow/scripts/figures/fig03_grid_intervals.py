@@ -3,13 +3,14 @@ step, and (i) to (p) the duration. In each half, the first row shows the start o
 scales, and the second goes on from 30% of the budget.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import intervals
 from paper.drawing.panels import numbered_styles
 from paper.drawing.style import grid_label, page, row_legend, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, axes = page(4, 4, row_height=1.85)

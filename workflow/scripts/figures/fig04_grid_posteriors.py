@@ -2,12 +2,13 @@
 beyond the range shown.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import densities, numbered_styles, prior_lines
 from paper.drawing.style import grid_label, legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, (row,) = page(1, 4)

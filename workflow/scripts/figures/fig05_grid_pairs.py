@@ -2,12 +2,13 @@
 proportion to its weight.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import numbered_styles, pairs
 from paper.drawing.style import grid_label, legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, axes = page(2, 3, row_height=2)

@@ -2,13 +2,14 @@
 (dashed) and late (solid), after like numbers of simulations.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import densities, prior_lines, with_cost
 from paper.drawing.style import BLACK, RED, Style, legend, page, save
 from paper.fitted import at_like_budgets, read_fitted
-from paper.job import Job
 from paper.labels import SUMMARY_NAMES
 
 
+@script
 def main(job: Job) -> None:
     whole, posteriors, styles = read_fitted(job), [], []
     for budget, dashes in ((job.settings["early"], "--"), (whole[0].last.budget, "-")):

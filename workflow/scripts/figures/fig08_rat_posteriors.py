@@ -2,13 +2,14 @@
 reaches far beyond the range shown.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import densities, prior_lines
 from paper.drawing.style import legend, page, recording_styles, save
 from paper.fitted import read_fitted
-from paper.job import Job
 from paper.labels import stand_in_note
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, (row,) = page(1, 4, row_height=2 + len(fits) / 20)

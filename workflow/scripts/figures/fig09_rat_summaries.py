@@ -5,13 +5,14 @@ paths from posterior draws, chosen by weight.
 
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc.runtime.storage import read_parquet
 from paper.drawing.panels import summary_axes
 from paper.drawing.style import BLACK, GREY, RED, legend, page, recording_label, save
-from paper.job import Job
 from paper.labels import stand_in_note
 
 
+@script
 def main(job: Job) -> None:
     recordings, tables = job.settings["recordings"], list(map(read_parquet, job.input.summaries))
     height = 1.4 + 0.8 / len(recordings)

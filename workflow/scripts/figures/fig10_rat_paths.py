@@ -6,8 +6,8 @@ path has the median variance of 101. Each snippet is the window with the most sp
 
 import pandas as pd
 
+from paper.job import Job, script
 from paper.drawing.style import BLACK, BLUE, GREY, legend, mosaic, recording_label, save
-from paper.job import Job
 from paper.labels import stand_in_note
 
 
@@ -19,8 +19,9 @@ def highest_spike(time: pd.Series, voltage: pd.Series) -> tuple[pd.Series, pd.Se
     return time.iloc[window] - time[peak], voltage.iloc[window]
 
 
+@script
 def main(job: Job) -> None:
-    paths, (recording,) = job.table("paths"), job.settings["recordings"]
+    paths, recording = job.table("paths"), job.settings["recordings"][0]
     figure, axes = mosaic("DD;MM;dm", height=5.4)
     axes["D"].plot(paths.observed_time, paths.observed, color=BLACK, linewidth=0.8, label="data")
     label = "typical path at the posterior mean"

@@ -2,12 +2,13 @@
 along each repeated run.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import simulations_axis
 from paper.drawing.style import legend, nth_style, page, save
-from paper.job import Job
 from paper.labels import SUMMARY_NAMES, machine_note, timed_label
 
 
+@script
 def main(job: Job) -> None:
     history = job.table("history")
     figure, ((left, right),) = page(1, 2, row_height=2.4)

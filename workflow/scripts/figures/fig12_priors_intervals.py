@@ -2,12 +2,13 @@
 logarithmic scales, and the bottom row goes on from there.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import intervals
 from paper.drawing.style import PRIOR_STYLES, legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, axes = page(2, 4)

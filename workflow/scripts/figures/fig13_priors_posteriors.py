@@ -4,14 +4,15 @@ posteriors that they lead to (bottom).
 
 import numpy as np
 
-from fhnabc.sampler.priors import prior_from
+from paper.job import Job, script
+from fhnabc.priors import prior_from
 from paper.drawing.panels import TRUTH, densities, prior_lines
 from paper.drawing.style import PRIOR_STYLES, legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 from paper.labels import SYMBOLS
 
 
+@script
 def main(job: Job) -> None:
     fits, truth, priors = read_fitted(job), job.settings["truth"], job.settings["priors"]
     figure, (top, bottom) = page(2, 4)

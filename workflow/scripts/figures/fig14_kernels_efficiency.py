@@ -2,14 +2,15 @@
 iteration's acceptance rate and effective sample size. A run moves from right to left.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import costs
 from paper.drawing.panels import numbered_styles
 from paper.drawing.style import legend, page, save
 from paper.fitted import histories, read_fitted
-from paper.job import Job
 from paper.labels import machine_note
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, (row,) = page(1, 4, row_height=1.9)

@@ -2,13 +2,14 @@
 logarithmic scales, and the bottom row goes on from there.
 """
 
+from paper.job import Job, script
 from paper.drawing.budgets import intervals
 from paper.drawing.panels import numbered_styles
 from paper.drawing.style import legend, page, save
 from paper.fitted import read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     figure, axes = page(2, 4)

@@ -2,12 +2,13 @@
 like numbers of simulations.
 """
 
+from paper.job import Job, script
 from paper.drawing.panels import densities, prior_lines, with_cost
 from paper.drawing.style import BLACK, RED, Style, page, row_legend, save
 from paper.fitted import at_like_budgets, read_fitted
-from paper.job import Job
 
 
+@script
 def main(job: Job) -> None:
     whole = read_fitted(job)
     stages = [at_like_budgets(whole, n) for n in (job.settings["early"], whole[0].last.budget)]

@@ -4,13 +4,14 @@ the k-th recording of each group. A marker's area is in proportion to its weight
 
 import pandas as pd
 
+from paper.job import Job, script
 from paper.drawing.panels import pairs
 from paper.drawing.style import page, recording_styles, row_legend, save
 from paper.fitted import read_fitted
-from paper.job import Job
 from paper.labels import stand_in_note
 
 
+@script
 def main(job: Job) -> None:
     fits = read_fitted(job)
     styles = recording_styles([fit.last for fit in fits])

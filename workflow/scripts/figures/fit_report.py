@@ -3,13 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+from paper.job import Job, logger, script
 from fhnabc import load_run
 from fhnabc.assessment.outcome import outcome_of
 from fhnabc.assessment.report import save_report
-from paper.job import Job, logger
 from paper.labels import stand_in_note
 
 
+@script
 def main(job: Job) -> None:
     run, recording = load_run(Path(job.input.run[0]).parent), job.settings
     description = stand_in_note([recording["stand_in"]]) or run.source.description

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from fhnabc.model.likelihood import likelihood_posterior
+from paper.job import Job, script
 from fhnabc.runtime.storage import write_parquet
-from paper.job import Job
+from paper.exact_posterior import likelihood_posterior
 from paper.series import read_series
 
 
+@script
 def main(job: Job) -> None:
     posteriors = [
         likelihood_posterior(voltage, step, **job.settings).assign(obs_step=step)

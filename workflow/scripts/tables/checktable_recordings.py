@@ -5,12 +5,13 @@ posterior. This table is not in the paper.
 import numpy as np
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc.assessment.outcome import number
-from paper.job import Job
 from paper.labels import stand_in_note
 from paper.tables import save
 
 
+@script
 def main(job: Job) -> None:
     numbers = job.table("checks")
     first = numbers.feature == numbers.feature.iloc[0]

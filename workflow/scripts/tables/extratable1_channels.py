@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.job import Job
 from paper.labels import stand_in_note, statistic_columns
 from paper.tables import means_and_sds, save
 
 
+@script
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
     numbers = runs[["label", "channel", "stand_in", *statistic_columns("mean", "sd"), "threshold"]]

@@ -4,12 +4,13 @@ and the median sampling time over repeated runs.
 
 import pandas as pd
 
+from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.job import Job
 from paper.labels import OUR_PATH_NOTE, machine_note, marked, statistic_columns
 from paper.tables import grid_columns, means_and_sds, save
 
 
+@script
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
     by_row = runs.groupby("observation")

@@ -4,12 +4,13 @@ summaries.
 
 import pandas as pd
 
+from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.job import Job
 from paper.labels import OUR_PATH_NOTE, SUMMARY_NAMES, statistic_columns
 from paper.tables import means_and_sds, save
 
 
+@script
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
     numbers = runs[["summaries", *statistic_columns("mean", "sd"), "simulations"]]

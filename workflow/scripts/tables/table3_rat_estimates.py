@@ -4,14 +4,15 @@ from functools import partial
 
 import pandas as pd
 
+from paper.job import Job, script
 from fhnabc.assessment.outcome import number
-from fhnabc.model.units import UNITS
+from fhnabc.priors import UNITS
 from paper.fitted import last_iterations
-from paper.job import Job
 from paper.labels import SYMBOLS, stand_in_note, statistic_columns
 from paper.tables import save
 
 
+@script
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
     free = [name for name in UNITS if f"{name}_mean" in runs]

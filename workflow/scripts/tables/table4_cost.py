@@ -4,11 +4,12 @@ sampler does.
 
 import pandas as pd
 
-from paper.job import Job
+from paper.job import Job, script
 from paper.labels import SUMMARY_NAMES, machine_note, marked
 from paper.tables import grid_columns, save
 
 
+@script
 def main(job: Job) -> None:
     numbers = job.table("timings")
     shown = grid_columns(numbers) | {

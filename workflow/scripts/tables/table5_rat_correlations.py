@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.job import Job
 from paper.labels import PAIRS, SYMBOLS, stand_in_note
 from paper.tables import save
 
 
+@script
 def main(job: Job) -> None:
     columns = {f"{a}_{b}_correlation": f"{SYMBOLS[a]}, {SYMBOLS[b]}" for a, b in PAIRS}
     runs = last_iterations(job.table("history"))

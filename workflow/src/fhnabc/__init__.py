@@ -1,33 +1,38 @@
-"""Fit the stochastic FitzHugh-Nagumo model by SMC-ABC."""
+"""Fit the stochastic FitzHugh-Nagumo model, or a model of your own, by SMC-ABC.
+
+The paper's Algorithm 1 is in sampler/smc.py, and its Algorithm 2 is in model/splitting.py.
+The public names are those of `__all__`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._version import __version__ as __version__
 from .old_names import MOVED, install
 
 if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .fitting import fit as fit
-    from .model.likelihood import log_likelihood as log_likelihood
+    from .model._custom import Model as Model
+    from .model._likelihood import log_likelihood as log_likelihood
     from .model.splitting import simulate as simulate
     from .recordings.reading import read_recording as read_recording
-    from .results.run import Run as Run
-    from .results.run import load_run as load_run
+    from .run import Run as Run
+    from .run import load_run as load_run
     from .summaries.canonical import canonical_summaries as canonical_summaries
     from .summaries.density import invariant_density as invariant_density
     from .summaries.spectrum import spectral_density as spectral_density
 
-__version__ = "0.1.0"
-
 # Imported on first use, so that the command line can limit BLAS's threads before NumPy loads.
 _MODULES = {
     "InputError": "errors",
-    "Run": "results.run",
+    "Model": "model._custom",
+    "Run": "run",
     "canonical_summaries": "summaries.canonical",
     "fit": "fitting",
     "invariant_density": "summaries.density",
-    "load_run": "results.run",
-    "log_likelihood": "model.likelihood",
+    "load_run": "run",
+    "log_likelihood": "model._likelihood",
     "read_recording": "recordings.reading",
     "simulate": "model.splitting",
     "spectral_density": "summaries.spectrum",

@@ -9,7 +9,21 @@ _MOST_TRIALS = 12
 
 
 class InputError(ValueError):
-    """Bad data or settings. The message names the cause and the cure."""
+    """Bad data or settings. The message names the cause and the cure.
+
+    Attributes
+    ----------
+    cures : dict
+        The keywords with which the call would succeed, where there are any. None drops a keyword.
+
+    Examples
+    --------
+    >>> try:
+    ...     fhnabc.fit(9 + fhnabc.simulate((0.1, 1.5, 0.8, 0.3), duration=20))
+    ... except fhnabc.InputError as error:
+    ...     print(error.cures)
+    {'center': True}
+    """
 
     def __init__(self, *cause: object, **cures: Any) -> None:
         super().__init__(*cause)
@@ -29,7 +43,7 @@ class SamplerStopped(RuntimeError):
 
 
 def with_all_cures(attempt: Callable[[Cures], Result], opening: str = "") -> Result:
-    """The result of `attempt({})`, or one refusal for all that is wrong.
+    """Return the result of `attempt({})`, or raise one refusal for all that is wrong.
 
     Each cure is tried, to find the next fault. So the cures of the refusal are known to end it.
     """

@@ -7,13 +7,15 @@ from numbers import Real
 from typing import Any, cast
 
 from .errors import InputError
-from .model.units import UNITS
-from .sampler.prior_files import is_prior_file, read_prior
-from .sampler.priors import describe_prior, prior_from
-from .sampler.proposals import PROPOSALS
-from .summaries import SUMMARIES
+from .old_names import _retired_attribute
+from .priors import describe_prior, is_prior_file, prior_from, read_prior
 
-CHOICES = {"kernel": PROPOSALS, "summaries": tuple(SUMMARIES), "units": ("model", "free")}
+PROPOSALS = ("standard", "olcm", "log", "sis", "hybrid", "fullcondopt")
+CHOICES = {
+    "kernel": PROPOSALS,
+    "summaries": ("structure", "canonical", "wasserstein", "acf", "structure_acf", "spikes"),
+    "units": ("model", "free"),
+}
 _WHOLE_RANGES = {
     "budget": (1, 10**15),
     "particles": (20, 100_000),
@@ -53,7 +55,7 @@ class Settings:
     obs_step: float = 0.02
     sim_step: float = 0.02
     center: bool = False
-    prior: str | Mapping[str, Any] = "uniform"
+    prior: str | Mapping[str, Any] = "uniform"  # empty for a model that has its own
     kernel: str = "standard"
     summaries: str = "structure"
     budget: int = 1_000_000
@@ -67,6 +69,8 @@ class Settings:
     burn_in: float = 0
     refine: bool = False
     least_bandwidth: float = 0
+
+    is_free, span = _retired_attribute("is_free"), _retired_attribute("span")
 
     def __post_init__(self) -> None:
         for name, limits in _WHOLE_RANGES.items():
@@ -94,17 +98,8 @@ class Settings:
                 f"Set `sim_step` to {fitting_step}.",
                 sim_step=fitting_step,
             )
-        prior_from(self.prior)
-        if not self.is_free and (ranged := [k for k in describe_prior(self.prior) if k in UNITS]):
-            raise InputError(
-                f"The prior has a range for {ranged[0]}, which the paper's units fix. "
-                "Set `units` to free.",
-                units="free",
-            )
-
-    @property
-    def is_free(self) -> bool:
-        return self.units == "free"
+        if self.prior != {}:
+            prior_from(self.prior)
 
     @property
     def burnt_values(self) -> int:
@@ -119,17 +114,13 @@ class Settings:
         """The cap on overshoot. It leaves a tiny budget room for its first iteration."""
         return int(self.max_overshoot * max(self.budget, 100 * self.particles / self.percentile))
 
-    def span(self, length: int) -> float:
-        """The width of the spectrum's smoother, for a series of that many values."""
-        step = Settings.obs_step if self.is_free else self.obs_step  # free units count in samples
-        return self.span_factor * (length - 1) * step
-
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"prior": describe_prior(self.prior), "center": bool(self.center)}
+        prior = describe_prior(self.prior) if self.prior else {}
+        return asdict(self) | {"prior": prior, "center": bool(self.center)}
 
 
 def as_given(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Without those that are None, and with a prior's file read."""
+    """Return the settings that are not None, with a prior's file read."""
     chosen = {name: value for name, value in given.items() if value is not None}
     if is_prior_file(chosen.get("prior")):
         chosen["prior"] = read_prior(chosen["prior"])

@@ -1,20 +1,15 @@
 """Reasons to read a posterior with care, even where its paths look like the data."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..model.units import parameters_in
-from ..results.posterior import quantiles
+from ..results._record import Record
+from ..results._statistics import quantiles
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
-from ..sampler.free_prior import prior_of
 from ..settings import dividing_step
-
-if TYPE_CHECKING:
-    from ..results.run import Run
 
 _INTERVAL = [0.05, 0.5, 0.95]
 _MOVED = 0.1  # of an interval's width, by either end or by the median
@@ -28,27 +23,23 @@ def in_words(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def prior_draws(run: "Run", count: int) -> pd.DataFrame:
-    thetas = prior_of(run.settings).draw(proposal_keys(np.uint64(0), 0, count)).thetas
-    return pd.DataFrame(thetas, columns=parameters_in(run.particles)).assign(weight=1 / count)
+def prior_draws(run: Record, count: int) -> pd.DataFrame:
+    thetas = run.model.prior_for(run.settings).draw(proposal_keys(np.uint64(0), 0, count)).thetas
+    return pd.DataFrame(thetas, columns=run.parameters).assign(weight=1 / count)
 
 
-def _interval(run: "Run", particles: pd.DataFrame) -> Array:
-    """On the scale of the prior, which in free units is the logarithm's."""
+def _interval(run: Record, particles: pd.DataFrame) -> Array:
+    """Return the 90% interval and the median, on the scale on which the model is shown."""
     ends = quantiles(particles, _INTERVAL)
-    return np.log(ends) if run.settings.is_free else ends
+    return np.log(ends) if run.model.logarithmic else ends
 
 
-def _named(run: "Run", chosen: Array) -> list[str]:
-    return [
-        name
-        for name, is_chosen in zip(parameters_in(run.particles), chosen, strict=True)
-        if is_chosen
-    ]
+def _named(run: Record, chosen: Array) -> list[str]:
+    return [name for name, is_chosen in zip(run.parameters, chosen, strict=True) if is_chosen]
 
 
-def still_moving(run: "Run") -> str:
-    """Compares the posterior with the one that half the simulations, or fewer, had given."""
+def still_moving(run: Record) -> str:
+    """Compare the posterior with the one that half the simulations, or fewer, had given."""
     if run.refinement and run.is_refined:
         return "" if run.refinement.settled else f"The refinement is still moving. {_GO_ON}"
     run = run.unrefined
@@ -66,7 +57,7 @@ def still_moving(run: "Run") -> str:
     return f"The posterior is still moving: {moved}. {_GO_ON}"
 
 
-def barely_narrowed(run: "Run") -> str:
+def barely_narrowed(run: Record) -> str:
     posterior, prior = (
         _interval(run, table) for table in (run.posterior, prior_draws(run, 10_000))
     )
@@ -74,17 +65,18 @@ def barely_narrowed(run: "Run") -> str:
     names = _named(run, overlap > _BARELY_NARROWED * (prior[2] - prior[0]))
     if not names:
         return ""
-    ridge = " A longer time_scale can offset a lower epsilon and a higher gamma, beta and sigma."
+    reasons = [reason for name, reason in run.model.wording.if_wide.items() if name in names]
     return (
         f"The data barely narrow the prior of {in_words(names)}, so "
         f"{'its interval mostly repeats' if len(names) == 1 else 'their intervals mostly repeat'} "
-        f"the prior.{ridge if 'time_scale' in names else ''}"
+        f"{' '.join(['the prior.', *reasons])}"
     )
 
 
-def coarse_step(run: "Run") -> str:
+def coarse_step(run: Record) -> str:
     posterior, settings = run.posterior, run.settings
-    rise = posterior["epsilon"] * posterior.get("time_scale", 1)  # in ms
+    if (rise := run.model.rise_times(posterior)) is None:
+        return ""
     typical = np.quantile(rise, 0.5, weights=posterior["weight"], method="inverted_cdf")
     if (ratio := settings.sim_step / typical) <= _COARSE_STEP:
         return ""
@@ -96,7 +88,7 @@ def coarse_step(run: "Run") -> str:
     )
 
 
-def narrow_spikes(run: "Run", width: float) -> str:
+def narrow_spikes(run: Record, width: float) -> str:
     """The spikes' level comes from the highest value, so one bad sample can set it."""
     if not width < _NARROWEST_SPIKE * run.step:
         return ""

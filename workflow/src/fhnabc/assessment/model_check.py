@@ -1,16 +1,14 @@
 """The model check: features of the data beside those of paths from the posterior."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
+from ..results._record import Record
 from ..runtime.arrays import Array
-from ..summaries.spikes import SpikeRule, spike_features, spike_rule
+from ..summaries._spikes import SpikeRule, spike_features, spike_rule
 from .predictive import frame_of, posterior_paths
-
-if TYPE_CHECKING:
-    from ..results.run import Run
 
 # Each feature, and its dimension.
 FEATURES = {
@@ -23,7 +21,7 @@ FEATURES = {
     "roughness": "",
     "drift": "",
 }
-# Beyond these the method's assumptions fail: upward spikes, some dynamics, and a steady state.
+# Beyond these the paper's assumptions fail: upward spikes, some dynamics, and a steady state.
 # The model can mimic such data in a corner of a wide prior, so the paths alone would not tell.
 LIMITS = {"skewness": (-1, np.inf), "roughness": (0, 1.35), "drift": (0, 4)}
 PATHS = 2000
@@ -69,7 +67,7 @@ def compare(observed: float, simulated: Array) -> list[float]:
     return [observed, *np.quantile(simulated, [0.05, 0.5, 0.95]), p]
 
 
-def _table(run: "Run", paths: int, seed: int) -> pd.DataFrame:
+def _table(run: Record, paths: int, seed: int) -> pd.DataFrame:
     values, frame = run.required_series(), frame_of(run)
     rule = spike_rule(series := frame.standardised(values))
     observed = features_of(series[np.newaxis].astype(np.float32), rule)[0]
@@ -84,13 +82,14 @@ def _table(run: "Run", paths: int, seed: int) -> pd.DataFrame:
     return pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
 
 
-def beyond_limits(table: pd.DataFrame) -> list[str]:
+def beyond_limits(table: pd.DataFrame, assumed: Iterable[str] = LIMITS) -> list[str]:
     observed = table["observed"]
-    return [name for name, (low, high) in LIMITS.items() if not low <= observed[name] <= high]
+    return [name for name in assumed if not LIMITS[name][0] <= observed[name] <= LIMITS[name][1]]
 
 
-def model_check(run: "Run", seed: int = 1) -> pd.DataFrame:
+def model_check(run: Record, seed: int = 1) -> pd.DataFrame:
     table = _table(run, PATHS, seed)
     if table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # too close to call with so few paths
         table = _table(run, 5 * PATHS, seed)
-    return table.assign(fits=~((table["p"] <= MISFIT) | table.index.isin(beyond_limits(table))))
+    beyond = table.index.isin(beyond_limits(table, run.model.assumes))
+    return table.assign(fits=~((table["p"] <= MISFIT) | beyond))

@@ -2,16 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ..results._record import Record
 from .cautions import barely_narrowed, coarse_step, in_words, narrow_spikes, still_moving
 from .model_check import FEATURES, LIMITS, MISFIT, beyond_limits, model_check
-
-if TYPE_CHECKING:
-    from ..results.run import Run
 
 # What it means that the data's value is below the paths', and above them.
 _MEANINGS = {
@@ -38,25 +35,30 @@ def number(value: float, digits: int = 3) -> str:
     return f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}" if np.isfinite(value) else "–"
 
 
-def estimates(run: "Run") -> pd.DataFrame:
+def estimates(run: Record) -> pd.DataFrame:
     """Medians and 90% intervals as text, with enough digits to tell the ends apart."""
 
     def written(row: pd.Series) -> pd.Series:
-        sharpness = row["q95"] / max(row["q95"] - row["q05"], 1e-9 * row["q95"])
+        size = row.abs().max()
+        sharpness = size / max(row["q95"] - row["q05"], 1e-9 * size)
         return row.map(lambda value: number(value, max(3, 2 + math.ceil(math.log10(sharpness)))))
 
     return run.summary()[["median", "q05", "q95"]].apply(written, axis=1)
 
 
-def unit_of(run: "Run", name: str) -> str:
-    """Of a feature or a parameter."""
-    if name in ("gain", "noise"):
-        return run.source.unit if abs(run.source.scale) == 1 else "after scaling"
-    dimension = "time" if name == "time_scale" else FEATURES.get(name, "")
-    return {"": "", "time": "ms", "voltage": run.source.unit}[dimension]
+def unit_of(run: Record, name: str) -> str:
+    """Return the unit of a parameter or a feature."""
+    wording = run.model.wording
+    if name in run.parameters:
+        dimension = wording.dimensions.get(name, "")
+        if dimension == "voltage" and abs(run.source.scale) != 1:
+            return "after scaling"
+    else:
+        dimension = FEATURES.get(name, "")
+    return {"": "", "time": wording.time_unit, "voltage": run.source.unit}[dimension]
 
 
-def with_unit(run: "Run", name: str) -> str:
+def with_unit(run: Record, name: str) -> str:
     return f"{name} ({unit})" if (unit := unit_of(run, name)) else name
 
 
@@ -65,7 +67,7 @@ def broken_limit(name: str, row: pd.Series) -> float | None:
     return None if row["fits"] or row["p"] <= MISFIT else LIMITS[name][int(row["observed"] > 0)]
 
 
-def _misfit(run: "Run", name: str, row: pd.Series) -> str:
+def _misfit(run: Record, name: str, row: pd.Series) -> str:
     if (limit := broken_limit(name, row)) is not None:
         return (
             f"{_BROKEN_ASSUMPTIONS[name]}: its {name} is {number(row['observed'])}, and the "
@@ -80,7 +82,7 @@ def _misfit(run: "Run", name: str, row: pd.Series) -> str:
     )
 
 
-def near_misses(run: "Run", table: pd.DataFrame) -> list[str]:
+def near_misses(run: Record, table: pd.DataFrame) -> list[str]:
     near = table[table["fits"] & (table["p"] < _NEAR_MISS)].iterrows()
     found = [f"{_misfit(run, str(name), row)} That may yet be chance." for name, row in near]
     outside = [str(name) for name in table.index[table["p"] < _OUTSIDE]]
@@ -89,8 +91,8 @@ def near_misses(run: "Run", table: pd.DataFrame) -> list[str]:
     return found
 
 
-def _advice(run: "Run", table: pd.DataFrame) -> list[str]:
-    beyond, drift = beyond_limits(table), table.loc["drift"]
+def _advice(run: Record, table: pd.DataFrame) -> list[str]:
+    beyond, drift = beyond_limits(table, run.model.assumes), table.loc["drift"]
     drifts = "drift" in beyond or (not drift["fits"] and drift["observed"] > drift["median"])
     advice = {
         "The model assumes a constant input. Choose a stretch with no step or drift, with `start` "
@@ -101,10 +103,9 @@ def _advice(run: "Run", table: pd.DataFrame) -> list[str]:
             "skewness" in beyond and not drifts
         ),
         "White noise leaves no dynamics to fit. Check the `channel`.": "roughness" in beyond,
-        "The paper's units fix the height and duration of a spike. To estimate them, fit again "
-        "with `units` free and no `scale`.": not run.settings.is_free,
+        run.model.wording.if_misfit: True,
     }
-    return [sentence for sentence, applies in advice.items() if applies]
+    return [sentence for sentence, applies in advice.items() if sentence and applies]
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +143,7 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
     return f"Model check: {verdict}{spikes}"
 
 
-def outcome_of(run: "Run") -> Outcome:
+def outcome_of(run: Record) -> Outcome:
     table, moving = model_check(run), still_moving(run)
     misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
     findings = misfits + near_misses(run, table) + (_advice(run, table) if misfits else [])

@@ -1,24 +1,22 @@
 """A run in one picture: fit.png."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from ..model.units import parameters_in
+from ..results._record import Record
 from . import panels
 from .cautions import prior_draws
 from .outcome import Outcome
 from .plots import new_figure, styled
 
-if TYPE_CHECKING:
-    from ..results.run import Run
-
 PRIOR_DRAWS = 50_000
 
 
-def overview(run: "Run", outcome: Outcome) -> Figure:
+def overview(run: Record, outcome: Outcome) -> Figure:
     table = outcome.table
-    names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
+    names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
     with styled():
         figure = new_figure(13, 8, layout=None)  # fixed margins take half the time
 
@@ -30,7 +28,8 @@ def overview(run: "Run", outcome: Outcome) -> Figure:
         width = table.at["spike width", "observed"]
         panels.highest_peaks(axes(1, 1, 0.66, 0.99, 0.66, 0.91), run, width)
         panels.check(axes(1, 1, 0.71, 0.99, 0.3, 0.56), run, table)
-        for ax, name in zip(axes(1, len(names), 0.03, 0.98, 0.065, 0.18), names, strict=True):
+        row = axes(1, len(names), 0.03, 0.98, 0.065, 0.18)
+        for ax, name in zip(np.atleast_1d(row), names, strict=True):
             panels.marginal(ax, run, name, prior)
     caption = "Posteriors (blue), with their medians and 90% intervals, over the priors (grey)"
     if run.is_refined:

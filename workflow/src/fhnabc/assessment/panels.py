@@ -1,39 +1,46 @@
 """The panels of a run's pictures. Each draws on the axes that it is given."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ..results.posterior import quantiles
+from ..results._record import Record
+from ..results._statistics import quantiles
 from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
 from ..summaries.spectrum import estimate_spectrum, padded_length
-from ..summaries.target import least_bandwidth
 from .outcome import broken_limit, estimates, number, with_unit
 from .plots import BLUE, GREY, draw_trace, value_label
 from .predictive import frame_of, posterior_paths, predicted, recorded
-
-if TYPE_CHECKING:
-    from ..results.run import Run
 
 BLACK, RED, ORANGE = "#000000", "#D55E00", "#E69F00"
 SYMBOLS = {"epsilon": "ε", "gamma": "γ", "beta": "β", "sigma": "σ"}
 _BINS, _SPIKES_SHOWN, _PATHS_IN_A_BAND, _MOST_FREQUENCIES = 30, 20, 100, 400
 
 
-def _values(run: "Run") -> str:
+def _values(run: Record) -> str:
     return value_label(run.source.channel, run.source.unit)
 
 
-def _parameter_axis(ax: Axes, which: str, run: "Run", name: str, ends: Sequence[float]) -> None:
-    """The axis "x" or "y": logarithmic in free units, with plain numbers."""
-    axis, decades = getattr(ax, f"{which}axis"), np.log10(ends[1] / max(ends[0], 1e-300))
-    ax.set(**{f"{which}scale": "log" if run.settings.is_free else "linear", f"{which}lim": ends})
-    if run.settings.is_free and decades > 0.7:
+def _in_time(run: Record, label: str) -> str:
+    return f"{label} ({unit})" if (unit := run.model.wording.time_unit) else label
+
+
+def _with_margin(low: float, high: float, margin: float) -> list[float]:
+    """Widen a range on a linear axis, but not into values of a sign that it does not have."""
+    least = 0 if low >= 0 else -np.inf
+    return [max(least, low - margin * (high - low)), high + margin * (high - low)]
+
+
+def _parameter_axis(ax: Axes, which: str, run: Record, name: str, ends: Sequence[float]) -> None:
+    """Set up the axis "x" or "y", with plain numbers even where it is logarithmic."""
+    axis, is_log = getattr(ax, f"{which}axis"), run.model.logarithmic
+    ax.set(**{f"{which}scale": "log" if is_log else "linear", f"{which}lim": ends})
+    if is_log and (decades := np.log10(ends[1] / ends[0])) > 0.7:
         axis.set_major_locator(LogLocator(subs=(1,) if decades > 1.8 else (1, 3), numticks=5))
     else:
         axis.set_major_locator(MaxNLocator(3))
@@ -42,16 +49,16 @@ def _parameter_axis(ax: Axes, which: str, run: "Run", name: str, ends: Sequence[
     axis.set_label_text(SYMBOLS.get(name) or with_unit(run, name), parse_math=False)
 
 
-def _ends(run: "Run", tables: Sequence[pd.DataFrame], name: str, margin: float) -> list[float]:
+def _ends(run: Record, tables: Sequence[pd.DataFrame], name: str, margin: float) -> list[float]:
     """A range that holds nearly all the weight of each table."""
     ends = np.concatenate([quantiles(table[[name, "weight"]], [0.001, 0.999]) for table in tables])
-    low, high = ends.min(), ends.max() * (1 + 1e-6)
-    if run.settings.is_free:
+    low, high = ends.min(), ends.max() + 1e-6 * abs(ends.max())
+    if run.model.logarithmic:
         return [low / (high / low) ** margin, high * (high / low) ** margin]
-    return [max(0, low - margin * (high - low)), high + margin * (high - low)]
+    return _with_margin(low, high, margin)
 
 
-def traces(axes: Sequence[Axes], run: "Run") -> None:
+def traces(axes: Sequence[Axes], run: Record) -> None:
     """The data on the first axes, and on each other one a posterior path, drawn at random."""
     series = run.required_series() / run.source.scale
     times = run.source.start + run.step * np.arange(len(series))
@@ -60,12 +67,12 @@ def traces(axes: Sequence[Axes], run: "Run") -> None:
         ax.sharey(axes[0])
         draw_trace(ax, times, path, BLUE, f"Simulated from the posterior, draw {k + 1}")
     for ax in axes:
-        ax.set_xlabel("time (ms)" if ax is axes[-1] else "")
+        ax.set_xlabel(_in_time(run, "time") if ax is axes[-1] else "")
         ax.tick_params(labelbottom=ax is axes[-1])
     axes[len(axes) // 2].set_ylabel(_values(run), parse_math=False)
 
 
-def highest_peaks(ax: Axes, run: "Run", width: float) -> None:
+def highest_peaks(ax: Axes, run: Record, width: float) -> None:
     """The data and some paths around their highest value. `width` is a spike's, in ms, or NaN."""
     series = frame_of(run).standardised(run.required_series())
     reach = max(10, round(4 * width / run.step)) if np.isfinite(width) else len(series) // 40
@@ -80,28 +87,28 @@ def highest_peaks(ax: Axes, run: "Run", width: float) -> None:
             draw(path, color=BLUE, alpha=0.3, linewidth=0.7)
     ax.lines[0].set_label("simulated")
     draw(series, color=BLACK, label="data")
-    ax.set_xlabel("time from the highest peak (ms)")
+    ax.set_xlabel(_in_time(run, "time from the highest peak"))
     ax.set_ylabel(_values(run), parse_math=False)
     ax.legend(frameon=False, fontsize="small")
 
 
-def _posteriors(run: "Run") -> list[pd.DataFrame]:
+def _posteriors(run: Record) -> list[pd.DataFrame]:
     return [run.posterior, run.unrefined.posterior] if run.is_refined else [run.posterior]
 
 
-def _histogram(run: "Run", table: pd.DataFrame, name: str, ends: Sequence[float]) -> Any:
+def _histogram(run: Record, table: pd.DataFrame, name: str, ends: Sequence[float]) -> Any:
     """Heights and edges. The heights are densities on the axis's scale."""
-    edges = (np.geomspace if run.settings.is_free else np.linspace)(ends[0], ends[1], _BINS + 1)
-    widths = np.diff(np.log(edges) if run.settings.is_free else edges)
+    edges = (np.geomspace if run.model.logarithmic else np.linspace)(ends[0], ends[1], _BINS + 1)
+    widths = np.diff(np.log(edges) if run.model.logarithmic else edges)
     return np.histogram(table[name], edges, weights=table["weight"])[0] / widths, edges
 
 
-def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
+def marginal(ax: Axes, run: Record, name: str, prior: pd.DataFrame) -> None:
     """Weighted histograms of the posterior, of any unrefined one, and of the prior.
 
     The prior is cut off where it would leave a posterior no room.
     """
-    if run.settings.is_free and not run.is_refined:
+    if run.model.logarithmic and not run.is_refined:
         ends = _ends(run, [run.posterior, prior], name, 0.03)
     else:
         ends = _ends(run, _posteriors(run), name, 0.05 if run.is_refined else 0.3)
@@ -117,10 +124,11 @@ def marginal(ax: Axes, run: "Run", name: str, prior: pd.DataFrame) -> None:
     ax.set_yticks([])
     ax.spines["left"].set_visible(False)
     median, low, high = estimates(run).loc[name]
-    ax.set_title(f"{SYMBOLS.get(name, name)}: {median}\n{low} to {high}", fontsize="medium")
+    title = f"{SYMBOLS.get(name, name)}: {median}\n{low} to {high}"
+    ax.set_title(title, fontsize="medium", parse_math=False)
 
 
-def pair(ax: Axes, run: "Run", across: str, up: str) -> None:
+def pair(ax: Axes, run: Record, across: str, up: str) -> None:
     for table, colour in reversed(list(zip(_posteriors(run), (BLUE, ORANGE), strict=False))):
         areas = 100 * np.sqrt(len(table)) * table["weight"]
         ax.scatter(table[across], table[up], areas, colour, alpha=0.4, linewidths=0)
@@ -128,7 +136,7 @@ def pair(ax: Axes, run: "Run", across: str, up: str) -> None:
         _parameter_axis(ax, which, run, name, _ends(run, _posteriors(run), name, 0.05))
 
 
-def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
+def convergence(ax: Axes, run: Record, name: str, history: Array) -> None:
     """`history` has the parameter's 5%, 50% and 95% quantiles in each iteration with particles."""
     spent = run.iterations["simulations"].to_numpy()[: len(history)] / 1000
     low, median, high = history.T
@@ -136,26 +144,27 @@ def convergence(ax: Axes, run: "Run", name: str, history: Array) -> None:
     ax.plot(spent, median, ".-", color=BLUE)
     if run.is_refined:
         ax.axvline(spent[len(run.unrefined.iterations) - 1], color=ORANGE)
-    margin = 0.05 * (high.max() - low.min()) * (not run.settings.is_free)
-    _parameter_axis(ax, "y", run, name, [max(0, low.min() - margin), high.max() + margin])
+    ends = _with_margin(low.min(), high.max(), 0 if run.model.logarithmic else 0.05)
+    _parameter_axis(ax, "y", run, name, ends)
     ax.set(xlabel="simulations (thousands)", xlim=(0, None))
 
 
-def thresholds(ax: Axes, run: "Run") -> None:
+def thresholds(ax: Axes, run: Record) -> None:
     """Without the refinement's, which are of another distance."""
     iterations = run.unrefined.iterations
     ax.plot(iterations["simulations"] / 1000, iterations["threshold"], ".-", color=BLUE)
     ax.set(xlabel="simulations (thousands)", ylabel="threshold", xlim=(0, None), ylim=(0, None))
 
 
-def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:
+def summaries(density_axes: Axes, spectrum_axes: Axes, run: Record) -> None:
     """The data's density and spectrum, in the band that holds 90% of the paths'."""
     frame, settings = frame_of(run), run.settings
     series = frame.standardised(run.required_series())
-    span, length = settings.span(len(series)), padded_length(len(series))
-    least = least_bandwidth(settings.is_free, settings.least_bandwidth)
+    span, length = run.model.span(len(series), settings), padded_length(len(series))
+    least = run.model.least_bandwidth(settings)
     bins = np.unique(np.geomspace(1, length // 2, _MOST_FREQUENCIES).astype(int))
-    unit, seconds = frame.unit / abs(run.source.scale), run.step / 1000
+    in_ms = run.model.wording.time_unit == "ms"
+    unit, seconds = frame.unit / abs(run.source.scale), run.step / (1000 if in_ms else 1)
 
     def curves(path: Array) -> tuple[Array, Array]:
         power = estimate_spectrum(path.astype(np.float64), span)[bins - 1] * unit**2 * seconds
@@ -175,7 +184,7 @@ def summaries(density_axes: Axes, spectrum_axes: Axes, run: "Run") -> None:
     density_axes.set_ylabel("invariant density")
     density_axes.legend(frameon=False, fontsize="small")
     spectrum_axes.set(
-        xlabel="frequency (Hz)", ylabel="spectral density", xscale="log", yscale="log"
+        xlabel="frequency" + " (Hz)" * in_ms, ylabel="spectral density", xscale="log", yscale="log"
     )
     spectrum_axes.minorticks_off()
 
@@ -196,7 +205,7 @@ def _feature(ax: Axes, y: int, name: str, row: pd.Series) -> None:
     ax.text(4.3, y, text, color=colour, va="center", fontsize="small")
 
 
-def check(ax: Axes, run: "Run", table: pd.DataFrame) -> None:
+def check(ax: Axes, run: Record, table: pd.DataFrame) -> None:
     """Each feature of the data, against the range of 90% of the paths, which are all as long."""
     for y, (name, row) in enumerate(table.iterrows()):
         _feature(ax, y, str(name), row)

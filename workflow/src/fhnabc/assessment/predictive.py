@@ -1,33 +1,30 @@
 """Paths under a run's posterior, from the simulator that the fit used."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..results.posterior import resample
+from ..model._interface import Frame, in_groups, rows_at_a_time
+from ..results._record import Record
+from ..results._statistics import resample
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
-from ..sampler.paths import Frame, fill_paths, in_groups, rows_at_a_time
 from ..settings import whole_number
 
-if TYPE_CHECKING:
-    from ..results.run import Run
 
-
-def frame_of(run: "Run") -> Frame:
-    if run.fitted is None and not (run.settings.center or run.settings.is_free):
+def frame_of(run: Record) -> Frame:
+    if run.fitted is None and not run.settings.center:
         return Frame()
-    return Frame.of(run.required_series(), run.settings)
+    return run.model.frame(run.required_series(), run.settings)
 
 
-def recorded(run: "Run", values: Array) -> Array:
-    """From the frame's units to the recording's."""
+def recorded(run: Record, values: Array) -> Array:
+    """Convert values from the frame's units to the recording's."""
     return frame_of(run).recorded(values) / run.source.scale
 
 
-def posterior_paths(run: "Run", count: int, seed: int) -> Iterator[Array]:
-    """In the frame's units, a few rows at a time. The next group overwrites the last."""
+def posterior_paths(run: Record, count: int, seed: int) -> Iterator[Array]:
+    """Yield paths in the frame's units, a few rows at a time. Each group overwrites the last."""
     count, seed = whole_number("count", count, 1, 10**7), whole_number("seed", seed, 0, 2**128)
     settings, frame, length = run.settings, frame_of(run), run.metadata["data_length"]
     thetas = resample(run.posterior, count, seed)
@@ -36,9 +33,9 @@ def posterior_paths(run: "Run", count: int, seed: int) -> Iterator[Array]:
     buffer = np.empty((min(count, rows_at_a_time(length)), length), np.float32)
     for group in in_groups(count, len(buffer)):
         paths = buffer[: len(keys[group])]
-        fill_paths(paths, thetas[group], keys[group], settings, frame)
+        run.model.fill_paths(paths, thetas[group], keys[group], settings, frame)
         yield paths
 
 
-def predicted(run: "Run", count: int, seed: int) -> Array:
+def predicted(run: Record, count: int, seed: int) -> Array:
     return np.concatenate([recorded(run, paths) for paths in posterior_paths(run, count, seed)])

@@ -5,26 +5,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..model.units import parameters_in
-from ..recordings.free_settings import describe_prior_briefly
-from ..results.posterior import quantiles
+from ..model._interface import prior_in_words
+from ..results._record import Record
+from ..results._statistics import quantiles
 from ..results.report_files import PAGE, PICTURE, may_replace
 from ..runtime.storage import StrPath, write_text
-from . import page, panels
+from . import _templates, panels
 from .cautions import prior_draws
 from .outcome import Outcome, estimates, number, outcome_of, with_unit
 from .overview import PRIOR_DRAWS, overview
 from .plots import png_of, save_figure, styled
-
-if TYPE_CHECKING:
-    from ..results.run import Run
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ def _tile(alt: str, draw: Callable[..., None], *arguments: Any) -> Picture:
     return _picture(alt, ax.figure)
 
 
-def _pairs(run: "Run", names: list[str]) -> Figure:
+def _pairs(run: Record, names: list[str]) -> Figure:
     size = len(names) - 1
     figure = Figure((1.3 * size + 1.5,) * 2)
     margin = 0.8 / figure.get_figwidth()
@@ -60,8 +57,8 @@ def _pairs(run: "Run", names: list[str]) -> Figure:
     return figure
 
 
-def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
-    names, prior = parameters_in(run.particles), prior_draws(run, PRIOR_DRAWS)
+def _pictures(run: Record, outcome: Outcome) -> dict[str, Any]:
+    names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
     iterations = run.particles.groupby("iteration")
     history = np.array([quantiles(rows, [0.05, 0.5, 0.95]) for _, rows in iterations])
     margins = {"left": 0.11, "right": 0.97, "bottom": 0.09, "top": 0.95, "hspace": 0.35}
@@ -78,7 +75,8 @@ def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
         "marginals": [
             _tile(f"The posterior of {n}", panels.marginal, run, n, prior) for n in names
         ],
-        "pairs": _picture("The particles, in each pair of parameters", _pairs(run, names)),
+        "pairs": names[1:]
+        and _picture("The particles, in each pair of parameters", _pairs(run, names)),
         "convergence": [
             _tile(f"The course of {name}", panels.convergence, run, name, history[:, :, k])
             for k, name in enumerate(names)
@@ -87,31 +85,31 @@ def _pictures(run: "Run", outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _python_call(run: "Run") -> str:
-    """The stored values are already cut, thinned and scaled."""
+def _python_call(run: Record) -> str:
+    """Return the call that repeats the run on its stored values, which are cut and scaled."""
     settings = "".join(f"    {key}={value!r},\n" for key, value in run.metadata["settings"].items())
-    return f"fhnabc.fit(\n    run.fitted,\n    thin=1,\n{settings})"
+    return f"fhnabc.fit(\n    run.fitted,\n    model=run.model,\n    thin=1,\n{settings})"
 
 
-def _render(template: str, run: "Run", **content: Any) -> str:
-    loader = jinja2.DictLoader(page.TEMPLATES)
+def _render(template: str, run: Record, **content: Any) -> str:
+    loader = jinja2.DictLoader(_templates.TEMPLATES)
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    filters: dict[str, Any] = {"number": number, "prose": page.prose, "written": estimates}
+    filters: dict[str, Any] = {"number": number, "prose": _templates.prose, "written": estimates}
     pages.filters.update(filters, with_unit=partial(with_unit, run))
-    facts = {"run": run, "last": run.unrefined.iterations.iloc[-1], "meanings": page.MEANINGS}
-    return pages.get_template(template).render(**facts, **content)
+    content |= {"last": run.unrefined.iterations.iloc[-1], "meanings": _templates.FEATURE_MEANINGS}
+    return pages.get_template(template).render(run=run, **content)
 
 
-def page_of(run: "Run", outcome: Outcome) -> str:
+def page_of(run: Record, outcome: Outcome) -> str:
     with styled():
         pictures = _pictures(run, outcome)
-    prior = describe_prior_briefly(run.metadata["settings"]["prior"])
+    prior = prior_in_words(run.model.marginals(run.settings))
     command = run.source.command or _python_call(run)
     return _render("page", run, outcome=outcome, pictures=pictures, prior=prior, command=command)
 
 
-def save_report(run: "Run", folder: StrPath, outcome: Outcome | None = None) -> list[Path]:
-    """Returns the files that it wrote."""
+def save_report(run: Record, folder: StrPath, outcome: Outcome | None = None) -> list[Path]:
+    """Write report.html and fit.png, and return those that were written."""
     outcome = outcome or outcome_of(run)
     picture, report = Path(folder, PICTURE), Path(folder, PAGE)
     written = list(filter(may_replace, (report, picture)))
@@ -122,8 +120,8 @@ def save_report(run: "Run", folder: StrPath, outcome: Outcome | None = None) -> 
     return written
 
 
-def notebook_view(run: "Run") -> str:
-    if run.fitted is None:
+def notebook_view(run: Record) -> str:
+    if run.fitted is None or not run.model.can_simulate:
         return _render("notebook", run, outcome=None, picture=None)
     outcome = outcome_of(run)
     picture = _picture("The data beside the fit", overview(run, outcome), 90)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from ..runtime.process import collect_garbage_rarely, limit_blas_threads, messages
+from ._pipes import closable_output
 from .flags import FITTING as FITTING
 from .flags import READING as READING
 from .flags import build_parser, with_flags
@@ -18,6 +19,7 @@ class _FlagFormatter(logging.Formatter):
         return with_flags(super().format(record))
 
 
+@closable_output()
 def main(argv: Sequence[str] | None = None) -> None:
     limit_blas_threads()
     collect_garbage_rarely()

@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from .._models import model_for
 from ..assessment.outcome import estimates, outcome_of, with_unit
 from ..errors import InputError
 from ..fitting import fit
-from ..recordings.accepting import accept
+from ..recordings._preflight import accept
 from ..recordings.reading import Recording, log_warnings
-from ..results.run import Run, load_run
+from ..run import Run, load_run
 from ..settings import Settings
 from .flags import FITTING, READING, advice, with_flags
 
@@ -47,7 +48,7 @@ def _accepted(arguments: Namespace, **implied: object) -> tuple[Recording, Setti
 
 def _estimates(run: Run) -> str:
     summary = run.summary().rename_axis(None)
-    if not run.settings.is_free:
+    if not run.model.logarithmic:
         decimals = max(4, 1 - math.floor(math.log10(summary["sd"].min()))) if run.is_refined else 4
         return summary.to_string(float_format=f"{{:.{decimals}f}}".format)
     # These posteriors are skewed, so that a mean and an sd would mislead.
@@ -72,7 +73,8 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
 
 def check_recording(arguments: Namespace) -> None:
     recording, settings = _accepted(arguments)
-    centred = settings.center and not settings.is_free  # free units keep the recording's level
+    # A model that estimates the gain keeps the recording's level.
+    centred = settings.center and "gain" not in model_for(settings.units).estimates
     series = recording.values - (recording.values.mean() if centred else 0)
     verdict = "Heed the warning before you fit it" if recording.doubt else "It can be fitted"
     print(f"{verdict}: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")

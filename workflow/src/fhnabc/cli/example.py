@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..model.splitting import PARAMETERS, simulate
+from ..model.splitting import simulate
+from ..priors import PARAMETERS
 from ..runtime.arrays import Array
 from ..runtime.storage import write_text
 

@@ -5,7 +5,7 @@ import re
 import shlex
 from typing import Any
 
-from .. import __version__
+from .._version import __version__
 from ..errors import Cures
 
 # name: (type, placeholder, help). A flag is the name with hyphens.
@@ -79,7 +79,7 @@ def advice(cures: Cures, arguments: argparse.Namespace) -> str:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    from ..sampler.priors import PRIORS
+    from ..priors import PRIORS
     from ..settings import CHOICES, Settings
 
     parser = argparse.ArgumentParser(

@@ -1,4 +1,7 @@
-"""The model: Algorithm 2 for reading, its fast form, and the exact likelihood."""
+"""What a model is (_interface.py), the paper's model, and a user's own.
+
+Algorithm 2 is in splitting.py, and lanes.py is its fast form.
+"""
 
 from ..old_names import names_of
 

@@ -10,7 +10,7 @@ from numba import carray
 from numpy import float32, uint32
 
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, inlined
+from ..runtime.compiled import _compiled_only, compiled, inlined
 from ..runtime.intrinsics import multiply_add, on_stack, transpose_8_by_8
 from .noise import LANES, NOISE_SIZE, TILE, fill_normals, next_normals, seed_lane
 from .splitting import cholesky, linear_flow
@@ -59,7 +59,7 @@ def _store_tile(tile: Array, paths: Array, first: int, start: int) -> None:
                 paths[first + lane, start + t] = tile[t, lane]
 
 
-@compiled
+@_compiled_only
 def simulate_lanes(
     thetas: Array, keys: Array, steps: Array, thinning: int, burn_in: int, paths: Array
 ) -> None:

@@ -4,7 +4,7 @@
     dU = (gamma V - U + beta) dt + sigma dW
 
 The drift splits into a linear SDE, with A = [[0, -1/epsilon], [gamma, -1]], and a nonlinear ODE.
-Both have exact solutions.
+Both have exact solutions. Read `strang_splitting` first: its comments give the algorithm's lines.
 """
 
 import math
@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..priors import PARAMETERS
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled
 
-PARAMETERS = ("epsilon", "gamma", "beta", "sigma")
 _SERIES_TERMS = 18
 
 
@@ -72,16 +72,16 @@ def nonlinear_flow(v: float, u: float, theta: Array, t: float) -> tuple[float, f
 
 @compiled
 def strang_splitting(theta: Array, step: float, normals: Array) -> Array:
-    """V along a path from (0, 0), which takes one step for each pair of standard `normals`."""
-    (e11, e12, e21, e22), covariance = linear_flow(theta, step)
+    """Algorithm 2: return V along a path that takes one step for each pair of standard normals."""
+    (e11, e12, e21, e22), covariance = linear_flow(theta, step)  # line 1
     l11, l21, l22 = cholesky(covariance)
     voltage = np.zeros(len(normals) + 1)
-    v, u = 0.0, 0.0
+    v, u = 0.0, 0.0  # line 2
     for i in range(len(normals)):
-        xi1, xi2 = l11 * normals[i, 0], l21 * normals[i, 0] + l22 * normals[i, 1]
-        v, u = nonlinear_flow(v, u, theta, step / 2)
-        v, u = e11 * v + e12 * u + xi1, e21 * v + e22 * u + xi2
-        v, u = nonlinear_flow(v, u, theta, step / 2)
+        xi1, xi2 = l11 * normals[i, 0], l21 * normals[i, 0] + l22 * normals[i, 1]  # line 4
+        v, u = nonlinear_flow(v, u, theta, step / 2)  # line 5
+        v, u = e11 * v + e12 * u + xi1, e21 * v + e22 * u + xi2  # line 6
+        v, u = nonlinear_flow(v, u, theta, step / 2)  # line 7
         voltage[i + 1] = v
     return voltage
 
@@ -90,14 +90,34 @@ def as_theta(theta: ArrayLike) -> Array:
     values = np.array(theta, dtype=np.float64)
     if values.shape != (4,) or not np.isfinite(values).all() or values[0] <= 0 or values[3] < 0:
         raise InputError(
-            f"theta is {theta!r}. Give four finite numbers (epsilon, gamma, beta, sigma), "
+            f"theta is {theta!r}. Give four finite numbers ({', '.join(PARAMETERS)}), "
             "with epsilon > 0 and sigma >= 0."
         )
     return values
 
 
 def simulate(theta: ArrayLike, duration: float = 200, step: float = 0.02, seed: int = 1) -> Array:
-    """V at times 0, step, ..., duration, in float64. The noise depends on the seed alone."""
+    """Simulate the voltage of the paper's model from (V, U) = (0, 0), by its Algorithm 2.
+
+    Parameters
+    ----------
+    theta : array_like
+        The parameters (epsilon, gamma, beta, sigma).
+    duration, step : float
+        The length of the path and the time between its values, in the model's unit of time.
+    seed : int
+        It alone decides the noise, whatever theta is.
+
+    Returns
+    -------
+    numpy.ndarray
+        V at the times 0, step, ..., duration.
+
+    Examples
+    --------
+    >>> fhnabc.simulate((0.1, 1.5, 0.8, 0.3), duration=200, step=0.02).shape
+    (10001,)
+    """
     if not 0 < step <= duration < math.inf:
         raise InputError(f"step is {step} and duration {duration}. Choose 0 < step <= duration.")
     normals = np.random.default_rng(seed).standard_normal((int(duration / step + 1e-6), 2))

@@ -1,4 +1,4 @@
-"""From a file, or the rat dataset's server, to a series that can be fitted."""
+"""From a file to a series that can be fitted."""
 
 from ..old_names import names_of
 

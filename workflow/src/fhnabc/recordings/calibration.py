@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.arrays import Array
-from .statements import field_for, quantity
+from ._metadata import field_for, quantity
 
 _COUNT = "(?:bits?|counts?|lsb|adu)"
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
+from ._metadata import StatedStep, field_for, meaning, quantity, stated_steps
 from .calibration import Calibration, calibrated, calibrations, per_channel
 from .clocks import Clock
 from .columns import Columns, is_whole
 from .names import split_unit, unit_in
 from .roles import Roles, find_roles
-from .statements import StatedStep, field_for, meaning, quantity, stated_steps
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import Cures, InputError
 from ..runtime.arrays import Array
+from ..series._checks import runs_one_way
 from .channels import Channel
-from .checks import runs_one_way
 from .names import is_voltage
 
 _STIMULUS = re.compile(r"stim|command|cmd|trigger|\bttl|inject", re.I)

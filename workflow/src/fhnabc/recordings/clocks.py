@@ -8,11 +8,11 @@ import numpy as np
 from ..errors import Cures, InputError
 from ..runtime.arrays import Array
 from ..settings import Settings
+from ._metadata import StatedStep
 from .columns import is_whole
 from .names import MILLISECONDS, is_time_name, readings_of, unit_in
 from .options import Options
 from .resampling import usual_step
-from .statements import StatedStep
 from .timing import UnevenTimes, agree, even_step, in_ms, likeliest
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
-from .statements import StatedStep
+from ._metadata import StatedStep
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The choices that say how a file is read. docs/recordings.md explains each."""
 
-import math
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
+from numbers import Integral
 
 from ..errors import InputError
+from ..series._window import check_window, is_finite
 
 _CHOICES = {
     "time_unit": ("s", "ms", "us"),
@@ -29,22 +29,15 @@ class Options:
     layout: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("file_step", "obs_step", "duration"):
-            if (value := getattr(self, name)) is not None and not (_finite(value) and value > 0):
+        for name in ("file_step", "obs_step"):
+            if (value := getattr(self, name)) is not None and not (is_finite(value) and value > 0):
                 raise InputError(f"`{name}` is {value!r}. Give a positive number of ms.")
-        if self.start is not None and not (_finite(self.start) and self.start >= 0):
-            raise InputError(f"`start` is {self.start!r}. Give the ms after the first sample.")
-        if not _finite(self.scale) or self.scale == 0:
-            raise InputError(f"`scale` is {self.scale!r}. Give a finite number other than 0.")
+        check_window(self.start, self.duration, self.scale)
         if not isinstance(self.channel, Integral | str | None):
             raise InputError(f"`channel` is {self.channel!r}. Give a whole number or a name.")
         for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")
-
-
-def _finite(value: object) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
 
 
 OPTIONS = tuple(field.name for field in fields(Options))

@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import Cures, InputError, with_all_cures
+from ..results.stored_series import Source
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath
+from ..series._checks import Origin, runs_one_way, widening
 from ..settings import Settings
 from .channels import Sweep
-from .checks import Origin, runs_one_way, widening
 from .choosing import better_channel, described, doubt_about, find_channel, listed
 from .clocks import timing_of
 from .columns import Selection
 from .formats import read_sweep, reporting_damage
 from .options import Options
-from .source import Source
 from .windows import elapsed, window_of
 
 logger = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class Recording:
 
     @property
     def source(self) -> Source:
-        """For `fit`, so that the run's pictures know the channel, its unit and the times."""
+        """What `fit` needs to label its pictures with the channel, its unit and the times."""
         facts = self.description, self.warnings, self.name, self.unit, self.scale, self.start
         return Source(self.title, *facts)
 
@@ -58,7 +58,7 @@ class Reading:
 
 
 def reader_of(path: StrPath, usual_step: float = Settings.obs_step) -> Callable[[Options], Reading]:
-    """It keeps what it has parsed, as a refusal tries out its cures."""
+    """Return a reader that keeps what it has parsed, as a refusal tries out its cures."""
     return partial(_read, Path(path), cache(partial(read_sweep, Path(path))), usual_step)
 
 
@@ -147,7 +147,49 @@ def read_recording(
     decimal: str | None = None,
     layout: str | None = None,
 ) -> Recording:
-    """One channel of a file, cut, thinned and scaled. docs/recordings.md explains the choices."""
+    """Read one channel of a file, cut, thinned and scaled. docs/recordings.md lists the formats.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    channel : int or str
+        A channel's name, or its number from 1, not counting times and row numbers.
+    sweep : int, optional
+        The sweep's number from 1, in a file that holds several.
+    variable : str, optional
+        The array of a MATLAB, NPZ or HDF5 file, or a workbook's sheet.
+    start, duration : float, optional
+        The window, in ms after the sweep's first sample.
+    obs_step : float, optional
+        The step in ms to thin to. The default is 0.02, or the file's own if it cannot give that.
+    resample : bool
+        Whether to interpolate uneven or repeated times.
+    scale : float
+        A factor for the values.
+    time_unit : {"s", "ms", "us"}, optional
+        The unit of times for which the file states none.
+    file_step : float, optional
+        The step in ms of a file with no times.
+    decimal : {"comma", "point"}, optional
+        The decimal mark of an ambiguous text file.
+    layout : {"columns", "wrapped"}, optional
+        How to read text whose lines may be one wrapped series.
+
+    Returns
+    -------
+    Recording
+        It has the `values`, their `step` in ms and their `unit`, a `description` of what was read,
+        and a `source` for `fit`.
+
+    Examples
+    --------
+    >>> v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), duration=20)
+    >>> np.savetxt("simulated.txt", v)
+    >>> recording = fhnabc.read_recording("simulated.txt", file_step=0.02, duration=10)
+    >>> len(recording.values), recording.step
+    (501, 0.02)
+    """
     options = Options(**{name: value for name, value in locals().items() if name != "path"})
     read = reader_of(path)
     reading = with_all_cures(lambda cures: read(replace(options, **cures)), f"Cannot use {path}: ")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..runtime.arrays import Array
-from .thinning import ends_before, lasts_only, shortest_between
+from ..series._window import ends_before, lasts_only, shortest_between
 
 _MOST_VALUES = 20_000_000
 

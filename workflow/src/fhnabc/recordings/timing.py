@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
+from ..series._window import STEP_TOLERANCE
 from ..settings import Settings
 from .names import MILLISECONDS, readings_of, unit_in
 from .names import is_time_name as is_time_name  # programs import these two from here
 from .roles import find_time as find_time
-from .thinning import STEP_TOLERANCE
 
 
 class UnevenTimes(InputError):

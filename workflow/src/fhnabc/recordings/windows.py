@@ -6,11 +6,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
+from ..series._window import STEP_TOLERANCE, first_sample, thin_and_cut
 from ..settings import whole_ratio
 from .clocks import Timing
 from .options import Options
 from .resampling import resampled, unbroken_window
-from .thinning import STEP_TOLERANCE, first_sample, thin_and_cut
 from .timing import UnevenTimes, even_step
 
 

@@ -7,12 +7,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
+from .._version import __version__
 from ..runtime.arrays import Array
 from ..runtime.sources import PACKAGE, dependencies, fingerprint
 from ..runtime.workers import is_oversubscribed
 from ..settings import Settings
-from .run import FORMAT_VERSION
+from ._record import FORMAT_VERSION
 from .stored_series import series_hash
 
 _ENGINE = PACKAGE / "fitting.py"
@@ -57,6 +57,7 @@ def identity(metadata: dict[str, Any]) -> dict[str, Any]:
     return {
         **{name: value for name, value in metadata["settings"].items() if name not in stopping},
         "data": metadata["data_sha256"],
+        "model": metadata.get("model", {"name": "paper"}),  # which formats 1 and 2 did not name
         "code": metadata["code_sha256"],
         "versions": metadata["versions"],
     }

@@ -1,17 +1,36 @@
 """The series that a run was fitted to, as its folder holds it."""
 
 import hashlib
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ..recordings.source import UNKNOWN, Source
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
 
 SERIES_FILE = "fitted_series.parquet"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a series came from. It labels a run's pictures and report, and changes no particle."""
+
+    title: str = ""  # such as the file's name
+    description: str = ""  # what was read, and how
+    warnings: tuple[str, ...] = ()
+    channel: str = ""
+    unit: str = ""  # of the recording, before any scaling
+    scale: float = 1  # the fitted values over the recording's
+    start: float = 0  # the time of the first value, in ms
+    command: str = ""  # that repeats the run
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(self.warnings))  # JSON gives a list
+
+
+UNKNOWN = Source()
 
 
 def series_hash(values: Array) -> str:
@@ -24,7 +43,7 @@ def write_stored(values: Array, step: float, source: Source, folder: StrPath) ->
 
 
 def read_stored(folder: StrPath, expected_hash: str) -> tuple[Array | None, Source]:
-    """A run is whole without its series, so one that is damaged or another's counts as absent."""
+    """Return the series and its source. A damaged one, or another run's, counts as absent."""
     try:
         values = read_parquet(path := Path(folder, SERIES_FILE))["voltage"].to_numpy(copy=True)
         source = Source(**read_metadata(path)["source"])

@@ -1,10 +1,11 @@
-"""The four ways in which functions are compiled by numba."""
+"""The ways in which functions are compiled by numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 
+from ..errors import InputError
 from .disk_cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -41,3 +42,15 @@ def inlined(function: Function) -> Function:
 def merged(function: Function) -> Function:
     """Compile only as a part of each caller. Every level of calls compiles all below it again."""
     return cast(Function, numba.njit(function, inline="always"))
+
+
+def _compiled_only(function: Function) -> Function:
+    """Like `compiled`, for code that cannot run as Python: it needs machine integers or LLVM."""
+
+    def refuse(*_: Any) -> Any:
+        raise InputError(
+            "NUMBA_DISABLE_JIT is set, but fits and summaries need compiled code. Unset it."
+        )
+
+    config: Any = numba.config
+    return cast(Function, refuse) if config.DISABLE_JIT else compiled(function)

@@ -13,7 +13,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
+import llvmlite
 import numba
+import numpy as np
 from filelock import FileLock
 from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
@@ -23,11 +25,13 @@ from .sources import fingerprint
 
 logger = logging.getLogger(__name__)
 _NUMBA: Any = numba.config
+# numba drops the machine code of another version, and does not notice another LLVM or NumPy.
+_LIBRARIES = "-".join(f"{lib.__name__}{lib.__version__}" for lib in (numba, llvmlite, np))
 
 
 @cache
 def _cache_folder() -> Path | None:
-    """The first that is this user's, writable and lockable."""
+    """Return the first folder that is this user's, and can be written and locked."""
     for parent in filter(None, (_NUMBA.CACHE_DIR, user_cache_path(), tempfile.gettempdir())):
         with suppress(OSError, KeyError):  # KeyError: a container's user may have no name
             folder = Path(parent, f"fhnabc-{getpass.getuser()}")
@@ -63,7 +67,7 @@ def _sound(folder: Path) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class _Locator:
-    """Tells numba where a function's machine code lies, which depends on its code alone.
+    """Tells numba where a function's machine code lies, which depends on code and libraries alone.
 
     numba's own choice misses edits to a callee in another file, and compiles a moved file again.
     """
@@ -73,7 +77,7 @@ class _Locator:
     @classmethod
     def from_function(cls, function: Any, source: str) -> Self:
         name = f"{function.__module__}.{function.__name__}"
-        return cls(Path(str(_cache_folder()), fingerprint(Path(source))[:16], name))
+        return cls(Path(str(_cache_folder()), _LIBRARIES, fingerprint(Path(source))[:16], name))
 
     def ensure_cache_path(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -95,6 +99,8 @@ def _lock_of(process: int) -> FileLock:
 
 
 def cache_on_disk(dispatcher: Any) -> None:
+    if _NUMBA.DISABLE_JIT:  # numba has then returned the plain function
+        return
     if not Path(inspect.getfile(dispatcher.py_func)).is_file() or _cache_folder() is None:
         return
     users, _NUMBA.CACHE_LOCATOR_CLASSES = _NUMBA.CACHE_LOCATOR_CLASSES, f"{__name__}._Locator"

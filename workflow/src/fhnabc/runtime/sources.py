@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -77,12 +78,17 @@ def _files_of(module: str, root: Path) -> list[Path]:
         return []  # after a pip install, every other library lies in this folder too
     folder, files = root, []
     if module.startswith("fhnabc."):
-        for new in MOVED.get(module.removeprefix("fhnabc."), []):
+        for new in set(MOVED.get(old := module.removeprefix("fhnabc."), [])) - {old}:
             files += _files_of(f"fhnabc.{new}", root)
     for part in module.split("."):
         files += [folder / f"{part}.py" if part else folder, folder / part / "__init__.py"]
         folder /= part
     return [file for file in files if file.is_file()]
+
+
+@cache
+def _packages_above(file: Path) -> list[Path]:
+    return list(takewhile(Path.is_file, (folder / "__init__.py" for folder in file.parents)))
 
 
 def _imported(files: set[Path], roots: tuple[Path, ...]) -> Iterator[Path]:
@@ -92,10 +98,7 @@ def _imported(files: set[Path], roots: tuple[Path, ...]) -> Iterator[Path]:
             if trigger in used or trigger in _source(file).own_names:
                 for root in [file.parents[dots - 1]] if dots else roots:
                     yield from _files_of(module, root)
-        for package in file.parents:
-            if not (above := _files_of("", package)):
-                break
-            yield from above
+        yield from _packages_above(file)
 
 
 def dependencies(*entries: Path, roots: tuple[Path, ...] = (PACKAGE.parent,)) -> list[Path]:

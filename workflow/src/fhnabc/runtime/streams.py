@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .compiled import compiled, inlined
+from .compiled import _compiled_only, compiled, inlined
 
 NOISE_WORDS = 2  # the first words of a stream seed the path's noise; the rest choose theta
 
@@ -26,7 +26,7 @@ def word(key: Any, position: int) -> Any:
     return z ^ (z >> np.uint64(31))
 
 
-@compiled
+@_compiled_only
 def proposal_keys(key: np.uint64, first: int, count: int) -> Array:
     keys = np.empty(count, np.uint64)
     for j in range(count):

@@ -1,4 +1,4 @@
-"""Algorithm 1, and its priors, kernels and populations."""
+"""Algorithm 1, which is in smc.py. It knows a model only by a prior and a distance."""
 
 from ..old_names import names_of
 

@@ -19,7 +19,7 @@ def standard(previous: Population, threshold: float) -> Array:
 
 
 def second_moments(previous: Population, threshold: float, centres: Array) -> Array:
-    """About each centre, of the particles that meet the new threshold."""
+    """Return the second moment about each centre of the particles that meet the new threshold."""
     survives = previous.distances < threshold
     survivors = previous.thetas[survives]
     weights = previous.weights[survives] / previous.weights[survives].sum()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..priors import Proposals
 from ..runtime.arrays import Array
-from .priors import Proposals
 
 REJECTIONS = ("rejected_prior", "rejected_kappa", "rejected_nonfinite")
 
@@ -67,5 +67,5 @@ class State:
 
     @property
     def simulations(self) -> int:
-        """Those of the complete populations."""
+        """The simulations that the complete populations took."""
         return sum(population.simulations for population in self.populations)

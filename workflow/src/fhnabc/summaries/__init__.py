@@ -1,19 +1,30 @@
-"""The choices of summaries. Each builds a distance from the observation."""
+"""The choices of summaries. Each builds a distance from the observation.
+
+structure.py is the paper's distance, and canonical.py is the one that it compares it with.
+"""
 
 from collections.abc import Callable
+from functools import partial
 
-from .autocorrelation import density_and_acf, structure_and_acf
+from ..old_names import names_of
+from ._target import PathDistance, Target
 from .canonical import canonical
-from .spikes import spikes
 from .structure import structure
-from .target import PathDistance, Target
-from .wasserstein import wasserstein
+
+__getattr__ = names_of(__name__)
+
+
+def _further(name: str, target: Target) -> PathDistance:
+    """The paper's fit does not load these."""
+    from ._alternatives import density_and_acf, structure_and_acf, wasserstein
+    from ._spikes import spikes
+
+    with_acf = {"acf": density_and_acf, "structure_acf": structure_and_acf}
+    return {"wasserstein": wasserstein, "spikes": spikes, **with_acf}[name](target)
+
 
 SUMMARIES: dict[str, Callable[[Target], PathDistance]] = {
     "structure": structure,
     "canonical": canonical,
-    "wasserstein": wasserstein,
-    "acf": density_and_acf,
-    "structure_acf": structure_and_acf,
-    "spikes": spikes,
+    **{name: partial(_further, name) for name in ("wasserstein", "acf", "structure_acf", "spikes")},
 }

@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from ..runtime.arrays import Array, as_series
 from ..runtime.compiled import compiled, vectorised
+from ._target import PathDistance, Target
 from .moments import autocorrelations, centre
-from .target import PathDistance, Target
 
 
 @vectorised
@@ -40,7 +40,24 @@ def summarise_rows(paths: Array) -> Array:
 
 
 def canonical_summaries(v: ArrayLike) -> Array:
-    """Mean, variance, skewness, kurtosis and lags 1 to 5 of v; then the same of its differences."""
+    """Compute the 18 summaries with which the paper compares its own.
+
+    Parameters
+    ----------
+    v : array_like
+        The series.
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean, variance, skewness, kurtosis and the autocorrelations at lags 1 to 5, and then the
+        same nine of the series' differences.
+
+    Examples
+    --------
+    >>> fhnabc.canonical_summaries([1, 3, 2, 5, 4, 7, 6, 8])[:2].tolist()
+    [4.5, 6.0]
+    """
     return summarise_rows(as_series(v)[np.newaxis])[0]
 
 

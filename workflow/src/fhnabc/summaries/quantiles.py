@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, inlined
+from ..runtime.compiled import _compiled_only, compiled, inlined
 from .moments import clip
 
 _CODES = 2**15
@@ -103,7 +103,7 @@ def _quantile(y: Array, codes: Array, probability: float) -> float:
     return lower + (position - rank) * (upper - lower)
 
 
-@compiled
+@_compiled_only
 def interquartile_range(y: Array, mean: float, sd: float) -> float:
     """For finite y with sd > 0. By Cantelli's inequality the quartiles lie within 2 sd."""
     real = y.dtype.type

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..errors import InputError
 from ..runtime.arrays import Array, as_series
-from ..runtime.compiled import compiled, vectorised
+from ..runtime.compiled import _compiled_only, compiled, vectorised
 from ..runtime.intrinsics import multiply_add
 from .moments import absolute_error
 
@@ -47,7 +47,7 @@ def _detrend_and_taper(y: Array, taper: Array, out: Array) -> None:
         out[i] = taper[i] * (y[i] - level - slope * (y.dtype.type(np.int32(i)) - middle))
 
 
-@compiled
+@_compiled_only
 def _fourier_transform(rows: Array, out: Array) -> None:
     rocket_fft.r2c(rows, out, np.ones(1, np.int64), True, 1.0, 1)
 
@@ -95,7 +95,26 @@ def estimate_spectrum(y: Array, span: float) -> Array:
 
 
 def spectral_density(v: ArrayLike, span: float) -> Array:
-    """The smoothed periodogram of v at frequencies k / N per sample, for k = 1 to N // 2."""
+    """Estimate a series' spectral density by its smoothed periodogram, as R's `spectrum` does.
+
+    Parameters
+    ----------
+    v : array_like
+        The series. It is padded to N values, the next number with no prime factor above 5.
+    span : float
+        The number of frequencies to smooth over. The paper takes 0.3 times the duration.
+
+    Returns
+    -------
+    numpy.ndarray
+        The density at k / N cycles per sample, for k from 1 to N // 2.
+
+    Examples
+    --------
+    >>> spectrum = fhnabc.spectral_density(np.sin(2 * np.pi * 0.05 * np.arange(1000)), span=0)
+    >>> int(1 + spectrum.argmax()) / 1000
+    0.05
+    """
     return estimate_spectrum(as_series(v), span)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, merged
-from .cuts import Cuts, cuts_of, surely_exceeds
+from ._density_bound import Cuts, cuts_of, surely_exceeds
+from ._target import PathDistance, Target
 from .density import bandwidth_from, error_at
 from .spectrum import (
     ObservedSpectrum,
@@ -18,7 +19,6 @@ from .spectrum import (
     flush,
     observe_spectrum,
 )
-from .target import PathDistance, Target
 
 
 class Observed(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._metadata import meaning
 from ..columns import is_whole
 from ..names import is_time_name, split_unit, unit_in
-from ..statements import meaning
 from .dialects import SPREADSHEET_ERROR, Dialect, Layout, is_comment
 
 _NUMBER = r"[-+]?\.?\d(?:[\d.]|,(?=\d))*(?:[eE][-+]?\d+)?"

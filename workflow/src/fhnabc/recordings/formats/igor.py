@@ -13,11 +13,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...runtime.arrays import Array
+from .._metadata import stated_steps
 from ..channels import Channel, Sweep
 from ..clocks import Clock
 from ..columns import Selection
 from ..names import is_time_name, kinship, split_unit
-from ..statements import stated_steps
 from ..timing import step_of_rate
 from .text import decoded
 

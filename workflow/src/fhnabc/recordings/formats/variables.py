@@ -11,13 +11,13 @@ import numpy as np
 
 from ...errors import InputError
 from ...runtime.arrays import Array
-from ..checks import SHORTEST
+from ...series._checks import SHORTEST
+from .._metadata import StatedStep, field_for, stated_steps
 from ..clocks import common_readings
 from ..columns import Columns, Selection, from_matrix
 from ..names import MILLISECONDS, is_time_name, readings_of, unit_in, words
 from ..roles import runs_like_time
-from ..statements import StatedStep, field_for, stated_steps
-from .belonging import clocks_of, fields_of, own, scope
+from ._associations import clocks_of, fields_of, own, scope
 from .trees import Leaves, leaves_of, matlab_leaves
 
 _VOLTAGE_WORDS = {"v", "vm", "volt", "volts", "voltage", "voltages", "mv", "potential"}

@@ -1,0 +1,26 @@
+"""The work of the rule `fit`."""
+
+from pathlib import Path
+
+from fhnabc import fit
+from fhnabc.settings import dividing_step
+
+from .job import Job, logger
+from .series import read_series, read_source
+
+
+def fit_scenario(job: Job) -> None:
+    voltage, step = read_series(job.input.series)
+    settings = job.settings | {"obs_step": step, "thin": 1}  # the observation is thinned already
+    if "sim_step" in settings:
+        settings["sim_step"] = dividing_step(step, settings["sim_step"])
+    folder, source = Path(job.output.particles).parent, read_source(job.input.series)
+    # Whatever is in the folder now is outdated: at most, a killed Snakemake's job has left it.
+    result = fit(
+        voltage, source=source, out=folder, overwrite=True, threads=job.threads, **settings
+    )
+    logger.info("%s", result.summary())
+    # Calibration draws theta from all over the prior, so its posteriors are meant to touch bounds.
+    report = logger.info if job.wildcards.scenario.startswith("calibration_") else logger.warning
+    for warning in result.warnings():
+        report("Warning for %s: %s", job.wildcards.scenario, warning)

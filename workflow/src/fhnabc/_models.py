@@ -1,0 +1,28 @@
+"""The package's own models. A new one is a subclass of `BaseModel`, and an entry in `MODELS`."""
+
+from collections.abc import Callable
+
+from .errors import InputError
+from .model._interface import BaseModel
+from .model._paper import PAPER
+
+
+def _fitzhugh_nagumo(units: object) -> BaseModel:
+    if units != "free":
+        return PAPER
+    from .free_units._model import FREE_UNITS
+
+    return FREE_UNITS
+
+
+# By `BaseModel.name`. Each is given the setting `units`, and imports an extension only on use.
+MODELS: dict[str, Callable[[object], BaseModel]] = {"paper": _fitzhugh_nagumo}
+
+
+def model_for(units: object, model: str | BaseModel = "paper") -> BaseModel:
+    """Return the model that the setting `units` and the argument `model` of `fit` choose."""
+    if isinstance(model, BaseModel):
+        return model
+    if not (isinstance(model, str) and model in MODELS):
+        raise InputError(f"`model` is {model!r}. Give {', '.join(MODELS)} or a fhnabc.Model.")
+    return MODELS[model](units)

@@ -1,0 +1,249 @@
+"""What the sampler needs of a prior, and the paper's priors, which keep kappa above 0."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from .errors import InputError
+from .runtime.arrays import Array
+
+PARAMETERS = ("epsilon", "gamma", "beta", "sigma")
+UNITS = ("gain", "time_scale", "noise")  # a description may add log-uniform ranges for these
+POSITIVE_KAPPA = (-1.0, 4.0, 0.0, 0.0)  # kappa = 4 gamma / epsilon - 1 > 0
+LEAST_MASS = 0.01  # where kappa > 0; with less, redrawing would take too long
+
+# In the form that `prior_from` reads. The uniform family starts gamma at epsilon / 4 or above.
+PRIORS: dict[str, dict[str, Any]] = {
+    "uniform": dict(
+        family="uniform", epsilon=[0.01, 0.5], gamma=[0, 6], beta=[0.01, 6], sigma=[0.01, 1]
+    ),
+    "rat": dict(
+        family="uniform", epsilon=[0.01, 1], gamma=[0, 10], beta=[0.01, 10], sigma=[0.01, 3]
+    ),
+    "lognormal": dict(
+        family="lognormal", epsilon=[0, 1], gamma=[0, 0.5], beta=[0, 1], sigma=[0, 0.75]
+    ),
+    "exponential": dict(family="exponential", epsilon=[3], gamma=[0.5], beta=[0.5], sigma=[1]),
+    "wide": dict(
+        family="loguniform", epsilon=[0.001, 1], gamma=[0.3, 50], beta=[0.03, 50], sigma=[0.003, 5]
+    ),
+}
+
+_EXAMPLE = "{family: uniform, epsilon: [0.01, 1], gamma: [0, 20], beta: [0, 20], sigma: [0.01, 5]}"
+
+
+class Proposals(NamedTuple):
+    thetas: Array
+    redraws: Array  # for each proposal: the draws outside the bounds, and those with kappa <= 0
+
+
+@dataclass(frozen=True, eq=False)
+class Prior(ABC):
+    """Its support is the box `bounds`, cut to where `constraint` . theta > 0."""
+
+    hyperparameters: Array  # one column for each parameter
+    constraint: tuple[float, ...] = POSITIVE_KAPPA
+    perturbs_logs: ClassVar[bool] = False
+    caps_weights: ClassVar[bool] = False  # where one stray particle could outweigh the rest
+
+    @abstractmethod
+    def quantiles(self, probabilities: Array) -> Array:
+        """Turn each row of uniform values into a theta."""
+
+    @abstractmethod
+    def log_factors(self, thetas: Array) -> Array:
+        """Each parameter's part of the log density, inside the support."""
+
+    @property
+    def bounds(self) -> Array:
+        return np.repeat([[0.0], [np.inf]], len(self.constraint), axis=1)
+
+    def coordinates(self, thetas: Array) -> Array:
+        """The space in which particles are perturbed, and in which densities are stated."""
+        return thetas
+
+    def thetas_at(self, coordinates: Array) -> Array:
+        return coordinates
+
+    @property
+    def support(self) -> tuple[Array, Array]:
+        """In `coordinates` x: a box, and rows (a, b) that each cut it to a . x + b > 0."""
+        return self.bounds, np.array([[*self.constraint, 0.0]])
+
+    def log_density(self, thetas: Array) -> Array:
+        """Return the log density of each row, up to a constant."""
+        return self.log_factors(thetas).sum(axis=1)
+
+    def marginal_density(self, index: int, x: Array) -> Array:
+        """Return one parameter's density at x > 0, before the restriction to kappa > 0."""
+        return np.exp(self.log_factors(np.repeat(x[:, None], len(self.constraint), 1))[:, index])
+
+    def allows(self, thetas: Array) -> Array:
+        inside = (thetas > self.bounds[0]) & (thetas < self.bounds[1])
+        return inside.all(axis=1) & ((thetas * self.constraint).sum(axis=1) > 0)
+
+    def allowed_mass(self) -> float:
+        trial = self.quantiles(np.random.default_rng(0).random((10_000, len(self.constraint))))
+        return float(self.allows(trial).mean())
+
+    def draw(self, keys: Array) -> Proposals:
+        """Draw a theta for each key, which alone decides it."""
+        from .runtime.streams import uniforms  # so that opening a run does not load numba
+
+        size = len(self.constraint)
+        thetas, redraws = np.empty((len(keys), size)), np.zeros((len(keys), 2), np.int64)
+        wanted, used = np.arange(len(keys)), 0
+        while len(wanted):
+            thetas[wanted] = self.quantiles(uniforms(keys[wanted], used, size))
+            wanted, used = wanted[~self.allows(thetas[wanted])], used + size
+            redraws[wanted, 1] += 1
+        return Proposals(thetas, redraws)
+
+
+class Uniform(Prior):
+    """Hyperparameters: lower and upper bounds. Given epsilon, gamma starts at epsilon / 4."""
+
+    @property
+    def bounds(self) -> Array:
+        return self.hyperparameters
+
+    def _lower(self, epsilon: Array) -> Array:
+        lower = np.tile(self.bounds[0], (len(epsilon), 1))
+        lower[:, 1] = np.maximum(lower[:, 1], epsilon / 4)
+        return lower
+
+    def quantiles(self, probabilities: Array) -> Array:
+        low, high = self.bounds
+        lower = self._lower(low[0] + probabilities[:, 0] * (high[0] - low[0]))
+        return lower + probabilities * (high - lower)
+
+    def log_factors(self, thetas: Array) -> Array:
+        return -np.log(self.bounds[1] - self._lower(thetas[:, 0]))
+
+    def marginal_density(self, index: int, x: Array) -> Array:
+        epsilon = np.linspace(self.bounds[0, 0], self.bounds[1, 0], 200)
+        lower = self._lower(epsilon)[:, index, None]
+        upper = self.bounds[1, index]
+        return (((x >= lower) & (x <= upper)) / np.maximum(upper - lower, 1e-300)).mean(axis=0)
+
+
+class LogUniform(Prior):
+    """Hyperparameters: lower and upper bounds."""
+
+    @property
+    def bounds(self) -> Array:
+        return self.hyperparameters
+
+    def quantiles(self, probabilities: Array) -> Array:
+        low, high = self.bounds
+        return low * (high / low) ** probabilities
+
+    def log_factors(self, thetas: Array) -> Array:
+        low, high = self.bounds
+        return -np.log(thetas * np.log(high / low))
+
+    def marginal_density(self, index: int, x: Array) -> Array:
+        low, high = self.bounds[:, index]
+        return ((x >= low) & (x <= high)) * super().marginal_density(index, x)
+
+
+class LogNormal(Prior):
+    """Hyperparameters: the mean and sd of the logarithm."""
+
+    def quantiles(self, probabilities: Array) -> Array:
+        mean, sd = self.hyperparameters
+        with np.errstate(over="ignore"):  # such draws are outside the support
+            return np.exp(mean + sd * ndtri(probabilities))
+
+    def log_factors(self, thetas: Array) -> Array:
+        mean, sd = self.hyperparameters
+        return -0.5 * ((np.log(thetas) - mean) / sd) ** 2 - np.log(thetas * sd * np.sqrt(2 * np.pi))
+
+
+class Exponential(Prior):
+    """Hyperparameter: the rate."""
+
+    def quantiles(self, probabilities: Array) -> Array:
+        return -np.log1p(-probabilities) / self.hyperparameters[0]
+
+    def log_factors(self, thetas: Array) -> Array:
+        return np.log(self.hyperparameters[0]) - self.hyperparameters[0] * thetas
+
+
+_FAMILIES: dict[str, tuple[Any, str, Any]] = {
+    "uniform": (Uniform, "[low, high], with 0 <= low < high", lambda low, high: 0 <= low < high),
+    "lognormal": (LogNormal, "[mean, sd] of the logarithm, with sd > 0", lambda _, sd: sd > 0),
+    "exponential": (Exponential, "[rate], with rate > 0", lambda rate: rate > 0),
+    "loguniform": (LogUniform, "[low, high], with 0 < low < high", lambda a, b: 0 < a < b),
+}
+
+
+def describe_prior(prior: str | Mapping[str, Any]) -> dict[str, Any]:
+    """A prior's name or description, checked and written out in full."""
+    if isinstance(prior, str) and prior not in PRIORS:
+        raise InputError(
+            f"`prior` is {prior!r}. Choose from {', '.join(PRIORS)}, or name a .yaml file."
+        )
+    given = PRIORS[prior] if isinstance(prior, str) else prior
+    if given.get("family") == "loguniform" or (given and set(given) <= set(UNITS)):
+        given = PRIORS["wide"] | dict(given)
+    if set(given) - set(UNITS) != {"family", *PARAMETERS} or str(given["family"]) not in _FAMILIES:
+        raise InputError(
+            f"A `prior` needs a family ({', '.join(_FAMILIES)}) and {', '.join(PARAMETERS)}. "
+            "With `family: loguniform`, those left out keep the ranges of the prior wide. "
+            f"In free units it may also have {', '.join(UNITS)}."
+        )
+    description = {"family": given["family"]}
+    for name in filter(given.__contains__, PARAMETERS + UNITS):
+        _, form, is_valid = _FAMILIES["loguniform" if name in UNITS else given["family"]]
+        try:
+            description[name] = [float(value) for value in given[name]]
+            valid = is_valid(*description[name]) and np.isfinite(description[name]).all()
+            valid &= not isinstance(given[name], str | Mapping)
+        except (TypeError, ValueError):
+            valid = False
+        if not valid:
+            raise InputError(f"The prior's {name} is {given[name]}. Give {form}.")
+    return description
+
+
+def prior_from(prior: str | Mapping[str, Any]) -> Prior:
+    """Return the prior of the paper's four parameters, from its name or its description."""
+    description = describe_prior(prior)
+    family = _FAMILIES[description["family"]][0]
+    result: Prior = family(np.array([description[name] for name in PARAMETERS]).T.copy())
+    if (mass := result.allowed_mass()) < LEAST_MASS:
+        raise InputError(
+            f"The prior has almost no mass ({mass:.2%}) where kappa = 4 gamma / epsilon - 1 > 0. "
+            "Move gamma's prior up or epsilon's down."
+        )
+    return result
+
+
+def is_prior_file(prior: object) -> bool:
+    return isinstance(prior, os.PathLike) or str(prior).lower().endswith((".yaml", ".yml"))
+
+
+def read_prior(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the description that a user's YAML file holds."""
+    import yaml
+
+    try:
+        given = yaml.safe_load(Path(path).read_bytes())
+        prior_from(given if isinstance(given, dict) else {})
+    except OSError as error:
+        raise InputError(
+            f"Cannot open the prior {path}: {error.strerror}. Check the path."
+        ) from None
+    except (yaml.YAMLError, ValueError) as error:
+        cause = " ".join(str(error).split()).rstrip(".")
+        raise InputError(
+            f"Cannot use the prior {path}: {cause}. An example is {_EXAMPLE}"
+        ) from None
+    return describe_prior(given)

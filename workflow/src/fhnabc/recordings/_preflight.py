@@ -1,0 +1,75 @@
+"""From a file and all the options to a fit that can start, or to one refusal with all its cures."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from .._models import model_for
+from ..errors import Cures, InputError, with_all_cures
+from ..runtime.storage import StrPath
+from ..settings import Settings, settings_for
+from .options import OPTIONS, Options
+from .reading import Reading, Recording, reader_of
+
+
+def _in_the_likely_unit(read: Callable[[Options], Reading], options: Options) -> Reading:
+    """Guess a missing unit of time, which is safe for a model that estimates its time scale."""
+    try:
+        return read(options)
+    except InputError as error:
+        if options.time_unit or not (unit := error.cures.get("time_unit")):
+            raise
+    reading = read(replace(options, time_unit=unit))
+    warning = (
+        f"the file states no unit of time, so {unit} is assumed. If that is wrong, so are "
+        "time_scale and all other times: set `time_unit`."
+    )
+    guessed = replace(reading.recording, warnings=(*reading.recording.warnings, warning))
+    return replace(reading, recording=guessed)
+
+
+def accept(
+    path: StrPath,
+    given: Mapping[str, Any],
+    show: Callable[[Recording], None],
+    usual_step: float = Settings.sim_step,
+) -> tuple[Recording, Settings, str]:
+    """Return the recording, the settings and their note.
+
+    `given` holds options of reading and fitting. `show` gets the recording as soon as it is read,
+    so that a refused one can be looked at.
+    """
+    options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
+    method = {name: value for name, value in given.items() if name not in OPTIONS}
+    # Faults that are not the file's are refused first.
+    settings_for(usual_step, method | {"sim_step": usual_step, "thin": None})
+    read = reader_of(path)
+    if "time" in model_for(method.get("units")).estimates:
+        read = partial(_in_the_likely_unit, reader_of(path, usual_step=0))
+    if options.obs_step:
+        method = {"thin": 1} | method
+
+    def attempt(cures: Cures) -> tuple[Recording, Settings, str]:
+        reading = read(replace(options, **{k: v for k, v in cures.items() if k in OPTIONS}))
+        recording = reading.recording
+        if not cures:
+            show(recording)
+        fitting = method | {k: v for k, v in cures.items() if k not in OPTIONS}
+        # No advice should help to fit a stimulus, unless the user has chosen it.
+        better = {} if "channel" in given else reading.better
+        model = model_for(fitting.get("units"))
+        try:
+            ready = model.prepare(
+                recording.values, recording.step, fitting, reading.origin, usual_step
+            )
+        except InputError as error:
+            if not (better or (reading.better and not error.cures)):
+                raise
+        else:
+            if not (better and cures):
+                thinned = replace(recording, values=ready.values, step=ready.settings.obs_step)
+                return thinned, ready.settings, ready.note
+        raise InputError(f"Its {recording.doubt} Choose another `channel`.", **reading.better)
+
+    return with_all_cures(attempt, f"Cannot use {path}: ")

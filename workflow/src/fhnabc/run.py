@@ -1,0 +1,189 @@
+"""`Run`: a fit's record, with what the extensions can do with it. Each is imported on use."""
+
+import logging
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .old_names import names_of
+from .results._record import Record
+from .results._statistics import resample
+from .runtime.arrays import Array
+from .runtime.storage import StrPath
+
+if TYPE_CHECKING:
+    from .model._interface import BaseModel
+
+logger = logging.getLogger(__name__)
+__getattr__ = names_of(__name__)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Record):
+    """The result of `fit`: every iteration, and the posterior, which is the last.
+
+    Attributes
+    ----------
+    particles, iterations : pandas.DataFrame
+        A row for each particle of every iteration, and for each iteration.
+    metadata : dict
+        The settings, and what the run was made from. docs/formats.md describes all three.
+    series : numpy.ndarray
+        The values that were fitted, which are `step` apart.
+
+    Examples
+    --------
+    >>> v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), duration=20)
+    >>> run = fhnabc.fit(v, budget=2000, particles=50, pilot=200)
+    >>> list(run.summary().columns)
+    ['mean', 'sd', 'median', 'q05', 'q95']
+    >>> run.predict(3).shape
+    (3, 1001)
+    """
+
+    _model: "BaseModel | None" = field(default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        last = self.iterations.iloc[-1]
+        return (
+            f"<Run of {last['iteration']:.0f} iterations, {last['simulations']:,.0f} simulations>"
+        )
+
+    def _repr_html_(self) -> str:
+        from .assessment.report import notebook_view
+
+        return notebook_view(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle as a folder stores: without a user's code, which may not be there on loading."""
+        return Run, (self.particles, self.iterations, self.metadata, self.fitted, self.source)
+
+    @property
+    def model(self) -> "BaseModel":
+        """The model that was fitted. A stored `Model` cannot simulate before `with_model`."""
+        from ._models import model_for
+
+        stored = self.metadata.get("model", {"name": "paper"})
+        if self._model is None and "prior" in stored:
+            from .model._custom import Model
+
+            return Model._without_code(stored)
+        return model_for(self.settings.units, self._model or stored["name"])
+
+    def with_model(self, model: "BaseModel") -> Self:
+        """Return this run with the `Model` that it was fitted with, so that it can simulate."""
+        from ._models import model_for
+
+        given = model_for(self.settings.units, model)
+        if list(given.parameters) != self.parameters:
+            raise InputError(
+                f"This run is of {', '.join(self.parameters)}, and that model is of "
+                f"{', '.join(given.parameters)}. Give the model that was fitted."
+            )
+        described = given.describe(self.metadata["data_length"], self.settings)
+        if described != self.metadata.get("model", described):
+            logger.warning("Warning: this model's prior or paths are not those of the run's fit.")
+        return replace(self, _model=given)
+
+    def warnings(self) -> list[str]:
+        """Return reasons to distrust the posterior, each as a sentence with its cure."""
+        if self.refinement is None:
+            return super().warnings()
+        from .refinement._diagnostics import warnings_of
+
+        return warnings_of(self.refinement, self.settings, self.source.scale) + super().warnings()
+
+    def predict(self, count: int = 200, seed: int = 1) -> Array:
+        """Simulate paths under parameters that are drawn from the posterior.
+
+        Parameters
+        ----------
+        count : int
+            The number of paths.
+        seed : int
+            It decides the draws and their noise.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each path, in the units and at the times of `series`.
+        """
+        from .assessment.predictive import predicted
+
+        return predicted(self, count, seed)
+
+    def check(self, series: ArrayLike | None = None, seed: int = 1) -> pd.DataFrame:
+        """Compare features of the data with those of paths from the posterior.
+
+        Parameters
+        ----------
+        series : array_like, optional
+            The values that were fitted, for a run that did not store them.
+        seed : int
+            It decides the paths.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each feature, with `observed`, `q05`, `median`, `q95`, `p` and `fits`.
+        """
+        from .assessment.model_check import model_check
+
+        return model_check(self if series is None else self.with_series(series), seed)
+
+    def outcome(self) -> Any:
+        """Return the check and all cautions in plain words, to print."""
+        from .assessment.outcome import outcome_of
+
+        return outcome_of(self)
+
+    def plot(self) -> Any:
+        """Return a Matplotlib figure of the data, posterior paths, the check and the marginals."""
+        from .assessment.overview import overview
+
+        return overview(self, self.outcome())
+
+    def write_report(self, folder: StrPath) -> None:
+        """Write report.html and fit.png into a folder."""
+        from .assessment.report import save_report
+
+        save_report(self, folder)
+
+    def to_arviz(self, draws: int | None = None, seed: int = 1) -> Any:
+        """Return the posterior as one chain, resampled by weight. No chain diagnostic applies."""
+        try:
+            import arviz
+        except ImportError as error:
+            raise InputError("`to_arviz` needs ArviZ. Install it: pip install arviz") from error
+        thetas = resample(self.posterior, draws or len(self.posterior), seed)
+        chain = dict(zip(self.parameters, thetas.T[:, np.newaxis], strict=True))
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=chain)
+        return arviz.from_dict({"posterior": chain})
+
+
+def load_run(folder: StrPath) -> Run:
+    """Open a run that this release, or an earlier one, has stored.
+
+    Parameters
+    ----------
+    folder : path
+        The `out` of `fit` or of the command, or a run's folder in the workflow's results.
+
+    Returns
+    -------
+    Run
+        One of your own `Model` opens without its code. `Run.with_model` lets it simulate again.
+
+    Examples
+    --------
+    >>> v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), duration=20)
+    >>> run = fhnabc.fit(v, budget=2000, particles=50, pilot=200, out="results/mine")
+    >>> fhnabc.load_run("results/mine").particles.equals(run.particles)
+    True
+    """
+    return Run._load(folder)
