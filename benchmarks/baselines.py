@@ -14,6 +14,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from fhnabc.model._paper import PAPER
 from fhnabc.priors import PARAMETERS, PRIORS
 from fhnabc.runtime.arrays import Array
 from fhnabc.settings import Settings
@@ -26,7 +27,12 @@ def yardstick(series: Array) -> float | None:
         return None
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(file := f"{folder}/series.txt", series)
-        command = ["Rscript", str(HERE / "yardstick.R"), file, str(Settings().span(len(series)))]
+        command = [
+            "Rscript",
+            str(HERE / "yardstick.R"),
+            file,
+            str(PAPER.span(len(series), Settings())),
+        ]
         return float(subprocess.check_output(command))
 
 
@@ -34,10 +40,10 @@ def with_pyabc(series: Array, budget: int) -> float | None:
     """pyABC on one core, driving the tests' plain model with its inner loop compiled."""
     if not find_spec("pyabc"):
         return None
-    sys.path.append(str(HERE.parent / "tests"))
+    sys.path.append(str(HERE.parent / "tests/helpers"))
     pyabc, plain = import_module("pyabc"), import_module("plain")
     logging.getLogger("ABC").setLevel(logging.ERROR)
-    distance = plain.structure_distance(series, Settings().span(len(series)))
+    distance = plain.structure_distance(series, PAPER.span(len(series), Settings()))
     split, random, calls = numba.njit(plain.split), np.random.default_rng(1), []
 
     def model(theta: Any) -> dict[str, float]:

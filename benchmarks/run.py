@@ -1,4 +1,4 @@
-"""Measure this checkout beside the first release, R and pyABC. Run it on an idle Linux machine.
+"""Measure this checkout beside a release, R and pyABC. Run it on an idle Linux machine.
 
 A shared machine's speed drifts within minutes. So whatever is compared takes turns, and each
 figure is the median over the rounds, followed by the least and the greatest.
@@ -32,7 +32,7 @@ from fhnabc.summaries._density_bound import cuts_of, surely_exceeds
 from fhnabc.summaries.density import bandwidth, density_at
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 
-RELEASE = "312d371"
+FIRST_RELEASE = "312d371"
 
 
 def show(measure: str, values: Iterable[Any], form: str = "{:.2f}") -> None:
@@ -190,16 +190,17 @@ def main() -> None:
     parser.add_argument("--recording", type=Path, help="such as 1554.mat (none)")
     parser.add_argument("--budget", type=float, default=1e6, help="of Table 1's first row (1e6)")
     parser.add_argument("--rounds", type=int, default=5, help="at most (5)")
+    parser.add_argument("--release", default=FIRST_RELEASE, help="a commit (the first release)")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="parts (all)")
     arguments = parser.parse_args()
     file, rat = arguments.observation, arguments.recording
     series = np.loadtxt(file) if file else fhnabc.simulate(PAPERS_THETA)
     values = fhnabc.read_recording(rat, obs_step=0.02).values if rat else None
     archive = subprocess.run(
-        ["git", "archive", "--format=zip", RELEASE], cwd=ROOT, stdout=subprocess.PIPE
+        ["git", "archive", "--format=zip", arguments.release], cwd=ROOT, stdout=subprocess.PIPE
     )
     if archive.returncode:
-        parser.error(f"this needs a clone whose history reaches the first release, {RELEASE}.")
+        parser.error(f"this needs a clone whose history reaches {arguments.release}.")
 
     print(f"| Measure | On {cpu_name()} |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:

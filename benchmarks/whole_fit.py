@@ -25,9 +25,9 @@ import fhnabc
 ROOT = Path(__file__).resolve().parents[1]
 # The compiled calls of the paper's fit. They release the GIL, and threads share all their work.
 STAGES = {
-    "paths, summaries and distances": ("sampler.in_one_call", "_simulate_and_compare"),
-    "proposals": ("sampler.mixture", "_perturb"),
-    "weights": ("sampler.mixture", "_log_mixture"),
+    "paths, summaries and distances": ("model._paper", "_simulate_and_compare"),
+    "proposals": ("sampler.smc", "_perturb"),
+    "weights": ("sampler.smc", "_log_mixture"),
 }
 
 
@@ -71,7 +71,8 @@ def _measure(series: np.ndarray, settings: dict[str, Any], is_release: bool) -> 
     if not is_release:
         for stage, place in STAGES.items():
             _watch(*place, partial(add_time, stage))
-        _watch("sampler.paths", "simulate_lanes", count_steps)
+        for model in ("model._paper", "free_units._model"):
+            _watch(model, "simulate_lanes", count_steps)
     start = time.perf_counter()
     run = fhnabc.fit(series, **settings)
     seconds = time.perf_counter() - start

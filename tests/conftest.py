@@ -1,43 +1,29 @@
-import io
 import os
 import shutil
-import subprocess
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import simulated_cell
+from fits import short_path
 from hypothesis import HealthCheck, settings
-from plain import THETA
-from projects import ROOT, snakemake
+from projects import snakemake
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
 from fhnabc.results.stored_series import Source
 
-RELEASE = "312d371"
 NOTE_IMPORTS = """
-import json, os, runpy, sys
+import atexit, json, os, sys
 
-def run_path(script, usual=runpy.run_path):
-    name = script.split("/scripts/")[-1]
-    if os.path.exists(note := f"hooks/{name.replace('/', ' ')}.json"):
-        return usual(script)
-    for module in [m for m in sys.modules if m.startswith("fhnabc") or m == "paper.job"]:
-        del sys.modules[module]  # what a forked job inherits, it has not imported itself
-
-    def main(job):
-        usual(script)["main"](job)
+def note(main=vars(sys.modules["__main__"])):
+    if "__real_file__" in main:  # which Snakemake gives a script
         files = [vars(module).get("__file__") for module in list(sys.modules.values())]
-        with open(f"{note}.{os.getpid()}", "w") as file:
-            json.dump([name, list(filter(None, files))], file)
-        os.replace(file.name, note)
+        with open(f"hooks/{os.getpid()}.json", "w") as file:
+            json.dump([sys.argv[0], main["snakemake"].params.code, list(filter(None, files))], file)
 
-    return {"main": main}
-
-runpy.run_path = run_path
+atexit.register(note)
 """
 
 settings.register_profile(
@@ -67,21 +53,9 @@ def real_data():
     return Path(folder).resolve()
 
 
-@pytest.fixture(scope="session")
-def released(tmp_path_factory):
-    """The tree of the first release."""
-    command = ["git", "-C", ROOT, "archive", "--format=zip", RELEASE]
-    if not shutil.which("git") or (done := subprocess.run(command, capture_output=True)).returncode:
-        pytest.skip(f"needs git, and a clone whose history reaches {RELEASE}")
-    folder = tmp_path_factory.mktemp("released")
-    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
-    return folder
-
-
 @pytest.fixture
 def series():
-    """A short simulated path with a few spikes."""
-    return fhnabc.simulate(THETA, duration=20, seed=3)
+    return short_path()
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 """`Run`: a fit's record, with what the extensions can do with it. Each is imported on use."""
 
-import logging
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,6 @@ from .runtime.storage import StrPath
 if TYPE_CHECKING:
     from .model._interface import BaseModel
 
-logger = logging.getLogger(__name__)
 __getattr__ = names_of(__name__)
 
 
@@ -86,7 +85,7 @@ class Run(Record):
             )
         described = given.describe(self.metadata["data_length"], self.settings)
         if described != self.metadata.get("model", described):
-            logger.warning("Warning: this model's prior or paths are not those of the run's fit.")
+            warn("This model's prior or paths are not those of the run's fit.", stacklevel=2)
         return replace(self, _model=given)
 
     def warnings(self) -> list[str]:

@@ -1,7 +1,7 @@
 """`Model`: a user's own model, fitted with the paper's method."""
 
 import hashlib
-import logging
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -17,7 +17,6 @@ from ..series._checks import Origin
 from ..settings import Settings, as_given
 from ._interface import BaseModel, Frame, Marginal, Prepared, Wording
 
-logger = logging.getLogger(__name__)
 _COLUMNS = ("iteration", "weight", "distance")  # that a run's particles have beside the parameters
 _TRIAL_PATHS = 16
 _ONLY_FOR_THE_PAPERS = {"prior": {}, "units": Settings.units, "refine": False}  # with their "off"
@@ -137,9 +136,10 @@ class Model(BaseModel):
         for paths in trials:
             self.fill_paths(paths, thetas, keys, settings, Frame())
         if not np.array_equal(trials[0], trials[1], equal_nan=True):
-            logger.warning(
-                "Warning: the model's simulator gave two paths for one seed, so its fit can be "
-                "neither repeated nor resumed. Draw all its noise from `rng`."
+            warnings.warn(
+                "The model's simulator gave two paths for one seed, so its fit can be "
+                "neither repeated nor resumed. Draw all its noise from `rng`.",
+                stacklevel=3,
             )
         checksum = hashlib.sha256(trials[0].tobytes()).hexdigest()
         return {"name": self.name, "prior": self.prior, "paths_sha256": checksum}

@@ -1,0 +1,98 @@
+"""A simulated path, the command as users run it, and writers for formats that no library writes."""
+
+import re
+import shlex
+import struct
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from projects import ROOT
+
+from fhnabc import read_recording
+from fhnabc.cli import main
+
+CASES = ROOT / "tests/data/cases"
+V = np.loadtxt(CASES / "clean.csv", delimiter=",", skiprows=1)[:, 1]
+COUNTS = np.round(1000 * V).astype(np.int16)
+MILLIVOLTS = 45 * V - 25
+
+
+def times(step=0.02):
+    return np.round(step * np.arange(len(V)), 9)
+
+
+def csv(folder, columns, **options):
+    pd.DataFrame(columns).to_csv(folder / "cell.csv", **{"index": False} | options)
+    return folder / "cell.csv"
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+def command(capsys, *arguments):
+    capsys.readouterr()
+    try:
+        main([str(argument) for argument in arguments])
+        return Outcome(0, *capsys.readouterr())
+    except SystemExit as stop:
+        return Outcome(stop.code, *capsys.readouterr())
+
+
+def assert_reads(path, values=V, step=0.05, **options):
+    recording = read_recording(path, **options)
+    np.testing.assert_array_equal(recording.values, values)
+    assert recording.step == step
+    return recording
+
+
+def followed(flags, printed):
+    """The flags of the next command, by the words of the refusal."""
+    advice = re.search(r"To go on, (?:drop (.*?)(?:, and |$))?(?:add: (.*))?$", printed.strip())
+    assert advice, printed
+    dropped = (advice[1] or "").split(" and ")
+    return [f for f in flags if f.split("=")[0] not in dropped] + shlex.split(advice[2] or "")
+
+
+def key_lines(size, **keys):
+    return "".join(f"{key}={value}\r\n" for key, value in keys.items()).encode().ljust(size, b"\0")
+
+
+def write_wcp(path, sweeps, seconds):
+    """WinWCP: channels Im and Vm. A count is 0.1 pA or 0.045 mV."""
+    sectors = len(sweeps[0]) * 4 // 512
+    gains = {"YG0": 10 / 2047 / 0.1, "YG1": 10 / 2047 / 0.045}
+    names = {"YN0": "Im", "YU0": "pA", "YO0": 0, "YN1": "Vm", "YU1": "mV", "YO1": 1}
+    sizes = {"NC": 2, "NR": len(sweeps), "NBH": 2, "NBA": 2, "NBD": sectors, "ADCMAX": 2047}
+    content = key_lines(1024, VER=8, **sizes, **gains, **names)
+    for sweep in sweeps:
+        analysis = struct.pack("<8s4s11f", b"ACCEPTED", b"TEST", 0, 0, seconds, *[10] * 8)
+        content += analysis.ljust(1024, b"\0") + sweep.astype("<i2").tobytes()
+    path.write_bytes(content)
+
+
+def write_edr(path, counts, seconds):
+    """WinEDR: one channel. A count is 0.045 mV, from a zero at 100 counts."""
+    channel = {"YN0": "Vm", "YU0": "mV", "YO0": 0, "YCF0": 10 / 2048 / 0.045, "YAG0": 1, "YZ0": 100}
+    sizes = {"NC": 1, "NP": len(counts), "NBH": 2048, "ADCMAX": 2047, "AD": 10, "DT": seconds}
+    path.write_bytes(key_lines(2048, **sizes, **channel) + counts.astype("<i2").tobytes())
+
+
+def igor_wave(name, values, unit=b"", delta=1.0, time_unit=b""):
+    """A binary wave of version 5, in doubles."""
+    wave = bytearray(320)
+    struct.pack_into("<ih", wave, 12, len(values), 4)
+    struct.pack_into("<h32s", wave, 26, 1, name)
+    struct.pack_into(
+        "<4i8d4s4s", wave, 68, len(values), 0, 0, 0, delta, 1, 1, 1, *[0] * 4, unit, time_unit
+    )
+    head = bytearray(struct.pack("<hhi", 5, 0, 320 + 8 * len(values)).ljust(64, b"\0")) + wave
+    struct.pack_into("<H", head, 2, -int(np.frombuffer(head, "<u2").sum()) % 2**16)
+    return bytes(head) + values.astype("<f8").tobytes()
+
+
+def igor_experiment(*waves):
+    return b"".join(struct.pack("<Hhi", 3, 0, len(wave)) + wave for wave in waves)

@@ -1,0 +1,111 @@
+"""The manual's commands work, print what it shows, and its links lead somewhere."""
+
+import doctest
+import inspect
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+from files import command
+from projects import ROOT, blocks
+
+import fhnabc
+from fhnabc import load_run
+from fhnabc.cli.example import TRUTH
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("[dr]*/README.md")]
+NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def steps(page):
+    """Each `fhnabc` command, with the output that the page shows below it."""
+    blocks = re.findall(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", text_of(page), re.DOTALL)
+    for commands, shown in blocks:
+        for line in re.findall(r"^fhnabc (.*)", commands, re.MULTILINE):
+            yield shlex.split(line, comments=True), shown or "…"
+
+
+def is_as_shown(printed, shown):
+    """The words must be the same. Another processor draws other particles, so numbers need not."""
+    printed, shown = (" ".join(re.sub(NUMBER, "#", text).split()) for text in (printed, shown))
+    return bool(re.fullmatch(".*".join(re.escape(p.strip()) for p in shown.split("…")), printed))
+
+
+def test_other_words_are_not_as_shown():
+    printed = "Read it.\nepsilon   0.1\nModel check: the fit misses 1 of 8."
+    assert is_as_shown(printed, "…\nepsilon 1,000.5\n…")
+    assert not is_as_shown(printed, "…\nModel check: no misfit …")
+    assert not is_as_shown(printed, "epsilon 0.1\n…")
+
+
+def test_the_tutorial_from_its_first_command_to_its_last(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for arguments, shown in steps("docs/tutorial.md"):
+        code, out, err = command(capsys, *arguments)
+        assert code == 0, err
+        assert is_as_shown(out, shown), out
+    for file in re.findall(r"`(results/\S+)`", text_of("docs/tutorial.md")):
+        assert (tmp_path / file).is_file()
+    run = load_run("results/firing")
+    refined, before = run.summary(), run.unrefined.summary()
+    assert (refined["sd"] < before["sd"] / 2).all()
+    assert (abs(refined["mean"] - pd.Series(TRUTH)) < 3 * refined["sd"]).all()
+
+
+def test_the_readmes_first_fit_needs_no_file(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write, fit = (words for words, _ in steps("README.md") if "simulated.csv" in words)
+    assert shlex.join(fit) in command(capsys, *write).out
+    assert command(capsys, *fit, "--budget=1", "--particles=50", "--pilot=100").code == 0
+    assert (tmp_path / fit[-1] / "report.html").is_file()
+
+
+def test_the_example_of_a_model_of_ones_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (example,) = blocks("docs/own_model.md", "# Fitting a model")
+    exec(example, names := {})
+    summary, truth = names["run"].summary(), names["truth"]
+    assert (abs(summary["mean"] - truth) < 3 * summary["sd"]).all()
+    assert (summary["sd"] < np.divide(truth, 2)).all() and list(tmp_path.rglob("*.png"))
+
+
+@pytest.mark.parametrize("name", fhnabc.__all__)
+def test_a_public_name_explains_its_arguments_and_has_an_example(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(public := getattr(fhnabc, name))
+    if name not in ("Run", "InputError"):  # which users do not make
+        explained = re.findall(r"^\**([\w, ]+)(?: : .*)?\n    \w", text, re.MULTILINE)
+        assert set(inspect.signature(public).parameters) <= set(", ".join(explained).split(", "))
+    names = {"fhnabc": fhnabc, "np": np, "scipy": scipy}
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, names, name, "", 0)
+    )
+    assert result.attempted and not result.failed
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", text_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), (file, anchor)
+
+
+def test_the_readme_counts_the_verdicts_of_the_published_report():
+    shown = text_of("docs/results/reproduction.md").split("## Text, not shown")[0]
+    rows = shown[shown.index("\n## ") :]
+    counts = [rows.count(f"| {verdict} ") for verdict in ("agrees", "differs", "undecided")]
+    stated = re.search(r"(\d+) agree, (\d+) differ and (\d+) \w+ undecided", text_of("README.md"))
+    assert list(map(int, stated.groups())) == counts

@@ -1,0 +1,219 @@
+"""Programs and files of both releases keep working. Their code comes from the git history."""
+
+import ast
+import inspect
+import io
+import os
+import pickle
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from files import command
+from fits import assert_same
+from pandas.testing import assert_frame_equal
+from projects import ROOT
+
+import fhnabc
+
+MODULES = {"312d371": 47, "bad834d": 116}
+FIRST_PROGRAM = """
+import pickle, sys
+import fhnabc
+from fhnabc.kernels.olcm import olcm
+from fhnabc.model import *
+from fhnabc.priors import prior_from
+from fhnabc.recordings import Recording
+from fhnabc.settings import Settings
+
+v = simulate((0.1, 1.5, 0.8, 0.3), 40)
+cases = [
+    {},
+    {"center": True, "prior": "rat", "kernel": "olcm"},
+    {"summaries": "canonical", "prior": "lognormal"},
+    {"summaries": "wasserstein", "prior": "exponential"},
+    {"summaries": "acf", "seed": 2},
+    {"summaries": "structure_acf", "percentile": 25},
+]
+runs = [
+    fhnabc.fit(v[::2], 0.04, budget=6000, particles=50, pilot=300, out=f"{sys.argv[1]}/{k}", **case)
+    for k, case in enumerate(cases)
+]
+others, values = [Settings(seed=7), prior_from("rat"), Recording(v, 0.02, "simulated"), olcm], []
+"""
+# It also calls what has since changed its form, and notes the results.
+SECOND_PROGRAM = (
+    FIRST_PROGRAM
+    + """
+import numpy as np
+from fhnabc.model.likelihood import likelihood_posterior
+from fhnabc.recordings.checks import Origin, checked_series
+from fhnabc.recordings.free_settings import pace_of
+from fhnabc.recordings.preparing import prepare
+from fhnabc.recordings.source import Source
+from fhnabc.results.posterior import diagnose, summarise
+from fhnabc.results.run import from_columns, to_columns
+from fhnabc.runtime.workers import Workers
+from fhnabc.sampler.distance import SimulatedDistance
+from fhnabc.sampler.free_prior import prior_of
+from fhnabc.sampler.paths import Frame
+from fhnabc.sampler.smc import pilot_draws
+from fhnabc.summaries import spikes
+from fhnabc.summaries.target import Target
+
+for case in {"kernel": "hybrid"}, {"kernel": "log"}, {"refine": True}, {"units": "free"}:
+    small = dict(budget=2000, particles=100, pilot=300, source=Source("simulated", unit="mV"))
+    runs.append(fhnabc.fit(v, out=f"{sys.argv[1]}/{len(runs)}", **small, **case))
+free = prepare(40 * v, 0.1, {"units": "free", "pilot": 100}, Origin()).settings
+series, prior = checked_series(40 * v, free), prior_of(free)
+with Workers(1) as workers:
+    distance, draws = SimulatedDistance(series, prior, free, workers), pilot_draws(prior, free)
+    values += [distance(*draws, np.inf), distance.guide(*draws), distance.gaps(*draws, 0.05)]
+last, target = runs[-1], Target(v, 12, False, None, free=True)
+values += [
+    [free.is_free, free.span(1000), last.settings.span(1000), Frame.of(series, free).unit],
+    spikes(target)(v[None, ::-1].astype(np.float32), np.inf),
+    summarise(last.posterior.reset_index()),
+    diagnose(last.posterior.assign(gain=last.settings.prior["gain"][1]), last.settings.prior),
+    to_columns(from_columns(last.particles, last.iterations))[0]["noise"],
+    likelihood_posterior(v, 0.02, draws=10),
+    pace_of(v),
+    last.predict(2),
+    last.check().p,
+    runs[-2].warnings() + last.warnings(),
+]
+others += [prior, pace_of(v), Frame(1, 2)]
+"""
+)
+ENDING = """
+with open(f"{sys.argv[1]}/pickle", "wb") as file:
+    pickle.dump((fhnabc.__file__, fhnabc.run.FORMAT_VERSION, values, runs, others), file)
+"""
+
+
+def fill(folder, tree, program):
+    environment = os.environ | {"PYTHONPATH": str(tree / "workflow/src")}
+    subprocess.run([sys.executable, "-c", program + ENDING, folder], env=environment, check=True)
+    return folder
+
+
+@pytest.fixture(scope="module", params=MODULES)
+def released(request, tmp_path_factory):
+    """The tree of a release, in a folder that is named after it."""
+    command = ["git", "-C", ROOT, "archive", "--format=zip", request.param]
+    if not shutil.which("git") or (done := subprocess.run(command, capture_output=True)).returncode:
+        pytest.skip(f"needs git, and a clone whose history reaches {request.param}")
+    folder = tmp_path_factory.mktemp("released") / request.param
+    zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def today(tmp_path_factory):
+    """The folder that the second program, which holds the first, fills under today's code."""
+    return fill(tmp_path_factory.mktemp("now"), ROOT, SECOND_PROGRAM)
+
+
+@pytest.fixture(scope="module")
+def then(released, tmp_path_factory):
+    """The folder that a release's program fills under that release."""
+    program = FIRST_PROGRAM if released.name == "312d371" else SECOND_PROGRAM
+    return fill(tmp_path_factory.mktemp("then"), released, program)
+
+
+def unpickled(folder):
+    return pickle.loads((folder / "pickle").read_bytes())
+
+
+def test_the_same_program_gives_the_same_particles_and_values(released, then, today):
+    old_file, _, old_values, old_runs, _ = unpickled(then)
+    new_file, _, new_values, new_runs, _ = unpickled(today)
+    assert Path(old_file).is_relative_to(released) and Path(new_file).is_relative_to(ROOT)
+    for old, new in zip(old_runs, new_runs[: len(old_runs)], strict=True):
+        assert_same(old, new)
+    for old, new in zip(old_values, new_values[: len(old_values)], strict=True):
+        np.testing.assert_array_equal(new, old)
+
+
+def test_stored_and_pickled_runs_open_whole(then, today):
+    _, version, _, runs, (settings, prior, recording, kernel, *_) = unpickled(then)
+    for k, (pickled, new) in enumerate(zip(runs, unpickled(today)[3], strict=False)):
+        stored = fhnabc.load_run(then / str(k))
+        assert type(pickled) is fhnabc.Run and stored.metadata == pickled.metadata
+        assert_same(stored, pickled)
+        assert_frame_equal(stored.summary(), pickled.summary())
+        assert stored.warnings() == pickled.warnings() == new.warnings()
+        if version > 1:
+            assert stored.source == pickled.source == new.source
+            assert np.array_equal(stored.predict(2), pickled.predict(2))
+            assert np.array_equal(stored.predict(2), new.predict(2))
+    assert (settings.seed, prior.bounds[1, 1], recording.step) == (7, 10, 0.02)
+    assert kernel is import_module("fhnabc.kernels").olcm
+
+
+def test_a_stored_run_is_checked_once_it_is_given_its_series(then, tmp_path, capsys):
+    v, folder = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 40), then / "1"
+    run = fhnabc.load_run(folder)
+    assert (run.series is None) == (run.metadata["format_version"] == 1)
+    assert run.check(v[::2]).observed["sd"] == pytest.approx(v[::2].std())
+    np.save(tmp_path / "v.npy", v)
+    done = command(capsys, "report", folder, tmp_path / "v.npy", "--file-step=0.02")
+    assert done.code == 0 and "Model check" in (folder / "report.html").read_text("utf-8")
+
+
+def missing(owner, body):
+    """The public names and arguments that `body` defines and `owner` lacks."""
+    for node in body:
+        if isinstance(node, ast.Assign) or (isinstance(node, ast.AnnAssign) and node.value):
+            targets = ast.Tuple(node.targets if isinstance(node, ast.Assign) else [node.target])
+            names = {name.id for name in ast.walk(targets) if isinstance(name, ast.Name)}
+            names -= set(getattr(owner, "__dataclass_fields__", ()))
+            yield from (name for name in names if name[0] != "_" and not hasattr(owner, name))
+        elif isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name[0] != "_":
+            if (found := getattr(owner, node.name, None)) is None:
+                yield node.name
+            elif isinstance(node, ast.ClassDef):
+                yield from missing(found, node.body)
+            elif callable(found):
+                now = list(inspect.signature(found).parameters)
+                placed = [argument.arg for argument in node.args.args]
+                named = {argument.arg for argument in node.args.kwonlyargs}
+                if now[: len(placed)] != placed or not named <= set(now):
+                    yield f"the arguments of {node.name}"
+
+
+def test_every_module_imports_with_its_public_names(released):
+    source = released / "workflow/src"
+    files = [file for file in source.rglob("*.py") if file.name != "__main__.py"]
+    assert len(files) == MODULES[released.name]
+    for file in files:
+        name = ".".join(file.relative_to(source).with_suffix("").parts).removesuffix(".__init__")
+        assert not list(missing(import_module(name), ast.parse(file.read_bytes()).body)), name
+
+
+def test_an_old_name_is_the_new_module_itself():
+    assert import_module("fhnabc.checkpoints") is import_module("fhnabc.results.checkpoints")
+    with pytest.raises(ImportError):
+        import_module("fhnabc.never_was")
+
+
+def test_its_config_and_targets_plan_the_same_files(released, fresh):
+    shutil.copy(released / "config.yaml", fresh)
+    targets = ["all", "extras", "simulation_study", "rat_study", "fit_1554", "fig08_of_1553"]
+    dry_run = [sys.executable, "-m", "snakemake", *targets, "--dry-run", "--cores=2"]
+    plans = []
+    for tree in (released, fresh):
+        (tree / "data/downloads").mkdir()  # a dry run cannot foresee which recordings will come
+        for number in (1553, 1554, 1608, 1609):
+            (tree / f"data/downloads/{number}.mat").touch()
+        done = subprocess.run(dry_run, cwd=tree, capture_output=True, text=True, check=True)
+        jobs = re.findall(r"rule \w+:|output: .*", done.stdout)
+        plans.append({part for job in jobs for part in job.removeprefix("output: ").split(", ")})
+    then, now = plans
+    assert "rule fig04:" in then and then <= now

@@ -1,0 +1,311 @@
+"""Every kind of verdict on made-up results: where the paper is right, and where it is wrong."""
+
+from math import inf, nan
+
+import made_up
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from made_up import acf, channels, cost, grid, kernels, paths, recordings, runs, samplers
+from scipy import stats
+
+from paper.verdicts import judging
+from paper.verdicts.findings import Finding, of_share, over_repeats
+from paper.verdicts.published import AUTHORS_PATH, read_published
+from paper.verdicts.report import as_markdown, gathered
+from paper.verdicts.shown import SHOWN
+from paper.verdicts.unshown import UNSHOWN
+
+SHIFT, SAME = "stimulation shifts all four parameters up", "the posteriors agree"
+OUR_PATH = AUTHORS_PATH | {"step": 1e-4}
+
+
+def judged(study, history, observation="authors"):
+    path = AUTHORS_PATH if observation == "authors" and study != "paths" else OUR_PATH
+    return judging.verdicts(history, study, {"observation": observation, "path": path})
+
+
+def verdicts(*arguments):
+    return judged(*arguments).set_index(["case", "quantity"]).verdict
+
+
+def priors(**exponential):
+    return runs("prior", {"uniform": {}, "lognormal": {}, "exponential": exponential})
+
+
+def percentiles(**tenth):
+    return runs("percentile", {50: {}, 25: {}, 10: tenth})
+
+
+def wasserstein(**own):
+    return runs("summaries", {"structure": {}, "wasserstein": own})
+
+
+def repeats(**last):
+    return pd.concat([runs("kernel", {"standard": {}}), made_up.run(5, **last)])
+
+
+def early(history, **factors):
+    """With some columns multiplied during its first 10⁶ simulations."""
+    rows = history.simulations < 10**6
+    return history.assign(
+        **{k: history[k].where(~rows, f * history[k]) for k, f in factors.items()}
+    )
+
+
+RIGHT = {
+    "grid": grid,
+    "paths": paths,
+    "cost": cost,
+    "priors": priors,
+    "kernels": kernels,
+    "recordings": recordings,
+    "percentiles": percentiles,
+    "wasserstein": wasserstein,
+    "repeats": repeats,
+    "acf": acf,
+    "samplers_structure": lambda: samplers("structure"),
+    "samplers_canonical": lambda: samplers("canonical"),
+    "channels": channels,
+}
+# A study, a part of the words of the claims that differ, and the results in which they do.
+WRONG = [
+    ("grid", "step matters", lambda: grid(lambda t, step: (200 / t * step / 0.02) ** 0.5)),
+    ("grid", "duration matters", lambda: grid(lambda t, step: (200 / t) ** 0.1)),
+    ("grid", "cover", lambda: grid(shift=1.8)),
+    ("paths", "cover", lambda: paths(error=3)),
+    ("cost", "bias", lambda: cost(shift=-0.2)),
+    ("cost", "bias", lambda: cost(structure={"shift": -2})),
+    ("cost", "medians have settled", lambda: early(cost(), gamma_median=1.05)),
+    ("cost", "intervals have settled", lambda: early(cost(), gamma_q95=1.06)),
+    ("cost", "rejections", lambda: cost(redraws=0.9)),
+    ("cost", "faster", lambda: cost(slowness=0.9)),
+    ("kernels", "olcm needs", lambda: kernels(saving=0.9)),
+    ("kernels", "a quarter", lambda: kernels(saving=2.5)),
+    ("kernels", "a quarter", lambda: kernels(saving=6)),
+    ("kernels", "sample size", lambda: kernels(ess=950)),
+    ("recordings", "shifts", lambda: recordings().assign(beta_mean=[3, 3.5, 3.6, 4])),
+    *[
+        (history.__name__, SAME, lambda history=history, change=change: history(**change))
+        for history in (priors, percentiles, wasserstein, repeats)
+        for change in ({"shift": 0.6}, {"width": 1.35}, {"width": 100}, {"width": 0.7})
+    ],
+    ("acf", "widen", lambda: acf(instead={"width": 0.9})),
+    ("acf", "move the means", lambda: acf(structure={"shift": 0.5})),
+    ("acf", "add little", lambda: acf(beside={"width": 0.7})),
+    *[
+        (f"samplers_{kind}", words, lambda kind=kind, change=change: samplers(kind, **change))
+        for kind, savings in (("structure", (1.5, 10)), ("canonical", (3,)))
+        for words, change in [
+            *[
+                (f"{k} is", {k: {"saving": s}})
+                for k in ("sis", "hybrid", "fullcondopt")
+                for s in savings
+            ],
+            ("hybrid is", {"hybrid": {"saving": 8, "ess": 9}}),
+            ("changes the posterior", {"log": {"width": 0.7}}),
+            ("changes the run time", {"log": {"slowness": 1.4}}),
+            ("changes the run time", {"log": {"slowness": 0.7}}),
+        ]
+    ],
+    ("channels", "similar", lambda: channels(factor=1.3)),
+]
+
+
+def claims_in(study, history):
+    return verdicts(study, history)[study]
+
+
+@pytest.mark.parametrize("study", SHOWN.studies + UNSHOWN.studies)
+def test_every_claim_agrees_where_the_paper_is_right(study):
+    words = [claim.words for claim in SHOWN.all + UNSHOWN.all if claim.study == study]
+    assert claims_in(study, RIGHT[study]()).to_dict() == dict.fromkeys(words, "agrees")
+
+
+@pytest.mark.parametrize(("study", "words", "history"), WRONG)
+def test_a_claim_differs_where_it_is_wrong_and_no_other_does(study, words, history):
+    found = claims_in(study, history())
+    assert set(found.index[found == "differs"]) == {key for key in found.index if words in key}
+
+
+def test_every_claim_has_a_case_in_which_it_differs():
+    for claim in SHOWN.all + UNSHOWN.all:
+        assert any(study == claim.study and words in claim.words for study, words, _ in WRONG)
+
+
+def test_an_effect_within_the_scatter_is_undecided_and_so_is_any_in_one_run():
+    null = claims_in("acf", acf(instead={"width": 1, "shift": 0}))
+    assert null.tolist() == ["undecided", "undecided", "agrees"]
+    assert set(claims_in("acf", acf().query("repeat == 1"))) == {"undecided"}
+
+
+def test_runs_are_compared_at_equal_effort():
+    """Both narrow alike, and one happens to go on for longer."""
+    history = wasserstein()
+    for column in history.filter(like="_sd"):
+        history[column] *= (history.simulations / 1e6) ** -0.7
+    shorter = history[(history.summaries == "structure") | (history.simulations < 1.2e6)]
+    ends = shorter.groupby("summaries").gamma_sd.last()
+    assert ends.max() > 1.35 * ends.min() and claims_in("wasserstein", shorter)[SAME] == "agrees"
+
+
+@pytest.mark.parametrize("study", RIGHT)
+def test_a_nan_in_one_run_is_a_failure(study):
+    history = RIGHT[study]().reset_index(drop=True)
+    measured = history.filter(regex="^(eps|gam|bet|sig|threshold|seconds|ess)").columns
+    history[measured] = history[measured].astype(float)
+    history.loc[history.scenario == history.scenario.iloc[-1], measured] = nan
+    found = set(claims_in(study, history))
+    assert "failed" in found and "not run" not in found
+
+
+def test_a_run_that_stopped_before_its_budget_fails():
+    history = samplers("structure").query("kernel != 'hybrid' or repeat != 2 or simulations < 1e5")
+    found = claims_in("samplers_structure", history)
+    assert found.index[found != "agrees"].tolist() == ["hybrid is comparable to olcm"]
+    assert found["hybrid is comparable to olcm"] == "failed"
+
+
+def test_a_posterior_of_a_run_that_stopped_early_is_not_judged():
+    history = paths()
+    history["simulations"] = history.simulations.where(history.repeat != 3, 4000)
+    assert set(verdicts("paths", history)) == {"failed"}
+    found = verdicts("recordings", recordings().assign(simulations=[10**8, 4000, 10**8, 10**8]))
+    assert (found["1553", "beta_sd"], found["1554", "beta_sd"]) == ("agrees", "failed")
+
+
+def test_of_two_fits_of_a_recording_the_one_with_the_papers_settings_counts():
+    again = recordings().query("case == '1554'").assign(scenario="again", budget=500, beta_sd=9)
+    found = verdicts("recordings", pd.concat([again, recordings()]))
+    assert found.equals(verdicts("recordings", recordings()))
+
+
+def test_times_taken_with_too_many_threads_decide_nothing():
+    found = claims_in("cost", cost(oversubscribed=True))
+    assert [words[-11:] for words in found.index[found == "undecided"]] == ["(Figure 11)"]
+
+
+def test_the_published_numbers_agree_but_for_the_misprint():
+    found = verdicts("recordings", recordings())
+    assert found.value_counts().to_dict() == {"agrees": 92, "not run": 1}
+    assert found["1554", "sigma_q95"] == "not run"
+
+
+def table_2():
+    history = made_up.of_published("summaries")
+    return history.assign(summaries=history.case, budget=10**7)
+
+
+@pytest.mark.parametrize(
+    ("study", "case", "quantity", "within", "beyond"),
+    [
+        ("summaries", "structure", "gamma_mean", 0.02, 0.023),
+        ("summaries", "structure", "gamma_sd", 0.017, 0.019),
+        ("recordings", "1554", "gamma_mean", 0.2, 0.22),
+        ("recordings", "1554", "beta_sd", 0.11, 0.12),
+        ("recordings", "1554", "gamma_q05", 0.3, 0.33),
+        ("recordings", "1554", "beta_q95", 0.27, 0.28),
+        ("recordings", "1554", "epsilon_gamma_correlation", 0.16, 0.17),
+        ("recordings", "1554", "gamma_beta_correlation", 0.005, 0.006),
+        ("recordings", "1554", "data_mean", 2.5e-5, 3.5e-5),
+    ],
+)
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_number_differs_just_beyond_its_tolerance(study, case, quantity, within, beyond, sign):
+    for change, verdict in ((within, "agrees"), (beyond, "differs"), (nan, "failed")):
+        history = recordings() if study == "recordings" else table_2()
+        history.loc[history.case == case, quantity] += sign * change
+        assert verdicts(study, history)[case, quantity] == verdict
+
+
+@pytest.mark.parametrize(
+    ("study", "key", "history", "value", "within", "beyond"),
+    [
+        ("grid", ("T 200, step 0.02", "first_threshold"), grid, 0.35, 1.05, 1.07),
+        ("kernels", ("olcm", "threshold_at_100000"), kernels, 0.024, 0.91, 0.89),
+    ],
+)
+def test_a_threshold_differs_just_beyond_its_tolerance(study, key, history, value, within, beyond):
+    for factor, verdict in ((within, "agrees"), (beyond, "differs")):
+        assert verdicts(study, history().assign(threshold=factor * value))[key] == verdict
+
+
+def test_the_cost_ratios_of_table_4():
+    assert set(verdicts("timings", made_up.timings())) == {"agrees"}
+    assert set(verdicts("timings", made_up.timings(ratio=2.2))) == {"differs"}
+    assert set(verdicts("timings", made_up.timings().assign(oversubscribed=True))) == {"undecided"}
+    assert set(verdicts("timings", made_up.timings(repetitions=50))) == {"not run"}
+
+
+def test_on_our_own_path_numbers_are_of_other_data_and_general_claims_are_judged():
+    found = verdicts("grid", grid(), "simulated")
+    assert found.value_counts().to_dict() == {"other data": 76, "not run": 9, "agrees": 2}
+    assert set(verdicts("summaries", table_2(), "simulated")) == {"other data"}
+    assert verdicts("grid", grid().assign(beta_sd=nan), "simulated").eq("failed").sum() == 11
+
+
+def test_the_papers_sds_are_typical_only_of_paths_with_such_sds():
+    for width, verdict in ((1, "agrees"), (1.5, "differs"), (0.6, "differs")):
+        found = verdicts("paths", paths(width=width)).drop("paths", level="case")
+        assert found.tolist() == [verdict] * 12
+    assert set(verdicts("paths", paths(count=19))) == {"not run"}
+
+
+def test_a_file_with_another_mean_is_other_data():
+    history = recordings()
+    history.loc[history.case == "1608", "data_mean"] = 0.00271
+    found = verdicts("recordings", history)
+    assert found["1608"].value_counts().to_dict() == {"other data": 22, "differs": 1}
+    assert set(found["1553"]) == {"agrees"} and found["recordings", SHIFT] == "other data"
+
+
+def test_a_claim_about_a_run_that_is_left_out_gets_no_verdict():
+    found = verdicts("recordings", recordings().query("dataset != '1609'"))
+    assert "recordings" not in found.index and found["1553", "gamma_mean"] == "agrees"
+
+
+@pytest.mark.parametrize("change", [{"budget": 10**6}, {"paper_sampler": False}, {"center": False}])
+def test_other_settings_get_no_verdict(change):
+    found = verdicts("recordings", recordings().assign(**change))
+    assert set(found.drop("data_mean", level="quantity")) == {"not run"}
+
+
+@pytest.mark.parametrize("change", [{"dataset": None}, {"channel": 2}])
+def test_other_data_is_not_compared(change):
+    assert judged("recordings", recordings().assign(**change)).empty
+
+
+@given(st.lists(st.floats(-10, 10), min_size=2, max_size=12).filter(lambda x: np.ptp(x) > 0.01))
+def test_the_scatter_of_repeats_is_students_interval(values):
+    expected = stats.ttest_1samp(values, 0).confidence_interval(0.9)
+    assert over_repeats(values, 0, inf, "").scatter == pytest.approx(tuple(expected))
+
+
+@given(st.integers(0, 30))
+def test_the_scatter_of_a_share_is_wilsons_interval(count):
+    expected = stats.binomtest(count, 30).proportion_ci(0.9, "wilson")
+    assert of_share(count / 30, 30, 0, "").scatter == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize(
+    ("scatter", "verdict"),
+    [
+        ((1.1, 1.9), "agrees"),
+        ((0.9, 1.5), "undecided"),
+        ((0, 3), "undecided"),
+        ((2.1, 3), "differs"),
+    ],
+)
+def test_a_verdict_needs_the_whole_scatter_on_one_side(scatter, verdict):
+    assert Finding(np.mean(scatter), 1, 2, "", scatter).verdict == verdict
+
+
+def test_the_report_is_in_words_and_names_the_missing_recordings():
+    report = gathered([judged("recordings", recordings().query("dataset == '1554'"))])
+    assert len(report) == len(read_published()) + len(SHOWN.all) + len(UNSHOWN.all)
+    text = " ".join(as_markdown(report, ["1553", "1608", "1609"]).split())
+    assert "| 1554 | mean of ε | 0.028 | 0.028 | 0.0263 to 0.0297 | agrees | 0.4 sd, as" in text
+    assert "correlation of γ and β" in text and "95% quantile of σ" in text and "_" not in text
+    assert "no file is at hand: 1553, 1608 and 1609." in text

@@ -1,0 +1,231 @@
+"""What the workflow makes, and where it can be run from."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from projects import ODD_GROUP, ODD_LABEL, TINY, planned, snakemake
+from simulated_cell import STEP, VALUES
+
+import fhnabc
+from fhnabc.cli.scaffold import lay_out
+from fhnabc.runtime.workers import available_cores
+
+PATH = "results/observations/simulated.parquet"
+
+
+def test_it_makes_every_figure_and_table(finished):
+    for ending in ("pdf", "png"):
+        figures = sorted(finished.glob(f"results/figures/*.{ending}"))
+        assert [path.name[:5] for path in figures] == [f"fig{k:02d}" for k in range(1, 18)]
+        assert len(list(finished.glob(f"results/extras/*.{ending}"))) == 11
+    for ending in ("parquet", "csv", "tex", "md"):
+        tables = sorted(finished.glob(f"results/tables/table*.{ending}"))
+        assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
+    assert not planned(finished, "all", "extras")
+    # One of our own warnings can land right behind Snakemake's "done".
+    assert not re.search(r"\w+(?<!done)Warning.*", (finished / "printed.txt").read_text("utf-8"))
+
+
+def test_table_1_holds_what_the_package_gives(finished):
+    v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 20, 0.002, seed=2405)[:5001:10]
+    last = fhnabc.fit(v, budget=2000, particles=40, pilot=200).posterior
+    row = pd.read_csv(finished / "results/tables/table1_grid.csv").iloc[1]
+    assert (row.duration, row.n) == (10, 500)
+    assert row.gamma_mean == pytest.approx(last.weight @ last.gamma)
+
+
+def test_the_command_gives_the_workflows_particles(finished, tmp_path):
+    command = [sys.executable, "-m", "fhnabc", "fit", "data/simulated cell.csv", "--out", tmp_path]
+    command += ["--center", "--prior=rat", "--budget=2000", "--particles=40", "--pilot=200"]
+    command += ["--channel=v", "--start=50"]
+    subprocess.run(command, cwd=finished, check=True)
+    (folder,) = finished.glob("results/runs/recording_odd/*/repeat1")
+    assert fhnabc.load_run(tmp_path).particles.equals(fhnabc.load_run(folder).particles)
+
+
+def test_reduced_budgets_get_no_verdict(finished):
+    report = pd.read_parquet(finished / "results/reproduction.parquet")
+    assert set(report.verdict) == {"not run"}
+    assert report.ours[report.study.isin(["summaries", "samplers_canonical"])].notna().all()
+    assert report.ours[report.study == "recordings"].isna().all()
+
+
+@pytest.mark.parametrize("table", ["table3_rat_estimates", "table5_rat_correlations"])
+def test_stand_ins_are_marked_and_users_text_stays_text(finished, table):
+    stem = finished / "results/tables" / table
+    texts = {e: stem.with_suffix(f".{e}").read_text("utf-8") for e in ("csv", "md", "tex", "html")}
+    assert all(
+        "simulated stand-in" in text and "1553" not in text
+        for text in [texts["md"], texts["tex"], texts["html"]]
+    )
+    numbers = pd.read_csv(io.StringIO(texts["csv"]))
+    assert numbers.label.tolist() == ["simulated stand-in 1", ODD_LABEL]
+    assert numbers.group[1] == "'" + ODD_GROUP
+    assert r"| a\_b \& 50% \$x | =\_\$\<b\>\|\\x\$ |" in re.sub(" +", " ", texts["md"])
+    assert r"a\_b \& 50\% \$x & =\_\$\textless{}b\textgreater{}\textbar{}" in texts["tex"]
+    assert "a_b &amp; 50% $x</td> <td>=_$&lt;b&gt;" in " ".join(texts["html"].split())
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_latex_tables_compile(finished, tmp_path):
+    tables = "\n\n".join(path.read_text("utf-8") for path in finished.glob("results/*/*.tex"))
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "all.tex").write_text(rf"{start}{tables}\end{{document}}", "utf-8")
+    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, check=True)
+    assert (tmp_path / "all.pdf").exists()
+
+
+def test_times_are_marked_when_snakemake_runs_more_threads_than_there_are_cores(copy):
+    table = copy / "results/tables/table4_cost.md"
+    assert ("†" in table.read_text("utf-8")) == (available_cores() < 2)
+    for file in (table, copy / "results/aggregates/timings.parquet"):
+        file.unlink()
+    snakemake(copy, "table1", "table4", cores=available_cores() + 1, repeats=2)
+    # Both runs of Table 1's first row are there from before.
+    for name, marks in (("table1_grid", 1), ("table4_cost", 4)):
+        text = (copy / f"results/tables/{name}.md").read_text("utf-8")
+        assert len(re.findall(r"\d†", text)) == marks and "more threads than cores" in text
+
+
+def test_figures_9_and_10_take_the_path_of_median_variance(finished):
+    (folder,) = finished.glob("results/runs/recording_odd/*/repeat1")
+    run = fhnabc.load_run(folder)
+    theta, duration = run.summary()["mean"], (len(run.series) - 1) * run.step
+    paths = [fhnabc.simulate(theta, duration, run.settings.sim_step, k) for k in range(1, 102)]
+    paths = np.array(paths)[:, :: run.settings.thinning]
+    typical = paths[np.argsort(paths.var(axis=1))[50]]
+    (file,) = finished.glob("results/aggregates/predictive/recording_odd/*/repeat1/paths.parquet")
+    drawn = pd.read_parquet(file)
+    rows = (drawn.time / run.step).round().astype(int)
+    assert drawn.at_mean.to_numpy() == pytest.approx(typical[rows] - typical.mean())
+
+
+def test_the_report_holds_every_output(copy):
+    snakemake(copy, "--report", "report.html")
+    report = (copy / "report.html").read_text("utf-8")
+    outputs = [*copy.glob("results/figures/*.png"), *copy.glob("results/tables/*.html")]
+    assert len(outputs) == 23 and all(path.name in report for path in outputs)
+    assert "Figure 4. Weighted marginal posteriors" in report  # from a script's docstring
+    assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", report)
+
+
+def test_a_target_needs_only_its_own_runs(fresh):
+    assert planned(fresh, "fig07") == Counter(
+        simulated_path=1, observation=1, fit=2, aggregate=1, fig07=1
+    )
+    assert planned(fresh, "fit_1553")["fit"] == 1
+
+
+@pytest.mark.parametrize("start", ["--directory", "--snakefile", "both"])
+def test_it_runs_in_another_folder(fresh, tmp_path_factory, start):
+    work = tmp_path_factory.mktemp("work")
+    cwd = {"--directory": fresh, "--snakefile": work, "both": tmp_path_factory.mktemp("cwd")}[start]
+    options = [] if cwd == work else ["--directory", os.path.relpath(work, cwd)]
+    options += [] if cwd == fresh else ["--snakefile", os.path.relpath(fresh / "Snakefile", cwd)]
+    verdicts = "results/verdicts/recordings.parquet"  # it reads the published values
+    snakemake(cwd, verdicts, *options, recordings=[])
+    assert (work / verdicts).exists() and not (fresh / "results").exists()
+
+
+def test_a_working_folders_own_config_comes_first(fresh, tmp_path_factory):
+    work = tmp_path_factory.mktemp("work")
+    text = (fresh / "config.yaml").read_text("utf-8")
+    (work / "config.yaml").write_text(
+        text.replace("observation: simulated", "observation: authors")
+    )
+    assert planned(fresh, "fig02", "--directory", work)["authors_path"] == 1
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+def test_the_post_deploy_script_finds_the_project_from_another_folder(fresh, tmp_path_factory):
+    """As under conda, a copy of it runs in the working folder. This `python` only takes notes."""
+    work = tmp_path_factory.mktemp("work")
+    shutil.copy(fresh / "envs/fhnabc.post-deploy.sh", work / "copy.sh")
+    (work / "python").write_text('#!/bin/sh\nls envs/requirements.txt pyproject.toml && echo "$@"')
+    (work / "python").chmod(0o755)
+    with (fresh / "Snakefile").open("a") as file:
+        file.write('\nrule deploy:\n    shell: "PATH=$PWD:$PATH bash copy.sh"\n')
+    assert "--editable ." in snakemake(fresh, "deploy", "--directory", work)
+
+
+def test_the_checkouts_package_wins_over_an_installed_one(fresh, tmp_path_factory):
+    """As under conda: a job gets no PYTHONPATH, and its own Python has another copy."""
+    installed = tmp_path_factory.mktemp("site")
+    (installed / "fhnabc.py").write_text("raise SystemExit('The installed copy was imported.')")
+    as_under_conda = f"""
+import sys
+if ".snakemake/scripts" in sys.orig_argv[1]:
+    sys.path[:] = [{str(installed)!r}, *(p for p in sys.path if not p.startswith({str(fresh)!r}))]
+    print("Without PYTHONPATH.")
+"""
+    assert "Without PYTHONPATH." in snakemake(fresh, PATH, on_start=as_under_conda)
+
+
+def test_a_misspelt_key_stops_it_before_any_job(fresh):
+    assert "`budgets.gird` is unknown" in snakemake(fresh, succeeds=False, budgets={"gird": 1})
+    assert not (fresh / "results").exists()
+
+
+def test_a_refused_recording_is_fitted_with_the_keys_that_it_is_told(fresh):
+    v = 45 * fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 40) - 25
+    np.savetxt(fresh / "data/a.txt", np.repeat(np.c_[np.arange(len(v)) / 20, v], 2, axis=0))
+    entry = {"name": "a", "file": "data/a.txt", "sweep": 2}
+    printed = snakemake(fresh, "fit_a", succeeds=False, recordings=[entry])
+    (keys,) = set(re.findall(r"`recordings`, remove sweep, and set (\{.*\})", printed))
+    entry = {"name": "a", "file": "data/a.txt"} | yaml.safe_load(keys)
+    assert {"time_unit", "resample", "scale"} <= set(entry)
+    printed = snakemake(fresh, "fit_a", recordings=[entry])
+    assert "The simulation step is 0.0166667 ms" in printed
+    assert len(list(fresh.glob("results/fits/a/*.png"))) == 5
+
+
+def test_the_rat_study_checks_each_recording(finished):
+    checks = pd.read_csv(finished / "results/tables/checktable_recordings.csv")
+    (run,) = finished.glob("results/runs/recording_odd/*/repeat1")
+    ours = checks[checks.label == ODD_LABEL].set_index("feature")
+    pd.testing.assert_frame_equal(ours.loc[:, "observed":], fhnabc.load_run(run).check())
+    assert set(checks.label[checks.stand_in]) == {"simulated stand-in 1"}
+
+
+def test_a_refined_recording_stays_out_of_the_papers_figures(fresh):
+    np.save(fresh / "data/v.npy", fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 25))
+    entry = {"name": "v", "file": "data/v.npy", "file_step": 0.02, "refine": True}
+    assert "rule fig08" not in snakemake(fresh, "rat_study", "fit_v", recordings=[entry])
+    assert "is refined" in (fresh / "results/fits/v/estimates.md").read_text("utf-8")
+
+
+def test_a_recording_in_free_units_gets_the_commands_fit_and_page(copy):
+    table = {"time (ms)": STEP * np.arange(len(VALUES)), "Vm (mV)": VALUES}
+    pd.DataFrame(table).to_csv(copy / "data/free.csv", index=False)
+    own = {"units": "free", "thin": 2, "burn_in": 30}
+    entries = yaml.safe_load(TINY.read_text())["recordings"]
+    entries += [{"name": "free", "file": "data/free.csv", "label": "<free>", **own}]
+    printed = snakemake(copy, "rat_study", "fit_free", "fit_1553", recordings=entries)
+    assert "Free units: the series has" in printed and "Model check: " in printed
+
+    recording = fhnabc.read_recording(copy / "data/free.csv")
+    tiny = {"budget": 2000, "particles": 40, "pilot": 200}
+    direct = fhnabc.fit(recording.values, recording.step, **own, **tiny)
+    (run,) = copy.glob("results/runs/recording_free/*/repeat1")
+    pd.testing.assert_frame_equal(fhnabc.load_run(run).particles, direct.particles)
+    page = (copy / "results/fits/free/report.html").read_text("utf-8")
+    assert "fit of &lt;free&gt;" in page and "gain (mV)" in page and "Read data/free.csv" in page
+    assert "time\\_scale" in (copy / "results/fits/free/estimates.md").read_text("utf-8")
+    assert "<free>" in (copy / "results/tables/checktable_recordings.csv").read_text("utf-8")
+    assert "<free>" not in (copy / "results/tables/table3_rat_estimates.csv").read_text("utf-8")
+    (stand_in,) = copy.glob("results/fits/simulated_stand-in*/report.html")
+    assert "simulated paths, not recordings" in stand_in.read_text("utf-8")
+
+
+def test_init_overwrites_nothing(fresh):
+    with pytest.raises(fhnabc.InputError, match="already holds"):
+        lay_out(fresh)
