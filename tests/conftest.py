@@ -41,7 +41,9 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """Tests that share a costly fixture run in the same process."""
     for item in items:
-        shared = "finished" if "finished" in item.fixturenames else item.path.stem
+        shared = next(
+            (f for f in ("finished", "free_run") if f in item.fixturenames), item.path.stem
+        )
         item.add_marker(pytest.mark.xdist_group(shared))
 
 

@@ -45,7 +45,7 @@ for name in {list(SUMMARIES)}:
     [*product(SUMMARIES, ["standard", "olcm"]), *product(["structure", "canonical"], FURTHER)],
 )
 def test_threads_and_batches_change_nothing(series, summaries, kernel):
-    settings = SMALL | {"summaries": summaries, "kernel": kernel}
+    settings = SMALL | {"summaries": summaries, "kernel": kernel, "budget": 2500}
     expected = fhnabc.fit(series, threads=1, **settings)
     for threads, batch_size in ((3, None), (2, 37), (1, 5)):
         assert_same(

@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import files
 import numpy as np
 import pytest
 from fits import SMALL, assert_same, fit_counting, short_path
@@ -97,7 +98,9 @@ def uninterrupted():
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
-def test_the_command_resumes_after_a_signal(series, uninterrupted, tmp_path, stop):
+def test_the_command_resumes_after_a_signal(
+    series, uninterrupted, tmp_path, capsys, monkeypatch, stop
+):
     np.save(tmp_path / "v.npy", series)
     command = [sys.executable, "-m", "fhnabc", "fit", "v.npy", "--out", "run", "--file-step=0.02"]
     command += ["--budget=5e4", "--particles=100", "--pilot=500", "--threads=1", "--no-report"]
@@ -112,8 +115,10 @@ def test_the_command_resumes_after_a_signal(series, uninterrupted, tmp_path, sto
         process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode != 0
-    again = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert "Resuming after iteration" in again.stderr and "Posterior after" in again.stdout
+    monkeypatch.chdir(tmp_path)
+    again = files.command(capsys, *command[3:])
+    assert again.code == 0
+    assert "Resuming after iteration" in again.err and "Posterior after" in again.out
     assert_same(fhnabc.load_run(tmp_path / "run"), uninterrupted)
 
 

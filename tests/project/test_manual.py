@@ -71,9 +71,9 @@ def test_the_example_of_a_model_of_ones_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (example,) = blocks("docs/own_model.md", "# Fitting a model")
     exec(example, names := {})
-    summary, truth = names["run"].summary(), names["truth"]
+    summary, truth = names["run"].summary(), np.array(names["truth"])
     assert (abs(summary["mean"] - truth) < 3 * summary["sd"]).all()
-    assert (summary["sd"] < np.divide(truth, 2)).all() and list(tmp_path.rglob("*.png"))
+    assert (summary["sd"] < truth / 2).all() and list(tmp_path.rglob("*.png"))
 
 
 @pytest.mark.parametrize("name", fhnabc.__all__)
@@ -81,7 +81,7 @@ def test_a_public_name_explains_its_arguments_and_has_an_example(name, tmp_path,
     monkeypatch.chdir(tmp_path)
     text = inspect.getdoc(public := getattr(fhnabc, name))
     if name not in ("Run", "InputError"):  # which users do not make
-        explained = re.findall(r"^\**([\w, ]+)(?: : .*)?\n    \w", text, re.MULTILINE)
+        explained = re.findall(r"^\**([\w, ]+)(?: : .*)?\n    \S", text, re.MULTILINE)
         assert set(inspect.signature(public).parameters) <= set(", ".join(explained).split(", "))
     names = {"fhnabc": fhnabc, "np": np, "scipy": scipy}
     result = doctest.DocTestRunner().run(

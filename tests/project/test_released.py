@@ -182,7 +182,7 @@ def missing(owner, body):
                 yield from missing(found, node.body)
             elif callable(found):
                 now = list(inspect.signature(found).parameters)
-                placed = [argument.arg for argument in node.args.args]
+                placed = [argument.arg for argument in node.args.args if argument.arg != "cls"]
                 named = {argument.arg for argument in node.args.kwonlyargs}
                 if now[: len(placed)] != placed or not named <= set(now):
                     yield f"the arguments of {node.name}"

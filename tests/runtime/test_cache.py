@@ -42,6 +42,19 @@ def run(tmp_path, program=PROGRAM):
     return *map(int, done.stdout.split()), done.stderr
 
 
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    run_in = tmp_path_factory.mktemp("compiled")
+    assert run(run_in)[:2] == (FIRST_KEY, False)
+    return run_in
+
+
+@pytest.fixture
+def warm(compiled, tmp_path):
+    """`tmp_path` as it is after the program's first run."""
+    shutil.copytree(compiled, tmp_path, dirs_exist_ok=True)
+
+
 @pytest.mark.parametrize(
     ("ending", "damage"),
     [
@@ -51,8 +64,7 @@ def run(tmp_path, program=PROGRAM):
     ],
     ids=["empty", "cut short", "a hole in the machine code"],
 )
-def test_a_damaged_file_is_compiled_again_once(tmp_path, ending, damage):
-    run(tmp_path)
+def test_a_damaged_file_is_compiled_again_once(tmp_path, warm, ending, damage):
     (file,) = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(damage(file.read_bytes()))
     assert [run(tmp_path), run(tmp_path)] == [(FIRST_KEY, False, ""), (FIRST_KEY, True, "")]
@@ -89,8 +101,7 @@ def test_only_an_edit_to_a_callee_in_another_file_compiles_again(tmp_path):
         assert run(tmp_path, program)[:2] == expected
 
 
-def test_a_moved_or_reworded_package_is_not_compiled_again(tmp_path):
-    assert run(tmp_path)[:2] == (FIRST_KEY, False)
+def test_a_moved_or_reworded_package_is_not_compiled_again(tmp_path, warm):
     streams = shutil.copytree(PACKAGE, tmp_path / "fhnabc") / "runtime/streams.py"
     streams.write_text("# A comment.\n" + streams.read_text("utf-8"), "utf-8")
     program = f"{PROGRAM}assert proposal_keys.py_func.__code__.co_filename == {str(streams)!r}"
@@ -111,10 +122,9 @@ print(len(uniforms(np.ones(3, np.uint64), 0, 1)))
 
 
 @pytest.mark.parametrize("library", ["numba", "llvmlite"])
-def test_two_versions_of_a_library_keep_their_own_machine_code(tmp_path, library):
+def test_two_versions_of_a_library_keep_their_own_machine_code(tmp_path, warm, library):
     other = f"import numba, {library}\n{library}.__version__ += '+other'\n{PROGRAM}"
-    cached = [run(tmp_path, program)[1] for program in (PROGRAM, other, PROGRAM)]
-    assert cached == [False, False, True]
+    assert [run(tmp_path, program)[1] for program in (other, PROGRAM)] == [False, True]
 
 
 def test_without_compiling_the_plain_model_runs_and_a_fit_says_why_not(tmp_path, monkeypatch):

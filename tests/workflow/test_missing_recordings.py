@@ -54,8 +54,8 @@ def test_outputs_come_from_the_recordings_at_hand_and_are_completed_later(copy):
         snakemake(copy, "--report", "report.html", **config)
 
         server.faults = {}
-        printed = snakemake(copy, **config)
-        assert not planned(copy, **config)
+        printed = snakemake(copy, "table3", "reproduction", **config)
+        assert not planned(copy, "table3", "reproduction", **config)
     assert len(re.findall("rule fit:", printed)) == 1
     assert "mean is 0.00271, and the paper's is 0.00265" in printed
     table = (results / "tables/table3_rat_estimates.md").read_text("utf-8")

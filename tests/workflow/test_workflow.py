@@ -5,13 +5,13 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 from collections import Counter
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from files import command
 from projects import ODD_GROUP, ODD_LABEL, TINY, planned, snakemake
 from simulated_cell import STEP, VALUES
 
@@ -20,6 +20,7 @@ from fhnabc.cli.scaffold import lay_out
 from fhnabc.runtime.workers import available_cores
 
 PATH = "results/observations/simulated.parquet"
+FREE = {"units": "free", "thin": 2, "burn_in": 30}
 
 
 def test_it_makes_every_figure_and_table(finished):
@@ -43,11 +44,10 @@ def test_table_1_holds_what_the_package_gives(finished):
     assert row.gamma_mean == pytest.approx(last.weight @ last.gamma)
 
 
-def test_the_command_gives_the_workflows_particles(finished, tmp_path):
-    command = [sys.executable, "-m", "fhnabc", "fit", "data/simulated cell.csv", "--out", tmp_path]
-    command += ["--center", "--prior=rat", "--budget=2000", "--particles=40", "--pilot=200"]
-    command += ["--channel=v", "--start=50"]
-    subprocess.run(command, cwd=finished, check=True)
+def test_the_command_gives_the_workflows_particles(finished, tmp_path, capsys):
+    flags = ["--center", "--prior=rat", "--budget=2000", "--particles=40", "--pilot=200"]
+    flags += ["--channel=v", "--start=50", "--no-report", "--out", tmp_path]
+    assert command(capsys, "fit", finished / "data/simulated cell.csv", *flags).code == 0
     (folder,) = finished.glob("results/runs/recording_odd/*/repeat1")
     assert fhnabc.load_run(tmp_path).particles.equals(fhnabc.load_run(folder).particles)
 
@@ -196,25 +196,33 @@ def test_the_rat_study_checks_each_recording(finished):
     assert set(checks.label[checks.stand_in]) == {"simulated stand-in 1"}
 
 
-def test_a_refined_recording_stays_out_of_the_papers_figures(fresh):
-    np.save(fresh / "data/v.npy", fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 25))
-    entry = {"name": "v", "file": "data/v.npy", "file_step": 0.02, "refine": True}
-    assert "rule fig08" not in snakemake(fresh, "rat_study", "fit_v", recordings=[entry])
-    assert "is refined" in (fresh / "results/fits/v/estimates.md").read_text("utf-8")
-
-
-def test_a_recording_in_free_units_gets_the_commands_fit_and_page(copy):
+@pytest.fixture(scope="module")
+def beyond_the_paper(finished, tmp_path_factory):
+    """The project with a recording in free units and a refined one added, and what it printed."""
+    project = shutil.copytree(finished, tmp_path_factory.mktemp("beyond") / "project")
     table = {"time (ms)": STEP * np.arange(len(VALUES)), "Vm (mV)": VALUES}
-    pd.DataFrame(table).to_csv(copy / "data/free.csv", index=False)
-    own = {"units": "free", "thin": 2, "burn_in": 30}
+    pd.DataFrame(table).to_csv(project / "data/free.csv", index=False)
+    np.save(project / "data/v.npy", fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 25))
     entries = yaml.safe_load(TINY.read_text())["recordings"]
-    entries += [{"name": "free", "file": "data/free.csv", "label": "<free>", **own}]
-    printed = snakemake(copy, "rat_study", "fit_free", "fit_1553", recordings=entries)
+    entries += [{"name": "free", "file": "data/free.csv", "label": "<free>", **FREE}]
+    entries += [{"name": "v", "file": "data/v.npy", "file_step": 0.02, "refine": True}]
+    targets = "rat_study", "fit_free", "fit_v", "report_of_1553"
+    return project, snakemake(project, *targets, recordings=entries)
+
+
+def test_a_refined_recording_stays_out_of_the_papers_figures(beyond_the_paper):
+    project, printed = beyond_the_paper
+    assert "rule fig08" not in printed
+    assert "is refined" in (project / "results/fits/v/estimates.md").read_text("utf-8")
+
+
+def test_a_recording_in_free_units_gets_the_commands_fit_and_page(beyond_the_paper):
+    copy, printed = beyond_the_paper
     assert "Free units: the series has" in printed and "Model check: " in printed
 
     recording = fhnabc.read_recording(copy / "data/free.csv")
     tiny = {"budget": 2000, "particles": 40, "pilot": 200}
-    direct = fhnabc.fit(recording.values, recording.step, **own, **tiny)
+    direct = fhnabc.fit(recording.values, recording.step, **FREE, **tiny)
     (run,) = copy.glob("results/runs/recording_free/*/repeat1")
     pd.testing.assert_frame_equal(fhnabc.load_run(run).particles, direct.particles)
     page = (copy / "results/fits/free/report.html").read_text("utf-8")

@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 import psutil
 
-from fhnabc.runtime.process import collect_garbage_rarely, messages
+from fhnabc.runtime.process import messages
 from fhnabc.runtime.storage import read_parquet
 
 logger = logging.getLogger("fhnabc.workflow")
@@ -48,7 +48,6 @@ def script(main: Callable[[Job], None]) -> Callable[[Job], None]:
     """Call `main` at once if Snakemake runs its file. Warnings also reach the terminal."""
     if (snakemake := main.__globals__.get("snakemake")) is None:
         return main
-    collect_garbage_rarely()
     settings = json.loads(snakemake.params.get("settings", "{}"))
     given = settings, snakemake.config, snakemake.params.get("caption", "")
     job = Job(snakemake.input, snakemake.output, snakemake.wildcards, snakemake.threads, *given)

@@ -13,9 +13,9 @@ sys.path[:0] = PYTHON_PATHS
 PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
 os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS), FHNABC_PROJECT=str(PROJECT))
 
-from fhnabc.runtime.process import collect_garbage_rarely, limit_blas_threads
+import paper  # first, as it makes the other imports quicker
+from fhnabc.runtime.process import limit_blas_threads
 
-collect_garbage_rarely()
 limit_blas_threads()
 
 from fhnabc.results.report_files import PAGE, PICTURE

@@ -11,8 +11,10 @@ from ..verdicts.published import read_published
 from ..verdicts.shown import SHOWN
 from ..verdicts.unshown import UNSHOWN
 from .configuration import observed_path
-from .params import as_json, code_of
+from .params import SCRIPTS, as_json, code_of
 from .plan import Plan
+
+_FIT = "inference/fit.py"
 
 
 def verdict_file(plan: Plan, study: str) -> str:
@@ -22,7 +24,7 @@ def verdict_file(plan: Plan, study: str) -> str:
 def _basis(plan: Plan, study: str) -> str:
     """It changes when the study's fits would have to run again."""
     fits = [[s.name, s.settings(plan.config)] for s in plan.studies.get(study, [])]
-    basis = [fits, observed_path(plan.config), code_of("inference/fit.py")(None)]
+    basis = [fits, observed_path(plan.config), code_of(_FIT)(None)]
     return hashlib.sha256(as_json(basis).encode()).hexdigest()
 
 
@@ -37,7 +39,9 @@ def _comes_free(plan: Plan, study: str) -> bool:
     if study == "channels" and set(plan.to_fetch("channels")) - set(plan.to_fetch("rats")):
         return False
     with suppress(OSError, KeyError, ValueError):  # absent, damaged, or of an earlier release
-        return read_metadata(verdict_file(plan, study))["basis"] == _basis(plan, study)
+        file = Path(verdict_file(plan, study))
+        is_newer = file.stat().st_mtime > (SCRIPTS / _FIT).stat().st_mtime  # or its fits rerun
+        return is_newer and read_metadata(file)["basis"] == _basis(plan, study)
     return False
 
 

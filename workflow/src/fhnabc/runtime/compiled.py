@@ -45,7 +45,7 @@ def merged(function: Function) -> Function:
 
 
 def _compiled_only(function: Function) -> Function:
-    """Like `compiled`, for code that cannot run as Python: it needs machine integers or LLVM."""
+    """Like `compiled`, for code that needs LLVM or the machine's arithmetic, unlike Python's."""
 
     def refuse(*_: Any) -> Any:
         raise InputError(

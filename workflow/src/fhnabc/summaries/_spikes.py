@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, inlined, vectorised
+from ..runtime.compiled import _compiled_only, compiled, inlined, vectorised
 from ._target import PathDistance, Target
 from .structure import structure_after
 
@@ -62,7 +62,7 @@ def _features(y: Array, rule: SpikeRule) -> tuple[float, float, float, float]:
     return float(count), peaks / count - rule.baseline, above / count, variation
 
 
-@compiled
+@_compiled_only
 def spike_features(paths: Array, rule: SpikeRule) -> Array:
     """For each float32 row: the count, the mean height above the baseline, the mean samples above
     the level, and the intervals' coefficient of variation. NaN where too few spikes define one.
