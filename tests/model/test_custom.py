@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -193,6 +194,16 @@ def test_paths_that_are_not_finite_are_counted_rejections():
 
     run = fhnabc.fit(V, STEP, model=Model(PRIOR, exploding), **TINY)
     assert run.iterations.rejected_nonfinite[0] > 0 and run.particles.rate.max() < 4
+    assert not [sentence for sentence in run.warnings() if "not finite" in sentence]
+
+
+def test_a_posterior_among_many_such_paths_is_warned_of_and_can_be_checked():
+    def unstable(theta, n, step, rng):
+        return ornstein_uhlenbeck(theta, n, step, rng) * rng.choice([1, 1, 1, 1e300])
+
+    run = fhnabc.fit(V, STEP, model=Model(PRIOR, unstable), **TINY)
+    with warnings.catch_warnings(action="error"):
+        assert "paths were not finite" in run.warnings()[0] and run.check().fits["sd"]
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from projects import ROOT, blocks
 
 import fhnabc
 from fhnabc import load_run
+from fhnabc._models import MODELS
 from fhnabc.cli.example import TRUTH
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("[dr]*/README.md")]
@@ -74,6 +75,16 @@ def test_the_example_of_a_model_of_ones_own(tmp_path, monkeypatch):
     summary, truth = names["run"].summary(), np.array(names["truth"])
     assert (abs(summary["mean"] - truth) < 3 * summary["sd"]).all()
     assert (summary["sd"] < truth / 2).all() and list(tmp_path.rglob("*.png"))
+
+
+def test_the_example_of_a_model_in_the_package(tmp_path, monkeypatch):
+    exec(blocks("docs/architecture.md", "**A model.**")[0], names := {})
+    monkeypatch.setitem(MODELS, "double_well", lambda units: names["DOUBLE_WELL"])
+    v = names["simulate"]((2, 1), 200, 0.05, np.random.default_rng(1))
+    fhnabc.fit(v, 0.05, model="double_well", budget=100, particles=20, pilot=100, out=tmp_path)
+    run = load_run(tmp_path)
+    assert run.predict(2).shape == (2, 200) and run.settings.sim_step == 0.05
+    assert list(run.summary().index) == ["depth", "sigma"] and not run.settings.prior
 
 
 @pytest.mark.parametrize("name", fhnabc.__all__)

@@ -1,6 +1,7 @@
 """The package's own models. A new one is a subclass of `BaseModel`, and an entry in `MODELS`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from .errors import InputError
 from .model._interface import BaseModel
@@ -24,5 +25,15 @@ def model_for(units: object, model: str | BaseModel = "paper") -> BaseModel:
     if isinstance(model, BaseModel):
         return model
     if not (isinstance(model, str) and model in MODELS):
-        raise InputError(f"`model` is {model!r}. Give {', '.join(MODELS)} or a fhnabc.Model.")
+        named = ", ".join(map(repr, MODELS))
+        raise InputError(f"`model` is {model!r}. Give {named}, or fhnabc.Model(prior, simulate).")
     return MODELS[model](units)
+
+
+def stored_model(units: object, stored: Mapping[str, Any]) -> BaseModel:
+    """Return the model that a run describes. One from outside the package comes without code."""
+    if stored["name"] in MODELS or "prior" not in stored:
+        return model_for(units, stored["name"])
+    from .model._custom import Model
+
+    return Model._without_code(stored)

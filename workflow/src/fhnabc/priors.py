@@ -45,12 +45,15 @@ class Proposals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Prior(ABC):
-    """Its support is the box `bounds`, cut to where `constraint` . theta > 0."""
+    """Its support is the box `bounds`, cut to where `constraint` . theta > 0.
+
+    The constraint has an entry for each parameter. If all are 0, it cuts nothing.
+    """
 
     hyperparameters: Array  # one column for each parameter
     constraint: tuple[float, ...] = POSITIVE_KAPPA
     perturbs_logs: ClassVar[bool] = False
-    caps_weights: ClassVar[bool] = False  # where one stray particle could outweigh the rest
+    caps_weights: ClassVar[bool] = False  # against stray particles; the paper's priors never do
 
     @abstractmethod
     def quantiles(self, probabilities: Array) -> Array:
@@ -74,7 +77,8 @@ class Prior(ABC):
     @property
     def support(self) -> tuple[Array, Array]:
         """In `coordinates` x: a box, and rows (a, b) that each cut it to a . x + b > 0."""
-        return self.bounds, np.array([[*self.constraint, 0.0]])
+        cut = np.array([[*self.constraint, 0.0]])
+        return self.bounds, cut if cut.any() else cut[:0]
 
     def log_density(self, thetas: Array) -> Array:
         """Return the log density of each row, up to a constant."""
@@ -86,7 +90,8 @@ class Prior(ABC):
 
     def allows(self, thetas: Array) -> Array:
         inside = (thetas > self.bounds[0]) & (thetas < self.bounds[1])
-        return inside.all(axis=1) & ((thetas * self.constraint).sum(axis=1) > 0)
+        is_cut = any(self.constraint) & ((thetas * self.constraint).sum(axis=1) <= 0)
+        return inside.all(axis=1) & ~is_cut
 
     def allowed_mass(self) -> float:
         trial = self.quantiles(np.random.default_rng(0).random((10_000, len(self.constraint))))
@@ -107,7 +112,7 @@ class Prior(ABC):
 
 
 class Uniform(Prior):
-    """Hyperparameters: lower and upper bounds. Given epsilon, gamma starts at epsilon / 4."""
+    """The paper's. Hyperparameters: lower and upper bounds. Gamma starts at epsilon / 4."""
 
     @property
     def bounds(self) -> Array:

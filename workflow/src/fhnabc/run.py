@@ -64,14 +64,10 @@ class Run(Record):
     @property
     def model(self) -> "BaseModel":
         """The model that was fitted. A stored `Model` cannot simulate before `with_model`."""
-        from ._models import model_for
+        from ._models import stored_model
 
-        stored = self.metadata.get("model", {"name": "paper"})
-        if self._model is None and "prior" in stored:
-            from .model._custom import Model
-
-            return Model._without_code(stored)
-        return model_for(self.settings.units, self._model or stored["name"])
+        stored = self.metadata.get("model", {"name": "paper"})  # which formats 1 and 2 did not name
+        return self._model or stored_model(self.settings.units, stored)
 
     def with_model(self, model: "BaseModel") -> Self:
         """Return this run with the `Model` that it was fitted with, so that it can simulate."""
@@ -135,7 +131,7 @@ class Run(Record):
         return model_check(self if series is None else self.with_series(series), seed)
 
     def outcome(self) -> Any:
-        """Return the check and all cautions in plain words, to print."""
+        """Return the check and its cautions in plain words, to print beside `warnings`."""
         from .assessment.outcome import outcome_of
 
         return outcome_of(self)

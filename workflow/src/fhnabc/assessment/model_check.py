@@ -48,13 +48,14 @@ def _shape(path: Array) -> tuple[float, float, float]:
     centred, differences = path - path.mean(), np.diff(path)
     squares = centred * centred
     sd = np.sqrt(squares.mean())
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return sd, (squares * centred).mean() / sd**3, np.sqrt((differences**2).mean()) / sd
+    return sd, (squares * centred).mean() / sd**3, np.sqrt((differences**2).mean()) / sd
 
 
 def features_of(paths: Array, rule: SpikeRule) -> Array:
     """A row for each float32 path, in its own units and in samples."""
-    return np.column_stack([spike_features(paths, rule), list(map(_shape, paths)), _drift(paths)])
+    with np.errstate(all="ignore"):  # a path may be constant, or not finite
+        shapes, drifts = list(map(_shape, paths)), _drift(paths)
+    return np.column_stack([spike_features(paths, rule), shapes, drifts])
 
 
 def compare(observed: float, simulated: Array) -> list[float]:

@@ -12,14 +12,14 @@ from .model_check import FEATURES, LIMITS, MISFIT, beyond_limits, model_check
 
 # What it means that the data's value is below the paths', and above them.
 _MEANINGS = {
-    "spike count": ("The cell fires {} often than the model", "less", "more"),
-    "spike height": ("The cell's spikes are {} than the model's", "lower", "taller"),
-    "spike width": ("The cell's spikes are {} than the model's", "narrower", "wider"),
-    "spike regularity": ("The cell fires {} regularly than the model", "more", "less"),
-    "sd": ("The trace varies {} than the model's", "less", "more"),
-    "skewness": ("The trace is {} skewed upward than the model's", "less", "more"),
-    "roughness": ("The trace is {} than the model's", "smoother", "rougher"),
-    "drift": ("The baseline {} than the model's", "is steadier", "drifts or steps more"),
+    "spike count": ("The {0} fires {1} often than the model", "less", "more"),
+    "spike height": ("The {0}'s spikes are {1} than the model's", "lower", "taller"),
+    "spike width": ("The {0}'s spikes are {1} than the model's", "narrower", "wider"),
+    "spike regularity": ("The {0} fires {1} regularly than the model", "more", "less"),
+    "sd": ("The trace varies {1} than the model's", "less", "more"),
+    "skewness": ("The trace is {1} skewed upward than the model's", "less", "more"),
+    "roughness": ("The trace is {1} than the model's", "smoother", "rougher"),
+    "drift": ("The baseline {1} than the model's", "is steadier", "drifts or steps more"),
 }
 _NEAR_MISS, _OUTSIDE = 0.02, 0.1  # values of p
 _FEW_SPIKES = 10  # under one for each of the stretches whose medians the drift compares
@@ -74,12 +74,10 @@ def _misfit(run: Record, name: str, row: pd.Series) -> str:
             f"method does not hold beyond {limit:g}."
         )
     sentence, *words = _MEANINGS[name]
+    said = sentence.format(run.model.wording.subject, words[int(row["observed"] > row["median"])])
     observed = f"{number(row['observed'])} {unit_of(run, name)}".strip()
     measure = " (the sd of the time between spikes, over its mean)" * (name == "spike regularity")
-    return (
-        f"{sentence.format(words[int(row['observed'] > row['median'])])}: "
-        f"{observed} against {number(row['q05'])} to {number(row['q95'])}{measure}."
-    )
+    return f"{said}: {observed} against {number(row['q05'])} to {number(row['q95'])}{measure}."
 
 
 def near_misses(run: Record, table: pd.DataFrame) -> list[str]:
@@ -94,6 +92,7 @@ def near_misses(run: Record, table: pd.DataFrame) -> list[str]:
 def _advice(run: Record, table: pd.DataFrame) -> list[str]:
     beyond, drift = beyond_limits(table, run.model.assumes), table.loc["drift"]
     drifts = "drift" in beyond or (not drift["fits"] and drift["observed"] > drift["median"])
+    drifts = drifts and "drift" in run.model.assumes
     advice = {
         "The model assumes a constant input. Choose a stretch with no step or drift, with `start` "
         "and `duration`.": drifts,

@@ -22,12 +22,13 @@ FREE_PARAMETERS = PARAMETERS + UNITS
 
 
 class FreeUnits(BaseModel):
-    name, parameters, assumes = PAPER.name, FREE_PARAMETERS, PAPER.assumes
+    name, parameters, fixed, assumes = PAPER.name, FREE_PARAMETERS, PAPER.fixed, PAPER.assumes
     logarithmic, estimates, defaults = True, frozenset({"gain", "time", "noise"}), DEFAULTS
     wording = Wording(
         PAPER.wording.title,
         "free units",
         "ms",
+        "cell",
         meanings={
             **PAPER.wording.meanings,
             "gain": "The size of one unit of the model's voltage. A spike spans about two.",
@@ -75,7 +76,7 @@ class FreeUnits(BaseModel):
         step: float,
         given: Mapping[str, Any],
         origin: Origin,
-        usual_step: float = Settings.sim_step,
+        usual_step: float | None = None,
     ) -> Prepared:
         """Choose from the data whatever is not given, and say so."""
         chosen = as_given(given)

@@ -13,13 +13,11 @@ from ..errors import InputError
 from ..priors import Prior
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
-from ..series._checks import Origin
-from ..settings import Settings, as_given
-from ._interface import BaseModel, Frame, Marginal, Prepared, Wording
+from ..settings import Settings
+from ._interface import BaseModel, Frame, Marginal, Wording
 
 _COLUMNS = ("iteration", "weight", "distance")  # that a run's particles have beside the parameters
 _TRIAL_PATHS = 16
-_ONLY_FOR_THE_PAPERS = {"prior": {}, "units": Settings.units, "refine": False}  # with their "off"
 
 
 class Model(BaseModel):
@@ -46,7 +44,6 @@ class Model(BaseModel):
     """
 
     name, wording = "custom", Wording("Custom model's fit")
-    defaults: Mapping[str, Any] = _ONLY_FOR_THE_PAPERS
     steps_per_batch = 100_000  # a loop in Python takes a microsecond for each
 
     def __init__(
@@ -66,6 +63,7 @@ class Model(BaseModel):
 
     @classmethod
     def _without_code(cls, stored: Mapping[str, Any]) -> Self:
+        """Return what is left of a stored run's model."""
         model = cls(stored["prior"], lambda *_: [])
         model.can_simulate = False
         return model
@@ -75,19 +73,6 @@ class Model(BaseModel):
 
     def marginals(self, settings: Settings) -> dict[str, Marginal]:
         return {name: Marginal("uniform", ends) for name, ends in self.prior.items()}
-
-    def prepare(
-        self,
-        values: Array,
-        step: float,
-        given: Mapping[str, Any],
-        origin: Origin,
-        usual_step: float = Settings.sim_step,
-    ) -> Prepared:
-        for name, off in _ONLY_FOR_THE_PAPERS.items():
-            if as_given(given).get(name, off) != off:
-                raise InputError(f"`{name}` is for the paper's model, and not for yours. Drop it.")
-        return super().prepare(values, step, given, origin, usual_step=step)
 
     def fill_paths(
         self, paths: Array, thetas: Array, keys: Array, settings: Settings, frame: Frame
@@ -164,13 +149,6 @@ class _Box(Prior):
     @property
     def bounds(self) -> Array:
         return self.hyperparameters
-
-    @property
-    def support(self) -> tuple[Array, Array]:
-        return self.bounds, np.empty((0, len(self.constraint) + 1))
-
-    def allows(self, thetas: Array) -> Array:
-        return ((thetas > self.bounds[0]) & (thetas < self.bounds[1])).all(axis=1)
 
     def quantiles(self, probabilities: Array) -> Array:
         low, high = self.bounds

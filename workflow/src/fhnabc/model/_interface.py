@@ -1,4 +1,4 @@
-"""The one seam between a model and everything else.
+"""The one interface between a model and everything else.
 
 A model brings its parameters, its prior, its simulator and its distance. The sampler gets only the
 prior and the distance. No code outside a model asks which model it has.
@@ -55,6 +55,7 @@ class Wording(NamedTuple):
     title: str
     units: str = ""  # such as "the paper's units"
     time_unit: str = ""
+    subject: str = "process"  # what the data are of
     meanings: Mapping[str, str] = {}  # of the parameters
     dimensions: Mapping[str, str] = {}  # "voltage" or "time", for parameters that have one
     if_wide: Mapping[str, str] = {}  # why the data may not narrow a parameter
@@ -85,13 +86,16 @@ class BaseModel(ABC):
     settings, so one object serves every fit.
     """
 
-    name: str  # under which its runs are stored
+    name: str  # its key in `MODELS`, under which its runs are stored
     parameters: tuple[str, ...]
     wording: Wording
+    defaults: Mapping[str, Any] = {}  # for those of the `Settings` that the user leaves out
+    # Settings that mean nothing for it, with the one value that each may have.
+    fixed: Mapping[str, Any] = {"prior": {}, "units": Settings.units, "refine": False}
+    longest_step: float | None = None  # of its simulator by default. None is the data's step
+    estimates: frozenset[str] = frozenset()  # of a recording's "gain", "time" scale and "noise"
+    assumes: tuple[str, ...] = ()  # the model check's features that must stay within its LIMITS
     logarithmic = False  # whether its posteriors are best shown on logarithmic axes
-    estimates: frozenset[str] = frozenset()  # which of a recording's "gain", "time" and "noise"
-    assumes: tuple[str, ...] = ()  # the features on which the model check puts fixed limits
-    defaults: Mapping[str, Any] = {}  # the settings in which it departs from the paper
     can_simulate = True  # which a user's own cannot, once its run has been stored
     steps_per_batch = 40_000_000  # about 0.15 s of simulating, so that Ctrl-C is quick
 
@@ -109,7 +113,8 @@ class BaseModel(ABC):
     ) -> None:
         """Simulate row j of the float32 `paths` under thetas[j], with noise that keys[j] decides.
 
-        The rows are in the frame's units, and centred if the settings say so.
+        A row holds every `thinning`-th step of `sim_step` after the `burn_in`. It is in the
+        frame's units, and centred if the settings say so.
         """
 
     def distance(self, simulator: "Simulator") -> Distance:
@@ -132,7 +137,7 @@ class BaseModel(ABC):
         return settings.span_factor * (length - 1) * Settings.obs_step
 
     def least_bandwidth(self, settings: Settings) -> float:
-        """Return the least bandwidth of the density, which widens a baseline to its grid."""
+        """Return the density's least bandwidth, so that its grid resolves a narrow baseline."""
         return max(settings.least_bandwidth, GRID_BANDWIDTH)
 
     def target(self, series: Array, settings: Settings, over_pilot: OverPilot) -> Target:
@@ -147,10 +152,14 @@ class BaseModel(ABC):
         step: float,
         given: Mapping[str, Any],
         origin: Origin,
-        usual_step: float = Settings.sim_step,
+        usual_step: float | None = None,
     ) -> Prepared:
         """Thin and check the values, and complete the `given` settings, or refuse with the cure."""
-        chosen = {**self.defaults, **as_given(given)}
+        chosen = {**self.fixed, **self.defaults, **as_given(given)}
+        for name, value in self.fixed.items():
+            if chosen[name] != value:
+                raise InputError(f"`{name}` is for the paper's model, and not for this. Drop it.")
+        usual_step = usual_step or self.longest_step or step
         values, step = thinned(values, step, chosen.pop("thin", 1))
         settings, note = settings_for(step, chosen, usual_step)
         self.prior_for(settings)

@@ -1,5 +1,6 @@
 """The paper's model, in the paper's units: Algorithm 2, its priors and its distance."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,14 @@ from .noise import LANES
 
 class PaperModel(BaseModel):
     name, parameters = "paper", PARAMETERS
+    fixed: Mapping[str, Any] = {}
+    longest_step = Settings.sim_step
     assumes = ("skewness", "roughness", "drift")
     wording = Wording(
         "FitzHugh–Nagumo fit",
         "the paper's units",
         "ms",
+        "cell",
         meanings={
             "epsilon": "How fast the voltage moves, beside the recovery variable. Lower is faster.",
             "gamma": "How strongly the voltage drives recovery. Higher gives shorter spikes.",

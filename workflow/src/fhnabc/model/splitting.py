@@ -5,6 +5,7 @@
 
 The drift splits into a linear SDE, with A = [[0, -1/epsilon], [gamma, -1]], and a nonlinear ODE.
 Both have exact solutions. Read `strang_splitting` first: its comments give the algorithm's lines.
+A fit runs the same scheme in its fast form, which is in lanes.py.
 """
 
 import math

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -109,12 +110,23 @@ class Record(ABC):
         return summarise(self.posterior)
 
     def warnings(self) -> list[str]:
-        """Return a sentence on an early stop, a low ESS, or a pile at a bound of the prior."""
+        """Return a sentence each on an early stop, lost paths, a low ESS or a pile at a bound."""
         stopped = [self.metadata["stopped"]] if self.metadata["stopped"] else []
         if self.is_refined:
             stopped = [f"Before the refinement: {sentence}" for sentence in stopped]
+        if (lost := self._share_not_finite()) > 0.1:
+            stopped += [
+                f"{lost:.0%} of the last iteration's paths were not finite, which can bias the "
+                "posterior. If the simulator is unstable, lower `sim_step`."
+            ]
         marginals, cure = self.model.marginals(self.settings), self.model.wording.if_piled_up
         return stopped + diagnose(self.posterior, marginals, cure)
+
+    def _share_not_finite(self) -> float:
+        if "rejected_nonfinite" not in (iterations := self.unrefined.iterations):
+            return 0
+        spent = np.diff(iterations["simulations"], prepend=0)
+        return float(iterations["rejected_nonfinite"].iloc[-1] / spent[-1])
 
     def save(self, folder: StrPath) -> None:
         """Write the run into a folder, from which `load_run` opens it."""

@@ -1,7 +1,8 @@
 """SMC-ABC with a budget of simulations: the paper's Algorithm 1. Comments give its line numbers.
 
 Read `Sampler.run` first. The first iteration (lines 1 to 11) is a later one (lines 13 to 27) that
-proposes from the prior, so one loop serves both.
+proposes from the prior, so one loop serves both. Capped weights and guided kernels are options that
+the paper's fits do not use.
 """
 
 import math
@@ -25,6 +26,7 @@ from .population import Population, State
 
 # Lines 20 to 22: (thetas, the keys of their noise, a threshold) -> their paths' distances from the
 # data. A distance need be exact only below the threshold, and one that is not finite is rejected.
+# The model supplies it, as `distance` in model/_interface.py.
 Distance = Callable[[Array, Array, float], Array]
 _MOST_REDRAWS, _TRUNCATIONS = 100_000, 20
 
@@ -36,7 +38,8 @@ class Sampler:
     settings: Settings
     workers: Workers
     batch_size: int = 4096  # the most proposals in one task; it changes no result
-    guide: Callable[[Array, Array], Array] | None = None  # short summaries less the data's
+    # Only for the guided kernels: (thetas, keys) -> a few summaries of each path, minus the data's.
+    guide: Callable[[Array, Array], Array] | None = None
 
     def run(self, state: State) -> Iterator[State]:
         """Continue from `state`, and yield the state after each batch and each iteration."""
@@ -49,7 +52,8 @@ class Sampler:
 
             proposal = self.proposal(state, population.threshold)
             for proposals, distances in self.simulate(proposal, state, population):
-                # Lines 23 and 24: keep those below the threshold, until there are N.
+                # Lines 23 and 24: keep those below the threshold, until there are N. It also
+                # counts the simulations up to the last that is kept, which is Nsim.
                 population = population.extended(proposals, distances, self.settings.particles)
                 if len(population) == self.settings.particles:
                     break
@@ -68,8 +72,8 @@ class Sampler:
             threshold = float(np.percentile(distances, self.settings.percentile))
         if not np.isfinite(threshold):
             raise SamplerStopped(
-                "too many of the pilot's distances are not finite. Keep the prior away from values "
-                "that cannot be simulated, such as a time constant near 0, or lower `percentile`."
+                "too many of the pilot's distances are not finite. Lower `sim_step`, or keep the "
+                "prior away from what cannot be simulated, such as a time constant near 0."
             )
         if threshold <= 0:
             raise SamplerStopped("the distances are tied at 0, so no threshold can be lower.")
@@ -117,7 +121,7 @@ class Sampler:
         )
 
     def weights(self, thetas: Array, proposal: "Prior | GaussianMixture") -> Array:
-        """Lines 25 and 27: divide the prior by the proposal's density, and normalise."""
+        """Lines 10, 25 and 27: divide the prior by the proposal's density, and normalise."""
         parts = self.workers.map(proposal.log_density, np.array_split(thetas, self.workers.threads))
         prior = proposal.prior if isinstance(proposal, GaussianMixture) else proposal
         log_weights = prior.log_density(thetas) - np.concatenate(list(parts))
