@@ -194,14 +194,14 @@ def test_paths_that_are_not_finite_are_counted_rejections():
 
     run = fhnabc.fit(V, STEP, model=Model(PRIOR, exploding), **TINY)
     assert run.iterations.rejected_nonfinite[0] > 0 and run.particles.rate.max() < 4
-    assert not [sentence for sentence in run.warnings() if "not finite" in sentence]
 
 
-def test_a_posterior_among_many_such_paths_is_warned_of_and_can_be_checked():
+def test_a_posterior_among_many_such_paths_is_warned_of_and_can_be_checked(stored):
     def unstable(theta, n, step, rng):
         return ornstein_uhlenbeck(theta, n, step, rng) * rng.choice([1, 1, 1, 1e300])
 
     run = fhnabc.fit(V, STEP, model=Model(PRIOR, unstable), **TINY)
+    assert "not finite" not in str(stored[1].warnings())
     with warnings.catch_warnings(action="error"):
         assert "paths were not finite" in run.warnings()[0] and run.check().fits["sd"]
 

@@ -47,7 +47,7 @@ def test_so_it_does_whichever_way_flock_fails(tmp_path, monkeypatch, capsys, cod
 
 
 def wait_for(condition):
-    for _ in range(4000):
+    for _ in range(2400):
         if found := condition():
             return found
         time.sleep(0.05)
