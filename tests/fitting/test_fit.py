@@ -31,12 +31,13 @@ import sys, fhnabc
 v = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 200)
 for name in {list(SUMMARIES)}:
     fhnabc.fit(v, summaries=name, center=True, out=f"{{sys.argv[1]}}/{{name}}", **{SMALL})
+fhnabc.fit(v[:2001], refine=True, out=f"{{sys.argv[1]}}/refined", **{SMALL})
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     folders = [tmp_path / "fresh", tmp_path / "cached"]
     for folder in folders:
         subprocess.run([sys.executable, "-c", script, folder], env=environment, check=True)
-    for name in SUMMARIES:
+    for name in [*SUMMARIES, "refined"]:
         assert_same(*(fhnabc.load_run(folder / name) for folder in folders))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numba import carray
 
 from ..runtime.arrays import Array
-from ..runtime.compiled import compiled, merged, vectorised
+from ..runtime.compiled import compiled, inlined, merged, vectorised
 from ..runtime.intrinsics import on_stack
 from ..summaries.canonical import summarise_rows
 from ..summaries.moments import lagged_product
@@ -92,7 +92,7 @@ def _describe_residuals(r: Array, out: Array) -> None:
     out[3], out[4] = math.log(size / (len(r) - 1)), change / size
 
 
-@compiled
+@inlined  # or its sums round differently just after compiling than from the cache
 def _fit_motion(x: Array, scratch: Array, out: Array) -> None:
     products, residuals = np.zeros((_TERMS, _TERMS + 1)), scratch[: len(x) - 2]
     for first in range(0, len(residuals), _BLOCK):
