@@ -52,7 +52,8 @@ def test_each_figure_and_table_has_its_rule_and_only_public_parts_of_snakemake_a
     files = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk")]
     rules = "".join(path.read_text("utf-8") for path in files)
     for script in [*SCRIPTS.glob("figures/*fig[0-9]*.py"), *SCRIPTS.glob("tables/*.py")]:
-        assert f"use rule draw as {script.stem.split('_')[0]} with:" in rules
+        _, rule = rules.split(f"use rule draw as {script.stem.split('_')[0]} with:")
+        assert "localrule: True" in rule.split("\n\n")[0]  # or a cluster would queue it
     assert set(re.findall(r"(?<![/\w])workflow\.(\w+)", rules)) == {"basedir", "cores"}
 
 

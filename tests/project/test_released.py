@@ -74,7 +74,8 @@ free = prepare(40 * v, 0.1, {"units": "free", "pilot": 100}, Origin()).settings
 series, prior = checked_series(40 * v, free), prior_of(free)
 with Workers(1) as workers:
     distance, draws = SimulatedDistance(series, prior, free, workers), pilot_draws(prior, free)
-    values += [distance(*draws, np.inf), distance.guide(*draws), distance.gaps(*draws, 0.05)]
+    canonical_gaps = distance.gaps(*draws, 0.05)[:, -17:]
+    values += [distance(*draws, np.inf), distance.guide(*draws), canonical_gaps]
 last, target = runs[-1], Target(v, 12, False, None, free=True)
 values += [
     [free.is_free, free.span(1000), last.settings.span(1000), Frame.of(series, free).unit],

@@ -8,6 +8,7 @@ use rule draw as extrafig1 with:
         **files("extrafig1_percentiles", EXTRAS),
     log:
         log_of("extrafig1"),
+    localrule: True
     params:
         **made_by("extrafig1_percentiles", truth=TRUTH),
 
@@ -19,6 +20,7 @@ use rule draw as extrafig2 with:
         **files("extrafig2_wasserstein", EXTRAS),
     log:
         log_of("extrafig2"),
+    localrule: True
     params:
         **made_by("extrafig2_wasserstein", truth=TRUTH),
 
@@ -30,6 +32,7 @@ use rule draw as extrafig3 with:
         **files("extrafig3_acf", EXTRAS),
     log:
         log_of("extrafig3"),
+    localrule: True
     params:
         **made_by("extrafig3_acf", truth=TRUTH),
 
@@ -41,6 +44,7 @@ use rule draw as extrafig4 with:
         **files("extrafig4_repeats", EXTRAS),
     log:
         log_of("extrafig4"),
+    localrule: True
     params:
         **made_by("extrafig4_repeats", truth=TRUTH),
 
@@ -52,6 +56,7 @@ use rule draw as extrafig5 with:
         **files("extrafig5_calibration", EXTRAS),
     log:
         log_of("extrafig5"),
+    localrule: True
     params:
         **made_by("extrafig5_calibration"),
 
@@ -64,6 +69,7 @@ use rule draw as extrafig6 with:
         **files("extrafig6_likelihood", EXTRAS),
     log:
         log_of("extrafig6"),
+    localrule: True
     params:
         **made_by("extrafig6_likelihood", truth=TRUTH),
 
@@ -76,6 +82,7 @@ use rule draw as extrafig7 with:
         **files("extrafig7_refined_widths", EXTRAS),
     log:
         log_of("extrafig7"),
+    localrule: True
     params:
         **made_by("extrafig7_refined_widths"),
 
@@ -87,6 +94,7 @@ use rule draw as extrafig8 with:
         **files("extrafig8_refined_prior", EXTRAS),
     log:
         log_of("extrafig8"),
+    localrule: True
     params:
         **made_by("extrafig8_refined_prior"),
 
@@ -98,6 +106,7 @@ use rule draw as extrafig9 with:
         **files("extrafig9_refined_fine", EXTRAS),
     log:
         log_of("extrafig9"),
+    localrule: True
     params:
         **made_by(
             "extrafig9_refined_fine", **{k: config["simulation"][k] for k in ("theta", "step")}
@@ -111,6 +120,7 @@ use rule draw as extrafig10 with:
         **files("extrafig10_samplers_structure", EXTRAS),
     log:
         log_of("extrafig10"),
+    localrule: True
     params:
         **made_by("extrafig10_samplers_structure", truth=TRUTH),
 
@@ -122,6 +132,7 @@ use rule draw as extrafig11 with:
         **files("extrafig11_samplers_canonical", EXTRAS),
     log:
         log_of("extrafig11"),
+    localrule: True
     params:
         **made_by("extrafig11_samplers_canonical", truth=TRUTH),
 
@@ -133,5 +144,6 @@ use rule draw as extratable1 with:
         **files("extratable1_channels", EXTRAS, study="channels"),
     log:
         log_of("extratable1"),
+    localrule: True
     params:
         **made_by("extratable1_channels", study="channels"),

@@ -9,6 +9,7 @@ if plan.studies["recordings"]:
             **files("fig08_rat_posteriors", RATS, study="recordings"),
         log:
             log_of("fig08"),
+        localrule: True
         params:
             **made_by("fig08_rat_posteriors", study="recordings", priors=priors_of("recordings")),
 
@@ -19,6 +20,7 @@ if plan.studies["recordings"]:
             **files("fig09_rat_summaries", RATS, study="recordings"),
         log:
             log_of("fig09"),
+        localrule: True
         params:
             **made_by("fig09_rat_summaries", study="recordings"),
 
@@ -29,6 +31,7 @@ if plan.studies["recordings"]:
             **files("fig10_rat_paths", RATS, study="recordings"),
         log:
             log_of("fig10"),
+        localrule: True
         params:
             **made_by("fig10_rat_paths", study="recordings"),
 
@@ -39,6 +42,7 @@ if plan.studies["recordings"]:
             **files("fig17_rat_pairs", RATS, study="recordings"),
         log:
             log_of("fig17"),
+        localrule: True
         params:
             **made_by("fig17_rat_pairs", study="recordings"),
 
@@ -49,6 +53,7 @@ if plan.studies["recordings"]:
             **files("table3_rat_estimates", RATS, study="recordings"),
         log:
             log_of("table3"),
+        localrule: True
         params:
             **made_by("table3_rat_estimates", study="recordings"),
 
@@ -59,6 +64,7 @@ if plan.studies["recordings"]:
             **files("table5_rat_correlations", RATS, study="recordings"),
         log:
             log_of("table5"),
+        localrule: True
         params:
             **made_by("table5_rat_correlations", study="recordings"),
 
@@ -72,6 +78,7 @@ if RECORDINGS:
             **files("checktable_recordings", RATS, study="rats"),
         log:
             log_of("checktable"),
+        localrule: True
         params:
             **made_by("checktable_recordings", study="rats"),
 

@@ -4,10 +4,9 @@ AGAINST = {"truth": TRUTH, "prior": UNIFORM}  # what a posterior is drawn agains
 
 
 rule draw:
-    """Not a target: what the rules of all figures and tables share."""
+    """Not a target: what all figures and tables share. `localrule` would not pass on to them."""
     log:
         log_of("draw"),
-    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -23,6 +22,7 @@ use rule draw as fig01 with:
         **files("fig01_summaries", SIMULATION),
     log:
         log_of("fig01"),
+    localrule: True
     params:
         **made_by("fig01_summaries"),
 
@@ -35,6 +35,7 @@ use rule draw as fig02 with:
         **files("fig02_observation", SIMULATION),
     log:
         log_of("fig02"),
+    localrule: True
     params:
         **made_by("fig02_observation", durations=sorted(config["grid"]["durations"])),
 
@@ -46,6 +47,7 @@ use rule draw as fig03 with:
         **files("fig03_grid_intervals", SIMULATION),
     log:
         log_of("fig03"),
+    localrule: True
     params:
         **made_by("fig03_grid_intervals", truth=TRUTH),
 
@@ -57,6 +59,7 @@ use rule draw as fig04 with:
         **files("fig04_grid_posteriors", SIMULATION),
     log:
         log_of("fig04"),
+    localrule: True
     params:
         **made_by("fig04_grid_posteriors", **AGAINST),
 
@@ -68,6 +71,7 @@ use rule draw as fig05 with:
         **files("fig05_grid_pairs", SIMULATION),
     log:
         log_of("fig05"),
+    localrule: True
     params:
         **made_by("fig05_grid_pairs", truth=TRUTH),
 
@@ -79,6 +83,7 @@ use rule draw as fig06 with:
         **files("fig06_summaries_intervals", SIMULATION),
     log:
         log_of("fig06"),
+    localrule: True
     params:
         **made_by("fig06_summaries_intervals", truth=TRUTH, rows=VIEWS["summaries_budgets"]),
 
@@ -90,6 +95,7 @@ use rule draw as fig07 with:
         **files("fig07_summaries_posteriors", SIMULATION),
     log:
         log_of("fig07"),
+    localrule: True
     params:
         **made_by("fig07_summaries_posteriors", **AGAINST, early=VIEWS["summaries_early"]),
 
@@ -101,6 +107,7 @@ use rule draw as fig11 with:
         **files("fig11_cost", SIMULATION),
     log:
         log_of("fig11"),
+    localrule: True
     params:
         **made_by("fig11_cost"),
 
@@ -112,6 +119,7 @@ use rule draw as fig12 with:
         **files("fig12_priors_intervals", SIMULATION),
     log:
         log_of("fig12"),
+    localrule: True
     params:
         **made_by("fig12_priors_intervals", truth=TRUTH, early=VIEWS["priors_early"]),
 
@@ -123,6 +131,7 @@ use rule draw as fig13 with:
         **files("fig13_priors_posteriors", SIMULATION),
     log:
         log_of("fig13"),
+    localrule: True
     params:
         **made_by("fig13_priors_posteriors", truth=TRUTH, priors=COMPARED_PRIORS),
 
@@ -134,6 +143,7 @@ use rule draw as fig14 with:
         **files("fig14_kernels_efficiency", SIMULATION),
     log:
         log_of("fig14"),
+    localrule: True
     params:
         **made_by("fig14_kernels_efficiency"),
 
@@ -145,6 +155,7 @@ use rule draw as fig15 with:
         **files("fig15_kernels_intervals", SIMULATION),
     log:
         log_of("fig15"),
+    localrule: True
     params:
         **made_by("fig15_kernels_intervals", truth=TRUTH, early=VIEWS["kernels_zoom"]),
 
@@ -156,6 +167,7 @@ use rule draw as fig16 with:
         **files("fig16_kernels_posteriors", SIMULATION),
     log:
         log_of("fig16"),
+    localrule: True
     params:
         **made_by("fig16_kernels_posteriors", **AGAINST, early=VIEWS["kernels_early"]),
 
@@ -167,6 +179,7 @@ use rule draw as table1 with:
         **files("table1_grid", SIMULATION),
     log:
         log_of("table1"),
+    localrule: True
     params:
         **made_by("table1_grid", truth=TRUTH, of_our_path=config["observation"] != "authors"),
 
@@ -178,6 +191,7 @@ use rule draw as table2 with:
         **files("table2_summaries", SIMULATION),
     log:
         log_of("table2"),
+    localrule: True
     params:
         **made_by("table2_summaries", of_our_path=config["observation"] != "authors"),
 
@@ -189,5 +203,6 @@ use rule draw as table4 with:
         **files("table4_cost", SIMULATION),
     log:
         log_of("table4"),
+    localrule: True
     params:
         **made_by("table4_cost"),
