@@ -1,6 +1,7 @@
 """The package's own models. A new one is a subclass of `BaseModel`, and an entry in `MODELS`."""
 
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from typing import Any
 
 from .errors import InputError
@@ -16,8 +17,14 @@ def _fitzhugh_nagumo(units: object) -> BaseModel:
     return FREE_UNITS
 
 
+def _cell(_units: object) -> BaseModel:
+    """It is imported by name, and so is no part of the code whose change reruns the paper's fits."""
+    model: BaseModel = import_module(".cells._model", __package__).CELL
+    return model
+
+
 # By `BaseModel.name`. Each is given the setting `units`, and imports an extension only on use.
-MODELS: dict[str, Callable[[object], BaseModel]] = {"paper": _fitzhugh_nagumo}
+MODELS: dict[str, Callable[[object], BaseModel]] = {"paper": _fitzhugh_nagumo, "cell": _cell}
 
 
 def model_for(units: object, model: str | BaseModel = "paper") -> BaseModel:

@@ -134,7 +134,8 @@ def fit(
 
         simulator = Simulator(model, series, chosen, workers)
         sampler = _sampler(simulator, batch_size, early_rejection)
-        state, metadata["stopped"] = _sample(sampler.run, state, chosen, folder, progress)
+        sampling = partial(model.sampling, sampler)
+        state, metadata["stopped"] = _sample(sampling, state, chosen, folder, progress)
         state = State(state.populations, rounds=state.rounds if chosen.refine else ())
         if chosen.refine:
             state, _ = _sample(_refining(sampler, simulator), state, chosen, folder, False)

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from .errors import InputError
 from .old_names import _retired_attribute
-from .priors import describe_prior, is_prior_file, prior_from, read_prior
+from .priors import OWN, describe_prior, is_prior_file, prior_from, read_prior
 
 PROPOSALS = ("standard", "olcm", "log", "sis", "hybrid", "fullcondopt")
 CHOICES = {
@@ -98,8 +98,12 @@ class Settings:
                 f"Set `sim_step` to {fitting_step}.",
                 sim_step=fitting_step,
             )
-        if self.prior != {}:
+        if not self._has_own_prior:
             prior_from(self.prior)
+
+    @property
+    def _has_own_prior(self) -> bool:
+        return isinstance(self.prior, Mapping) and (not self.prior or self.prior.get("family") == OWN)
 
     @property
     def burnt_values(self) -> int:
@@ -115,8 +119,8 @@ class Settings:
         return int(self.max_overshoot * max(self.budget, 100 * self.particles / self.percentile))
 
     def as_dict(self) -> dict[str, Any]:
-        prior = describe_prior(self.prior) if self.prior else {}
-        return asdict(self) | {"prior": prior, "center": bool(self.center)}
+        prior = {} if self._has_own_prior else {"prior": describe_prior(self.prior)}
+        return asdict(self) | prior | {"center": bool(self.center)}
 
 
 def as_given(given: Mapping[str, Any]) -> dict[str, Any]:

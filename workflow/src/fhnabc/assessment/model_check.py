@@ -7,7 +7,8 @@ import pandas as pd
 
 from ..results._record import Record
 from ..runtime.arrays import Array
-from ..summaries._spikes import SpikeRule, spike_features, spike_rule
+from ..summaries._spike_rule import SpikeRule, find_spikes
+from ..summaries._spikes import spike_features
 from .predictive import frame_of, posterior_paths
 
 # Each feature, and its dimension.
@@ -70,8 +71,9 @@ def compare(observed: float, simulated: Array) -> list[float]:
 
 def _table(run: Record, paths: int, seed: int) -> pd.DataFrame:
     values, frame = run.required_series(), frame_of(run)
-    rule = spike_rule(series := frame.standardised(values))
-    observed = features_of(series[np.newaxis].astype(np.float32), rule)[0]
+    mended, rule, *_ = find_spikes(series := frame.standardised(values))
+    observed, of_spikes = features_of(np.array([series, mended], np.float32), rule)
+    observed[:4] = of_spikes[:4]
     simulated = np.vstack([features_of(group, rule) for group in posterior_paths(run, paths, seed)])
     # A few spikes are often evenly spaced by chance, which would hide a cell that really is.
     simulated[simulated[:, 0] < min(observed[0], _ENOUGH_SPIKES), 3] = np.nan

@@ -11,7 +11,8 @@ from ..model._interface import Frame, Marginal, prior_in_words
 from ..priors import PARAMETERS, UNITS, describe_prior
 from ..runtime.arrays import Array
 from ..settings import Settings
-from ..summaries._spikes import spike_features, spike_rule
+from ..summaries._spike_rule import find_spikes
+from ..summaries._spikes import spike_features
 
 DEFAULTS: dict[str, Any] = {
     "center": True,
@@ -37,7 +38,8 @@ class Events(NamedTuple):
 def events_in(series: Array) -> Events:
     frame = Frame(series.mean(), float(np.ptp(series)))
     values = frame.standardised(series)
-    count, height, width, _ = spike_features(values[None].astype(np.float32), spike_rule(values))[0]
+    mended, rule, *_ = find_spikes(values)
+    count, height, width, _ = spike_features(mended[None].astype(np.float32), rule)[0]
     if count:
         return Events(float(width), int(count), frame.unit * height)
     power = np.abs(scipy.fft.rfft(values, 2 * len(values))) ** 2

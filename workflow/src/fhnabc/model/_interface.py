@@ -16,7 +16,8 @@ from ..errors import InputError
 from ..priors import Prior
 from ..runtime.arrays import Array, as_vector, per_thread
 from ..runtime.workers import Workers
-from ..sampler.smc import Distance, pilot_draws
+from ..sampler.population import State
+from ..sampler.smc import Distance, Sampler, pilot_draws
 from ..series._checks import SHORTEST, Origin, check_steps, check_varies, check_whole, thinned
 from ..settings import Settings, as_given, settings_for
 from ..summaries import SUMMARIES
@@ -127,6 +128,10 @@ class BaseModel(ABC):
             return np.concatenate(parts)
 
         return distances
+
+    def sampling(self, sampler: Sampler, state: State) -> Iterator[State]:
+        """Continue from `state`, by the paper's Algorithm 1 unless the model needs another."""
+        return sampler.run(state)
 
     def frame(self, series: Array, settings: Settings) -> Frame:
         """Return the units in which the density's fixed grid suits this series."""

@@ -103,12 +103,19 @@ def _quantile(y: Array, codes: Array, probability: float) -> float:
     return lower + (position - rank) * (upper - lower)
 
 
-@_compiled_only
-def interquartile_range(y: Array, mean: float, sd: float) -> float:
-    """For finite y with sd > 0. By Cantelli's inequality the quartiles lie within 2 sd."""
+@inlined
+def _coded(y: Array, mean: float, sd: float) -> Array:
+    """By Cantelli's inequality the quartiles lie within 2 sd."""
     real = y.dtype.type
     origin, scale = real(mean - 2 * sd), real(min(_CODES / (4 * sd), 1e30))
     codes = np.empty(len(y), np.int16)
     for i in range(len(y)):
         codes[i] = np.int32(clip((y[i] - origin) * scale, real(0), real(_CODES - 1)))
+    return codes
+
+
+@_compiled_only
+def interquartile_range(y: Array, mean: float, sd: float) -> float:
+    """For finite y with sd > 0."""
+    codes = _coded(y, mean, sd)
     return _quantile(y, codes, 0.75) - _quantile(y, codes, 0.25)
