@@ -60,9 +60,10 @@ def fit(
     v : array_like
         The observed values.
     obs_step : float
-        The time between them. For the paper's model it is in ms.
-    model : "paper" or Model
-        The paper's FitzHugh-Nagumo model, or one of your own.
+        The time between them. For the package's own models it is in ms.
+    model : "paper", "cell" or Model
+        The paper's FitzHugh-Nagumo model, our extension of it that fires as real cells do, or one
+        of your own. The cell model takes its settings from the data.
     start, duration : float, optional
         The window of `v` to fit.
     scale : float
@@ -135,10 +136,11 @@ def fit(
         simulator = Simulator(model, series, chosen, workers)
         sampler = _sampler(simulator, batch_size, early_rejection)
         sampling = partial(model.sampling, sampler)
-        state, metadata["stopped"] = _sample(sampling, state, chosen, folder, progress)
+        expected = 0 if model.stops_by_itself else chosen.budget
+        state, metadata["stopped"] = _sample(sampling, state, expected, folder, progress)
         state = State(state.populations, rounds=state.rounds if chosen.refine else ())
         if chosen.refine:
-            state, _ = _sample(_refining(sampler, simulator), state, chosen, folder, False)
+            state, _ = _sample(_refining(sampler, simulator), state, expected, folder, False)
         if state.verdict is not None:
             metadata["refinement"] = state.verdict._asdict()
         tables = tables_of(state, model.parameters)
@@ -207,14 +209,14 @@ def _refining(sampler: Sampler, simulator: Simulator) -> _Stage:
 def _sample(
     run: _Stage,
     start: State,
-    settings: Settings,
+    expected: int,
     folder: "RunFolder | None",
     bar: bool,
 ) -> tuple[State, str | None]:
     """Return the last state, and the reason if the sampler stopped before its budget."""
     state = start
     try:
-        with reporter(start, settings.budget, bar) as report:
+        with reporter(start, expected, bar) as report:
             for state in run(start):
                 if folder:
                     folder.save_if_due(state)

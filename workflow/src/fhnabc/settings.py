@@ -103,7 +103,9 @@ class Settings:
 
     @property
     def _has_own_prior(self) -> bool:
-        return isinstance(self.prior, Mapping) and (not self.prior or self.prior.get("family") == OWN)
+        return isinstance(self.prior, Mapping) and (
+            not self.prior or self.prior.get("family") == OWN
+        )
 
     @property
     def burnt_values(self) -> int:

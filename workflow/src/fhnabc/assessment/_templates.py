@@ -77,7 +77,7 @@ tr.misfit td { color: #a84600; font-weight: 600 }
 @media (max-width: 30rem) { table { font-size: .85rem } th, td { padding-right: .4rem } }
 """
 
-_PAGE = """<!doctype html>
+PAGE = """<!doctype html>
 {% from "parts" import image, tiles, verdict, estimates -%}
 <html lang="en">
 <meta charset="utf-8">
@@ -102,11 +102,13 @@ _PAGE = """<!doctype html>
 <p>Each simulated path has its own noise, so its peaks come at other times than the data's.
 Compare their number, size and spacing.</p>
 {{ image(pictures.traces) }}
+{% block summaries -%}
 <p>Below are the highest peak of the data and of 20 paths, and the paper's two summaries.</p>
+{% endblock -%}
 {{ tiles(pictures.summaries) }}
 
 <h2>The estimates</h2>
-{{ estimates(run) }}
+{% block estimates %}{{ estimates(run) }}{% endblock %}
 {% if run.is_refined %}<p>The refined posterior is blue, the unrefined one is orange, and the prior
 is grey. Refinement reads the fine detail of the trace, so it relies more on the model
 {%- if "gain" not in run.model.estimates %}, and on exact units of voltage and time{% endif %}.</p>
@@ -119,6 +121,7 @@ that the data fix a combination of two parameters better than either one.</p>
 {{ image(pictures.pairs) }}{% endif %}
 
 <h2>The model check</h2>
+{% block check -%}
 <p>Each feature of the data stands beside those of paths simulated from the posterior. A misfit is
 a value so far out that chance alone would give any such value in under one fit of twenty.
 {% if run.model.assumes %}A skewness, roughness or drift is also one where it breaks an assumption
@@ -132,11 +135,12 @@ of the method.{% endif %}</p>
 {% else %}<td colspan="2">too few spikes</td>{% endif %}
 </tr>{% endfor %}
 </table></div>
+{%- endblock %}
 
 <h2>Convergence</h2>
 <p>The run took {{ "{:,.0f}".format(last.simulations) }} simulations in {{ last.iteration|int }}
-iterations, and its effective sample size is {{ last.ess|round|int }} of
-{{ run.settings.particles }}. These are the median and the 90% interval after each iteration.
+iterations, and {% block size %}its effective sample size is {{ last.ess|round|int }} of
+{{ run.settings.particles }}{% endblock %}. These are the median and the 90% interval after each iteration.
 Where they have levelled off, more simulations would change little.</p>
 {% if run.refinement %}<p>The refinement took
 {{ "{:,.0f}".format(run.iterations.simulations.max() - last.simulations) }} more simulations
@@ -150,15 +154,15 @@ Where they have levelled off, more simulations would change little.</p>
 <code>{{ name }}</code> {{ "%.8g"|format(value) if value is float else value }}, {% endfor -%}
 and the prior {{ prior }}.</p>
 <p><small>Fitted with fhnabc {{ run.metadata.versions.fhnabc }}. The method is that of Samson,
-Tamborrino and Tubikanec (arXiv:2405.17972). Free units, refinement and the model check go
-beyond it.</small></p>
+Tamborrino and Tubikanec (arXiv:2405.17972). Free units, refinement, the cell model and the model
+check go beyond it.</small></p>
 </html>
 """
 
-_NOTEBOOK = """{% from "parts" import image, verdict, estimates -%}
+NOTEBOOK = """{% from "parts" import image, verdict, estimates -%}
 <p>{{ run.__repr__()[1:-1] }}</p>
 {{ estimates(run) }}
 {% if outcome %}{{ verdict(run, outcome) }}{{ image(picture) }}{% endif %}
 """
 
-TEMPLATES = dict(page=_PAGE, notebook=_NOTEBOOK, parts=_PARTS, style=_STYLE, signature=SIGNATURE)
+TEMPLATES = dict(page=PAGE, parts=_PARTS, style=_STYLE, signature=SIGNATURE)

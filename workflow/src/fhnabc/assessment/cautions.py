@@ -89,7 +89,7 @@ def coarse_step(run: Record) -> str:
 
 
 def narrow_spikes(run: Record, width: float) -> str:
-    """The spikes' level comes from the highest value, so one bad sample can set it."""
+    """The spikes' level comes from the highest value, so a few bad samples can set it."""
     if not width < _NARROWEST_SPIKE * run.step:
         return ""
     return (

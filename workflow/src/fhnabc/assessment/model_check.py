@@ -91,6 +91,8 @@ def beyond_limits(table: pd.DataFrame, assumed: Iterable[str] = LIMITS) -> list[
 
 
 def model_check(run: Record, seed: int = 1) -> pd.DataFrame:
+    if judge := run.model.judge():
+        return judge.check(run, seed)
     table = _table(run, PATHS, seed)
     if table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # too close to call with so few paths
         table = _table(run, 5 * PATHS, seed)

@@ -36,6 +36,10 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def estimates(run: Record) -> pd.DataFrame:
+    return as_text(run.summary())
+
+
+def as_text(summary: pd.DataFrame) -> pd.DataFrame:
     """Medians and 90% intervals as text, with enough digits to tell the ends apart."""
 
     def written(row: pd.Series) -> pd.Series:
@@ -43,7 +47,7 @@ def estimates(run: Record) -> pd.DataFrame:
         sharpness = size / max(row["q95"] - row["q05"], 1e-9 * size)
         return row.map(lambda value: number(value, max(3, 2 + math.ceil(math.log10(sharpness)))))
 
-    return run.summary()[["median", "q05", "q95"]].apply(written, axis=1)
+    return summary[["median", "q05", "q95"]].apply(written, axis=1)
 
 
 def unit_of(run: Record, name: str) -> str:
@@ -113,6 +117,7 @@ class Outcome:
     headline: str
     findings: list[str]  # misfits, advice on them, and near misses
     cautions: list[str]
+    estimates_in_words: str = ""  # where the model has more to say than `Run.summary`
 
     @property
     def fits(self) -> bool:
@@ -143,6 +148,9 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
 
 
 def outcome_of(run: Record) -> Outcome:
+    if judge := run.model.judge():
+        outcome: Outcome = judge.outcome(run)
+        return outcome
     table, moving = model_check(run), still_moving(run)
     misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
     findings = misfits + near_misses(run, table) + (_advice(run, table) if misfits else [])

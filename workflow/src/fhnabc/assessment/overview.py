@@ -15,6 +15,9 @@ PRIOR_DRAWS = 50_000
 
 
 def overview(run: Record, outcome: Outcome) -> Figure:
+    if judge := run.model.judge():
+        own: Figure = judge.overview(run, outcome)
+        return own
     table = outcome.table
     names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
     with styled():

@@ -30,6 +30,10 @@ def _in_time(run: Record, label: str) -> str:
     return f"{label} ({unit})" if (unit := run.model.wording.time_unit) else label
 
 
+def _is_log(run: Record, name: str) -> bool:
+    return run.model.logarithmic and name not in run.model.signed
+
+
 def _with_margin(low: float, high: float, margin: float) -> list[float]:
     """Widen a range on a linear axis, but not into values of a sign that it does not have."""
     least = 0 if low >= 0 else -np.inf
@@ -38,7 +42,7 @@ def _with_margin(low: float, high: float, margin: float) -> list[float]:
 
 def _parameter_axis(ax: Axes, which: str, run: Record, name: str, ends: Sequence[float]) -> None:
     """Set up the axis "x" or "y", with plain numbers even where it is logarithmic."""
-    axis, is_log = getattr(ax, f"{which}axis"), run.model.logarithmic
+    axis, is_log = getattr(ax, f"{which}axis"), _is_log(run, name)
     ax.set(**{f"{which}scale": "log" if is_log else "linear", f"{which}lim": ends})
     if is_log and (decades := np.log10(ends[1] / ends[0])) > 0.7:
         axis.set_major_locator(LogLocator(subs=(1,) if decades > 1.8 else (1, 3), numticks=5))
@@ -53,7 +57,7 @@ def _ends(run: Record, tables: Sequence[pd.DataFrame], name: str, margin: float)
     """A range that holds nearly all the weight of each table."""
     ends = np.concatenate([quantiles(table[[name, "weight"]], [0.001, 0.999]) for table in tables])
     low, high = ends.min(), ends.max() + 1e-6 * abs(ends.max())
-    if run.model.logarithmic:
+    if _is_log(run, name):
         return [low / (high / low) ** margin, high * (high / low) ** margin]
     return _with_margin(low, high, margin)
 
@@ -98,8 +102,8 @@ def _posteriors(run: Record) -> list[pd.DataFrame]:
 
 def _histogram(run: Record, table: pd.DataFrame, name: str, ends: Sequence[float]) -> Any:
     """Heights and edges. The heights are densities on the axis's scale."""
-    edges = (np.geomspace if run.model.logarithmic else np.linspace)(ends[0], ends[1], _BINS + 1)
-    widths = np.diff(np.log(edges) if run.model.logarithmic else edges)
+    edges = (np.geomspace if _is_log(run, name) else np.linspace)(ends[0], ends[1], _BINS + 1)
+    widths = np.diff(np.log(edges) if _is_log(run, name) else edges)
     return np.histogram(table[name], edges, weights=table["weight"])[0] / widths, edges
 
 
@@ -108,7 +112,7 @@ def marginal(ax: Axes, run: Record, name: str, prior: pd.DataFrame) -> None:
 
     The prior is cut off where it would leave a posterior no room.
     """
-    if run.model.logarithmic and not run.is_refined:
+    if _is_log(run, name) and not run.is_refined:
         ends = _ends(run, [run.posterior, prior], name, 0.03)
     else:
         ends = _ends(run, _posteriors(run), name, 0.05 if run.is_refined else 0.3)
@@ -144,7 +148,7 @@ def convergence(ax: Axes, run: Record, name: str, history: Array) -> None:
     ax.plot(spent, median, ".-", color=BLUE)
     if run.is_refined:
         ax.axvline(spent[len(run.unrefined.iterations) - 1], color=ORANGE)
-    ends = _with_margin(low.min(), high.max(), 0 if run.model.logarithmic else 0.05)
+    ends = _with_margin(low.min(), high.max(), 0 if _is_log(run, name) else 0.05)
     _parameter_axis(ax, "y", run, name, ends)
     ax.set(xlabel="simulations (thousands)", xlim=(0, None))
 

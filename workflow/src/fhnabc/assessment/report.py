@@ -57,31 +57,37 @@ def _pairs(run: Record, names: list[str]) -> Figure:
     return figure
 
 
-def _pictures(run: Record, outcome: Outcome) -> dict[str, Any]:
+def _usual_pictures(run: Record) -> dict[str, Any]:
+    """Draw what every model's page shows."""
     names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
     iterations = run.particles.groupby("iteration")
     history = np.array([quantiles(rows, [0.05, 0.5, 0.95]) for _, rows in iterations])
     margins = {"left": 0.11, "right": 0.97, "bottom": 0.09, "top": 0.95, "hspace": 0.35}
     panels.traces((traces := Figure((8, 5.6))).subplots(4, gridspec_kw=margins), run)
-    panels.summaries(density := _tile_axes(), spectrum := _tile_axes(), run)
-    width = outcome.table.at["spike width", "observed"]
     return {
         "traces": _picture("The data above three simulated paths", traces, 170),
-        "summaries": [
-            _tile("The highest peaks", panels.highest_peaks, run, width),
-            _picture("The invariant density", density.figure),
-            _picture("The spectral density", spectrum.figure),
-        ],
         "marginals": [
             _tile(f"The posterior of {n}", panels.marginal, run, n, prior) for n in names
         ],
-        "pairs": names[1:]
-        and _picture("The particles, in each pair of parameters", _pairs(run, names)),
         "convergence": [
             _tile(f"The course of {name}", panels.convergence, run, name, history[:, :, k])
             for k, name in enumerate(names)
         ]
         + [_tile("The threshold", panels.thresholds, run)],
+    }
+
+
+def _pictures(run: Record, outcome: Outcome) -> dict[str, Any]:
+    panels.summaries(density := _tile_axes(), spectrum := _tile_axes(), run)
+    names, width = run.parameters, outcome.table.at["spike width", "observed"]
+    return _usual_pictures(run) | {
+        "summaries": [
+            _tile("The highest peaks", panels.highest_peaks, run, width),
+            _picture("The invariant density", density.figure),
+            _picture("The spectral density", spectrum.figure),
+        ],
+        "pairs": names[1:]
+        and _picture("The particles, in each pair of parameters", _pairs(run, names)),
     }
 
 
@@ -97,15 +103,18 @@ def _render(template: str, run: Record, **content: Any) -> str:
     filters: dict[str, Any] = {"number": number, "prose": _templates.prose, "written": estimates}
     pages.filters.update(filters, with_unit=partial(with_unit, run))
     content |= {"last": run.unrefined.iterations.iloc[-1], "meanings": _templates.FEATURE_MEANINGS}
-    return pages.get_template(template).render(run=run, **content)
+    return pages.from_string(template).render(run=run, **content)
 
 
 def page_of(run: Record, outcome: Outcome) -> str:
+    judge = run.model.judge()
     with styled():
-        pictures = _pictures(run, outcome)
+        template, pictures = (
+            judge.page(run) if judge else (_templates.PAGE, _pictures(run, outcome))
+        )
     prior = prior_in_words(run.model.marginals(run.settings))
     command = run.source.command or _python_call(run)
-    return _render("page", run, outcome=outcome, pictures=pictures, prior=prior, command=command)
+    return _render(template, run, outcome=outcome, pictures=pictures, prior=prior, command=command)
 
 
 def save_report(run: Record, folder: StrPath, outcome: Outcome | None = None) -> list[Path]:
@@ -122,7 +131,7 @@ def save_report(run: Record, folder: StrPath, outcome: Outcome | None = None) ->
 
 def notebook_view(run: Record) -> str:
     if run.fitted is None or not run.model.can_simulate:
-        return _render("notebook", run, outcome=None, picture=None)
+        return _render(_templates.NOTEBOOK, run, outcome=None, picture=None)
     outcome = outcome_of(run)
     picture = _picture("The data beside the fit", overview(run, outcome), 90)
-    return _render("notebook", run, outcome=outcome, picture=picture)
+    return _render(_templates.NOTEBOOK, run, outcome=outcome, picture=picture)

@@ -12,19 +12,21 @@ from ..summaries._spikes import jitter
 from ..summaries.moments import mean
 from ..summaries.quantiles import _coded, _quantile
 
-# In the order of their cost. The distance compares log(feature + offset), in units of a scale.
+# The features in the order of their cost, each with an offset and a scale. Its gap is that between
+# the logarithms of feature + offset, over the scale.
 FITTED = {
-    "sd": (0, 0.1),
-    "jitter": (0, 0.3),
-    "spike count": (0.5, 0.1),
-    "spike height": (0, 0.05),
-    "spike width": (0, 0.1),
-    "spike regularity": (0.01, 0.3),
-    "trough depth": (0, 0.1),
-    "interquartile range": (0, 0.15),
-    "spike shape": (0, 0.015),  # a gap already: that between the mean spikes, over the height
+    "sd": (0, 0.05),
+    "jitter": (0, 0.02),
+    "spike count": (0.5, 0.08),
+    "spike height": (0, 0.015),
+    "spike width": (0, 0.02),
+    "spike regularity": (0.002, 0.3),
+    "trough depth": (0, 0.06),
+    "interquartile range": (0, 0.1),
+    "spike shape": (0, 0.01),  # a gap already: that between the mean spikes, over the height
 }
 SD, JITTER, COUNT, HEIGHT, WIDTH, REGULARITY, TROUGH, RANGE, SHAPE = range(len(FITTED))
+FAR = 1e6  # the distance of a path that lacks a feature
 BEFORE, AFTER = 2, 6  # the mean spike's reach from its rise, in widths
 
 
@@ -95,8 +97,10 @@ def mean_spike(y: Array, rises: Array, before: int, length: int) -> Array:
 
 @inlined
 def _squared_gap(cell: Cell, features: Array, k: int) -> float:
+    """Soften a large gap in a lesser feature, so that one out of reach cannot spoil the spikes."""
     offset = cell.offsets[k]
-    return (math.log((features[k] + offset) / (cell.features[k] + offset)) / cell.scales[k]) ** 2
+    gap = math.log((features[k] + offset) / (cell.features[k] + offset)) / cell.scales[k]
+    return (gap if COUNT <= k <= REGULARITY else math.asinh(gap)) ** 2
 
 
 @compiled
@@ -156,9 +160,6 @@ def distances(paths: Array, cell: Cell, threshold: float) -> Array:
     return found
 
 
-FAR = 1e6
-
-
 def cell_of(found: Spikes) -> Cell:
     """Measure an observed series that has at least three whole spikes."""
     y, (median, level) = found.series.astype(np.float32), found.rule
@@ -168,4 +169,8 @@ def cell_of(found: Spikes) -> Cell:
     offsets, scales = np.array(list(FITTED.values()), float).T.copy()
     cell = Cell(level - median, before, shape, np.ones(len(FITTED)), offsets, scales)
     measure(y, cell, np.inf, features := np.zeros(len(FITTED)))
+    # In a short series these are partly chance, and must not be forced.
+    scales[JITTER] = max(scales[JITTER], 2 / math.sqrt(len(y)))
+    scales[COUNT] = max(scales[COUNT], 1 / len(rises))
+    scales[REGULARITY] = max(scales[REGULARITY], 1.5 / math.sqrt(len(rises)))
     return cell._replace(features=features)

@@ -1,59 +1,52 @@
-"""The cell model as an instance of the seam, with the settings that it takes from the data."""
+"""The cell model as an instance of the seam."""
 
-import math
 from collections.abc import Iterator, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
 from ..model._interface import BaseModel, Frame, Marginal, Prepared, Simulator, Wording, in_groups
 from ..priors import Prior
 from ..runtime.arrays import Array
 from ..runtime.sources import fingerprint
 from ..sampler.population import State
 from ..sampler.smc import Distance, Sampler
-from ..series._checks import SHORTEST, Origin, check_steps, check_values, thinned
+from ..series._checks import Origin, check_steps, check_values, thinned
 from ..settings import Settings, as_given
-from ..summaries._spike_rule import Spikes, find_spikes
+from ..summaries._spike_rule import find_spikes
 from . import _sampler
-from ._distance import COUNT, HEIGHT, WIDTH, cell_of, distances, median_of
+from ._distance import cell_of, distances, median_of
 from ._equations import PARAMETERS
 from ._lanes import simulate_cells
-from ._prior import CellPrior, ranges_for, with_ranges
+from ._prior import CellPrior, marginals_of, ranges_for, with_ranges
+from ._settings import Scales, frame_of
 
-FEWEST_SPIKES = 4
-SAMPLES_PER_WIDTH, STEPS_PER_WIDTH = 10, 20
-BURN_IN = 2  # intervals
-
-
-def spikes_in(series: Array) -> tuple[Frame, Spikes]:
-    """Return a frame that leaves no trace of the unit, and the spikes in that frame."""
-    frame = CELL.frame(series, Settings())
-    return frame, find_spikes(frame.standardised(series))
+_MOST_STEPS = 5_000_000  # of one path: 200 spikes that are 600 widths apart
+_VOLTAGES, _TIMES = ("gain", "noise"), ("rise", "fast", "slow", "relax")
+_UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "least_bandwidth")
 
 
 class CellModel(BaseModel):
     name, parameters, estimates = "cell", PARAMETERS, frozenset({"gain", "time", "noise"})
-    defaults = {"particles": 256}
-    fixed = {
-        name: getattr(Settings, name)
-        for name in ("units", "refine", "kernel", "summaries", "span_factor", "least_bandwidth")
-    } | {"center": False}
-    wording = Wording("Cell model fit", time_unit="ms", subject="cell")
+    logarithmic, signed, stops_by_itself = True, ("boost", "drive"), True
+    defaults = {"particles": 400, "budget": 5_000_000}
+    fixed = {name: getattr(Settings, name) for name in _UNUSED}
+    wording = Wording(
+        "Cell model fit",
+        time_unit="ms",
+        subject="cell",
+        dimensions=dict.fromkeys(_VOLTAGES, "voltage") | dict.fromkeys(_TIMES, "time"),
+    )
 
     def prior_for(self, settings: Settings) -> Prior:
-        ranges: Any = settings.prior
-        return CellPrior(np.array([ranges[name] for name in PARAMETERS]).T)
+        return CellPrior(np.array([ends for _, ends, _ in self.marginals(settings).values()]).T)
 
     def marginals(self, settings: Settings) -> dict[str, Marginal]:
-        ranges: Any = settings.prior
-        return {name: Marginal("own", ranges[name]) for name in PARAMETERS}
+        return marginals_of(settings.prior)
 
     def frame(self, series: Array, settings: Settings) -> Frame:
-        return Frame(float(np.median(series)), float(np.ptp(series)))
+        return frame_of(series)
 
     def fill_paths(
         self, paths: Array, thetas: Array, keys: Array, settings: Settings, frame: Frame
@@ -86,40 +79,37 @@ class CellModel(BaseModel):
         origin: Origin,
         usual_step: float | None = None,
     ) -> Prepared:
+        """Choose from the spikes whatever is not given, and say what they are like."""
         chosen = as_given(given)
         check_values(values, step, origin)
-        width = _measured(values, origin)[0]
-        thin = max(1, int(min(width / SAMPLES_PER_WIDTH, len(values) / SHORTEST)))
-        values, step = thinned(values, step, chosen.pop("thin", thin))
-        width, interval, height = _measured(values, origin)
-        ranges = ranges_for(step * width, step * interval, height)
-        chosen = {
-            "sim_step": step / math.ceil(STEPS_PER_WIDTH / width),
-            "burn_in": step * math.ceil(BURN_IN * interval),
-            **chosen,
-            "prior": with_ranges(ranges, chosen.get("prior", {})),
-        }
-        return super().prepare(values, step, chosen, origin, usual_step)
+        values, step = thinned(values, step, chosen.pop("thin", Scales.of(values).thinning()))
+        count, width, interval, height = scales = Scales.of(values)
+        prior = with_ranges(ranges_for(step * width, step * interval, height), chosen.get("prior"))
+        chosen = scales.simulation(step) | chosen | {"prior": prior}
+        ready = super().prepare(values, step, chosen, origin, usual_step)
+        note = (
+            f"Cell model: the series has {count:,} spikes, {height:.3g} high and "
+            f"{step * width:.3g} ms wide. It is fitted at a step of {step:g} ms."
+        )
+        return ready._replace(note="" if {"sim_step", "burn_in"} <= set(as_given(given)) else note)
 
     def check_length(self, length: int, settings: Settings) -> None:
-        check_steps(length, settings)
+        check_steps(length, settings, limit=_MOST_STEPS)
+
+    def judge(self) -> Any:
+        from . import _judge
+
+        return _judge
 
     def describe(self, length: int, settings: Settings) -> dict[str, Any]:
+        """Its code is no part of the engine's fingerprint, and so is named here."""
         return {"name": self.name, "code": fingerprint(Path(__file__))}
 
 
 CELL = CellModel()
 
 
-def _measured(values: Array, origin: Origin) -> tuple[float, float, float]:
-    frame, found = spikes_in(values)
-    if found.count < FEWEST_SPIKES:
-        raise InputError(f"few {found.count}")
-    features = cell_of(found).features
-    return features[WIDTH], len(values) / features[COUNT], frame.unit * features[HEIGHT]
-
-
 def _simulate(paths: Array, thetas: Array, keys: Array, settings: Settings, frame: Frame) -> None:
-    units = np.where(np.isin(PARAMETERS, ("gain", "noise")), frame.unit, 1)
+    units = [frame.unit if name in _VOLTAGES else 1 for name in PARAMETERS]
     sampling = settings.sim_step, settings.thinning, settings.burnt_values
     simulate_cells(thetas / units, keys, *sampling, paths)

@@ -7,31 +7,37 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..model._interface import Marginal
 from ..priors import OWN, Prior
 from ..runtime.arrays import Array
 from ._equations import PARAMETERS
 
-# What is uniform in place of each parameter. Products and ratios keep the box in the data's scales.
-LABELS = {
-    "gain": "gain (1 + boost)",
-    "relax": "relax / slow",
-    "diffusion": "diffusion √slow",
+_SMALL_DRIVE = 0.02  # its prior is flat within this of 0, and log-uniform beyond
+# What is uniform in each range. Products and ratios keep the box in the data's scales.
+_UNIFORM = {
+    "gain": "log-uniform in its product with 1 + boost:",
+    "boost": "uniform:",
+    "relax": "log-uniform in its ratio to slow:",
+    "drive": f"uniform in the arcsinh of its ratio to {_SMALL_DRIVE}:",
+    "diffusion": "log-uniform in its product with √slow:",
 }
 _GAIN, _BOOST, _SLOW, _RELAX, _DRIVE, _DIFFUSION = range(3, 9)
-_SMALL_DRIVE = 0.02  # its prior is flat within this of 0, and log-uniform beyond
 
 
 def ranges_for(width: float, interval: float, height: float) -> dict[str, list[float]]:
-    """Return the box for spikes of this width, mean interval and height."""
+    """Return the box for spikes of this width, mean interval and height.
+
+    With a lower rise or fast, or a higher drag, the simulation step could not resolve the peak.
+    """
     return {
-        "rise": [width / 20, width],
-        "fast": [width / 10, 10 * width],
-        "drag": [0.03, 30],
-        "gain": [height / 4, height],
-        "boost": [-0.5, 4],
-        "slow": [width / 2, 30 * interval],
-        "relax": [0.3, 30],
-        "drive": [-0.5, 2],
+        "rise": [width / 25, width],
+        "fast": [width / 40, 10 * width],
+        "drag": [0.03, 40],
+        "gain": [height / 4, 2 * height],
+        "boost": [-0.5, 9],
+        "slow": [width / 2, 100 * interval],
+        "relax": [0.03, 100],
+        "drive": [-0.5, 10],
         "diffusion": [0.001, 0.5],
         "noise": [height / 5000, height / 10],
     }
@@ -39,7 +45,7 @@ def ranges_for(width: float, interval: float, height: float) -> dict[str, list[f
 
 def with_ranges(ranges: dict[str, list[float]], given: Any) -> dict[str, Any]:
     """Return the setting `prior`: the `ranges`, but for those that the user has given."""
-    form = "{'drag': [0.1, 10]}"
+    form, given = "{'drag': [0.1, 10]}", given or {}
     if not isinstance(given, Mapping) or set(given) - {"family", *PARAMETERS}:
         raise InputError(
             "The cell model takes its prior from the data. Drop `prior`, or give ranges in "
@@ -55,6 +61,10 @@ def with_ranges(ranges: dict[str, list[float]], given: Any) -> dict[str, Any]:
         if not least < low < high < np.inf:
             raise InputError(f"The prior's {name} is {ends}. Give [low, high], above {least}.")
     return {"family": OWN, **chosen}
+
+
+def marginals_of(prior: Any) -> dict[str, Marginal]:
+    return {name: Marginal(_UNIFORM.get(name, "log-uniform:"), prior[name]) for name in PARAMETERS}
 
 
 def _flattened(values: Array) -> Array:
@@ -100,3 +110,27 @@ class CellPrior(Prior):
 
     def log_factors(self, thetas: Array) -> Array:
         return np.zeros_like(thetas)
+
+
+def coefficients(thetas: Array) -> Array:
+    """Return the factors in which the equations are linear, and the logarithms of the noises."""
+    rise, fast, drag, gain, boost, slow, relax, drive, diffusion, noise = thetas.T
+    of_spike = [rise, 1 / fast, rise * drag, gain, gain * boost]
+    return np.column_stack(
+        [*of_spike, 1 / slow, 1 / relax, drive / slow, np.log(diffusion), np.log(noise)]
+    )
+
+
+def thetas_of(points: Array) -> Array:
+    """Undo `coefficients`."""
+    rise, fast, drag, gain, boost, slow, relax, drive, diffusion, noise = points.T
+    of_spike = [rise, 1 / fast, drag / rise, gain, boost / gain]
+    return np.column_stack(
+        [*of_spike, 1 / slow, 1 / relax, drive / slow, np.exp(diffusion), np.exp(noise)]
+    )
+
+
+def density_of_coefficients(thetas: Array) -> Array:
+    """Return the prior's density of these thetas' `coefficients`, up to a constant."""
+    rise, fast, drag, gain, _, slow, relax, drive, *_ = thetas.T
+    return fast * slow**2 * relax / (rise**2 * drag * gain**2 * np.hypot(drive, _SMALL_DRIVE))

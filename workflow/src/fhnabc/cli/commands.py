@@ -36,7 +36,7 @@ def _show(arguments: Namespace, recording: Recording) -> None:
 
 
 def _accepted(arguments: Namespace, **implied: object) -> tuple[Recording, Settings]:
-    given = implied | _given(arguments, [*READING, *FITTING, "center"])
+    given = implied | _given(arguments, [*READING, *FITTING, "center", "model"])
     try:
         recording, settings, note = accept(arguments.file, given, partial(_show, arguments))
     except InputError as error:
@@ -62,7 +62,7 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
     spent = run.iterations["simulations"].iloc[-1]
     kind = "Refined posterior" if run.is_refined else "Posterior"
     print(f"\n{kind} after {spent:,} simulations, stored in {folder}:")
-    print(_estimates(run), flush=True)
+    print(outcome.estimates_in_words or _estimates(run), flush=True)
     if with_report:
         from ..assessment.report import save_report
 
@@ -82,7 +82,7 @@ def check_recording(arguments: Namespace) -> None:
 
 def fit_recording(arguments: Namespace, typed: str) -> None:
     recording, settings = _accepted(arguments)
-    options = settings.as_dict() | _given(arguments, ["out", "overwrite", "threads"])
+    options = settings.as_dict() | _given(arguments, ["model", "out", "overwrite", "threads"])
     source = replace(recording.source, command=typed)
     run = fit(recording.values, thin=1, source=source, progress=True, **options)
     _conclude(run, arguments.out, not arguments.no_report)
@@ -94,7 +94,7 @@ def report_run(arguments: Namespace) -> None:
         arguments.thin = 1  # the run's step includes its thinning
         implied = ("obs_step", "units", "center", "span_factor", "sim_step", "least_bandwidth")
         method = {name: getattr(run.settings, name) for name in implied}
-        recording, _ = _accepted(arguments, **method)
+        recording, _ = _accepted(arguments, model=run.model, **method)
         run = run.with_series(
             recording.values, replace(recording.source, command=run.source.command)
         )

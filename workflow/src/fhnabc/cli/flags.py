@@ -25,7 +25,7 @@ READING: dict[str, tuple[type, str, str]] = {
     "layout": (str, "columns|wrapped", "of text whose lines may be one wrapped series"),
 }
 FITTING: dict[str, tuple[type, str, str]] = {
-    "units": (str, "NAME", "free suits a cell: it also estimates gain, time scale and noise"),
+    "units": (str, "NAME", "free also estimates a gain, a time scale and noise"),
     "refine": (bool, "", "sharpen the posterior with summaries learned by regression"),
     "prior": (str, "NAME", "a named prior, or your own"),
     "kernel": (str, "NAME", "how each iteration proposes"),
@@ -57,7 +57,7 @@ def _form(kind: type, placeholder: str) -> dict[str, Any]:
 
 def with_flags(message: str) -> str:
     """Messages name settings as Python and the config do."""
-    names = "|".join([*READING, *FITTING, "center", "threads", "out", "overwrite"])
+    names = "|".join([*READING, *FITTING, "model", "center", "threads", "out", "overwrite"])
     return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
 
 
@@ -120,6 +120,11 @@ def build_parser() -> argparse.ArgumentParser:
         )
         group = command.add_argument_group(
             "fitting (in brackets, the defaults in the paper's units)"
+        )
+        group.add_argument(
+            "--model",
+            metavar="paper|cell",
+            help="cell fires as real neurons do, and takes its settings from the data (paper)",
         )
         group.add_argument(
             "--center",

@@ -41,6 +41,7 @@ class FreeUnits(BaseModel):
             "and sigma."
         },
         if_piled_up="Give a wider `prior`, in a YAML file of your own.",
+        if_misfit="For spikes that are narrow and regular, as most cells' are, use `model` cell.",
         if_flawed="Free units simulate white noise, but no filter.",
     )
 

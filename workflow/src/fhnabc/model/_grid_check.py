@@ -10,7 +10,10 @@ from ..summaries._target import GRID_BANDWIDTH
 from ..summaries.density import EDGE, GRID_STEP, estimate_density
 
 QUIET_BANDWIDTH = round(GRID_BANDWIDTH, 2)
-OR_FREE = " A cell's trace is better fitted with `units` free, which suits any unit and rate."
+OR_FREE = (
+    " For a cell's spikes, use `model` cell, which suits any unit and rate. So does `units` free,"
+    " which keeps the paper's model."
+)
 _MASS_TOLERANCE = 0.1
 _AT_REST = (-2.5, -0.3)  # where the model's quiet paths lie, under the paper's priors
 

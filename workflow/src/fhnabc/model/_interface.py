@@ -97,6 +97,8 @@ class BaseModel(ABC):
     estimates: frozenset[str] = frozenset()  # of a recording's "gain", "time" scale and "noise"
     assumes: tuple[str, ...] = ()  # the model check's features that must stay within its LIMITS
     logarithmic = False  # whether its posteriors are best shown on logarithmic axes
+    signed: tuple[str, ...] = ()  # but for these parameters, which may be negative
+    stops_by_itself = False  # so that its budget is only a cap
     can_simulate = True  # which a user's own cannot, once its run has been stored
     steps_per_batch = 40_000_000  # about 0.15 s of simulating, so that Ctrl-C is quick
 
@@ -185,6 +187,10 @@ class BaseModel(ABC):
 
     def rise_times(self, particles: Any) -> Any:
         """Return each particle's shortest time constant, which a step must resolve, if known."""
+        return None
+
+    def judge(self) -> Any:
+        """Return a module with the model's own `check`, `outcome`, `overview` and `page`, if any."""
         return None
 
     def describe(self, length: int, settings: Settings) -> dict[str, Any]:

@@ -42,7 +42,7 @@ class PaperModel(BaseModel):
         if_piled_up="Raise `budget`, check `scale` and the time unit, or give a wider `prior`, "
         "such as a YAML file of your own. A cell's own scales need `units` free.",
         if_misfit="The paper's units fix the height and duration of a spike. To estimate them, fit "
-        "again with `units` free and no `scale`.",
+        "again with `units` free and no `scale`. For a cell's spikes, use `model` cell.",
         if_flawed="With `units` free, the gain, the offset and white noise are estimated too. On "
         "clean data, a lower `sim_step` may help.",
     )

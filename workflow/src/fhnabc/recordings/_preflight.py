@@ -23,7 +23,7 @@ def _in_the_likely_unit(read: Callable[[Options], Reading], options: Options) ->
     reading = read(replace(options, time_unit=unit))
     warning = (
         f"the file states no unit of time, so {unit} is assumed. If that is wrong, so are "
-        "time_scale and all other times: set `time_unit`."
+        "all the times that are estimated or printed: set `time_unit`."
     )
     guessed = replace(reading.recording, warnings=(*reading.recording.warnings, warning))
     return replace(reading, recording=guessed)
@@ -42,10 +42,11 @@ def accept(
     """
     options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
     method = {name: value for name, value in given.items() if name not in OPTIONS}
+    wanted = method.pop("model", "paper")
     # Faults that are not the file's are refused first.
     settings_for(usual_step, method | {"sim_step": usual_step, "thin": None})
     read = reader_of(path)
-    if "time" in model_for(method.get("units")).estimates:
+    if "time" in model_for(method.get("units"), wanted).estimates:
         read = partial(_in_the_likely_unit, reader_of(path, usual_step=0))
     if options.obs_step:
         method = {"thin": 1} | method
@@ -58,7 +59,7 @@ def accept(
         fitting = method | {k: v for k, v in cures.items() if k not in OPTIONS}
         # No advice should help to fit a stimulus, unless the user has chosen it.
         better = {} if "channel" in given else reading.better
-        model = model_for(fitting.get("units"))
+        model = model_for(fitting.get("units"), wanted)
         try:
             ready = model.prepare(
                 recording.values, recording.step, fitting, reading.origin, usual_step

@@ -38,6 +38,7 @@ def _log(state: State) -> None:
 
 @contextmanager
 def reporter(start: State, budget: int, bar: bool) -> Iterator[Callable[[State], None]]:
+    """With a `budget` of 0 the bar only counts, for a sampler that cannot know its end."""
     if not (bar and sys.stderr.isatty()):
         yield _log
         return
@@ -51,7 +52,7 @@ def reporter(start: State, budget: int, bar: bool) -> Iterator[Callable[[State],
                 number = len(state.populations) + 1
                 note = f"iteration {number}, threshold {current.threshold:.3g}, {len(current)} kept"
                 meter.set_postfix_str(note, refresh=False)
-            meter.total = max(budget, done)  # the last iteration runs past the budget
+            meter.total = budget and max(budget, done)  # the last iteration runs past the budget
             meter.update(done - meter.n)
 
         yield advance

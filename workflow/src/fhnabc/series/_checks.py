@@ -34,16 +34,16 @@ def runs_one_way(values: Array) -> bool:
     return len(changes) > 2 and min(rise, fall) < 0.01 * max(rise, fall)
 
 
-def check_steps(length: int, settings: Settings, advice: str = "") -> None:
+def check_steps(length: int, settings: Settings, advice: str = "", limit: int = MOST_STEPS) -> None:
     """Refuse a series whose paths would take too long to simulate."""
-    if settings.burnt_values * settings.thinning > MOST_STEPS:
-        raise InputError(f"`burn_in` would take over {MOST_STEPS:,} steps. Lower it.")
-    if (steps := (length - 1) * settings.thinning) > MOST_STEPS:
+    if settings.burnt_values * settings.thinning > limit:
+        raise InputError(f"`burn_in` would take over {limit:,} steps. Lower it.")
+    if (steps := (length - 1) * settings.thinning) > limit:
         cause = (
             f"The series is too long: a path would take {steps:,} steps of "
-            f"{settings.sim_step:g} ms, and the limit is {MOST_STEPS:,}."
+            f"{settings.sim_step:g} ms, and the limit is {limit:,}."
         )
-        if (most := MOST_STEPS // settings.thinning + 1) < SHORTEST:
+        if (most := limit // settings.thinning + 1) < SHORTEST:
             raise InputError(f"{cause} Check the time unit, and `sim_step` if you set it.{advice}")
         duration = duration_of(most, settings.obs_step)
         raise InputError(

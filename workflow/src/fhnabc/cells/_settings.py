@@ -1,0 +1,74 @@
+"""The settings that the cell model takes from the data. Each is in the spikes' own scales."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..model._interface import Frame
+from ..runtime.arrays import Array
+from ..series._checks import SHORTEST
+from ..summaries._spike_rule import Spikes, find_spikes
+from ._distance import HEIGHT, WIDTH, cell_of
+
+FEWEST_SPIKES = 4
+_SAMPLES_PER_WIDTH, _STEPS_PER_WIDTH = 10, 64
+_BURN_IN = 2  # intervals
+
+
+def frame_of(series: Array) -> Frame:
+    return Frame(float(np.median(series)), float(np.ptp(series)))
+
+
+def spikes_in(series: Array) -> tuple[Frame, Spikes]:
+    """Return a frame that leaves no trace of the unit, and the spikes in that frame."""
+    frame = frame_of(series)
+    return frame, find_spikes(frame.standardised(series))
+
+
+def mending(found: Spikes, unit: float) -> Iterator[str]:
+    """Say how the series that is compared with the paths differs from the recording."""
+    if found.artefacts:
+        samples = "1 sample was" if found.artefacts == 1 else f"{found.artefacts} samples were"
+        yield f"{samples} taken for an artefact, and left out of the comparison."
+    if found.drift:
+        yield (
+            f"The baseline drifts by {unit * found.drift:.3g}. The model does not, so it was "
+            "compared with the series without that drift."
+        )
+
+
+class Scales(NamedTuple):
+    """The size of a series' spikes. Times are in samples."""
+
+    spikes: int
+    width: float
+    interval: float
+    height: float
+
+    @classmethod
+    def of(cls, series: Array) -> "Scales":
+        frame, found = spikes_in(series)
+        if found.count < FEWEST_SPIKES:
+            has = {0: "no spikes", 1: "only 1 spike"}.get(found.count, f"only {found.count} spikes")
+            cure = "Choose a `sweep` or `channel` that fires, or a longer window."
+            if not found.count and spikes_in(-series)[1].count >= FEWEST_SPIKES:
+                cure = "Its peaks point down. If those are spikes, change the sign of `scale`."
+            raise InputError(
+                f"The series has {has}, which is too few for the cell model: it needs "
+                f"{FEWEST_SPIKES}. {cure}"
+            )
+        width, height = cell_of(found).features[[WIDTH, HEIGHT]].tolist()
+        return cls(found.count, width, len(series) / found.count, frame.unit * height)
+
+    def thinning(self) -> int:
+        most = self.spikes * self.interval / SHORTEST
+        return max(1, int(min(self.width / _SAMPLES_PER_WIDTH, most)))
+
+    def simulation(self, step: float) -> dict[str, Any]:
+        return {
+            "sim_step": step / math.ceil(_STEPS_PER_WIDTH / self.width),
+            "burn_in": step * math.ceil(_BURN_IN * self.interval),
+        }
