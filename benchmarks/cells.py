@@ -124,7 +124,7 @@ def coverage(folder: Path) -> None:
     laboratory, from 0.3% to 3% of the spikes' height.
     """
     runs, rng = [fitted(folder, cell) for cell in FIVE.values()], np.random.default_rng(1)
-    jobs = []
+    jobs: list[tuple[Array, float, pd.DataFrame, int]] = []
     while len(jobs) < 100:
         run = runs[len(jobs) % 5]
         truth = run.posterior[run.parameters].sample(random_state=rng)

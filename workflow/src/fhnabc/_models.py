@@ -18,7 +18,7 @@ def _fitzhugh_nagumo(units: object) -> BaseModel:
 
 
 def _cell(_units: object) -> BaseModel:
-    """It is imported by name, and so is no part of the code whose change reruns the paper's fits."""
+    """Import it by name, so that it is no part of the code that reruns the paper's fits."""
     model: BaseModel = import_module(".cells._model", __package__).CELL
     return model
 

@@ -140,8 +140,8 @@ of the method.{% endif %}</p>
 <h2>Convergence</h2>
 <p>The run took {{ "{:,.0f}".format(last.simulations) }} simulations in {{ last.iteration|int }}
 iterations, and {% block size %}its effective sample size is {{ last.ess|round|int }} of
-{{ run.settings.particles }}{% endblock %}. These are the median and the 90% interval after each iteration.
-Where they have levelled off, more simulations would change little.</p>
+{{ run.settings.particles }}{% endblock %}. These are the median and the 90% interval after each
+iteration. Where they have levelled off, more simulations would change little.</p>
 {% if run.refinement %}<p>The refinement took
 {{ "{:,.0f}".format(run.iterations.simulations.max() - last.simulations) }} more simulations
 {%- if run.is_refined %}, to the right of the orange line. Its effective sample size is

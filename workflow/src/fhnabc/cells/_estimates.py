@@ -40,7 +40,7 @@ def with_derived(thetas: pd.DataFrame) -> pd.DataFrame:
 
 
 def estimates(run: Record) -> pd.DataFrame:
-    """Return the quantities that the data pin down, and then the others, in the recording's unit."""
+    """Return the quantities that the data pin down, and then the others."""
     posterior = run.posterior
     table = summarise(with_derived(posterior).assign(weight=posterior["weight"]))
     table = table[["median", "q05", "q95"]].rename_axis("quantity")

@@ -5,6 +5,7 @@ because float32 is finest near 0, and the steps are smallest near the knee.
 """
 
 import math
+from typing import Any
 
 from numba import carray
 from numpy import float32, uint32
@@ -25,7 +26,7 @@ PHASE = 64  # its place in a key's stream, beyond those that choose theta
 
 
 @inlined
-def _positive(x: float) -> float:
+def _positive(x: Any) -> Any:
     return x if x > 0 else float32(0)
 
 

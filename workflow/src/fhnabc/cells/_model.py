@@ -30,8 +30,8 @@ _UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "l
 class CellModel(BaseModel):
     name, parameters, estimates = "cell", PARAMETERS, frozenset({"gain", "time", "noise"})
     logarithmic, signed, stops_by_itself = True, ("boost", "drive"), True
-    defaults = {"particles": 400, "budget": 5_000_000}
-    fixed = {name: getattr(Settings, name) for name in _UNUSED}
+    defaults: Mapping[str, Any] = {"particles": 400, "budget": 5_000_000}
+    fixed: Mapping[str, Any] = {name: getattr(Settings, name) for name in _UNUSED}
     wording = Wording(
         "Cell model fit",
         time_unit="ms",

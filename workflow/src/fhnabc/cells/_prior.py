@@ -106,7 +106,7 @@ class CellPrior(Prior):
         return ((_flattened(values) - low) / (high - low)).astype(np.float32).astype(float)
 
     def allows(self, thetas: Array) -> Array:
-        return (np.abs(self.coordinates(thetas) - 0.5) <= 0.5).all(axis=1)
+        return np.abs(self.coordinates(thetas) - 0.5).max(axis=1) <= 0.5
 
     def log_factors(self, thetas: Array) -> Array:
         return np.zeros_like(thetas)

@@ -51,17 +51,19 @@ class Scales(NamedTuple):
     @classmethod
     def of(cls, series: Array) -> "Scales":
         frame, found = spikes_in(series)
-        if found.count < FEWEST_SPIKES:
-            has = {0: "no spikes", 1: "only 1 spike"}.get(found.count, f"only {found.count} spikes")
+        if found.number < FEWEST_SPIKES:
+            has = {0: "no spikes", 1: "only 1 spike"}.get(
+                found.number, f"only {found.number} spikes"
+            )
             cure = "Choose a `sweep` or `channel` that fires, or a longer window."
-            if not found.count and spikes_in(-series)[1].count >= FEWEST_SPIKES:
+            if not found.number and spikes_in(-series)[1].number >= FEWEST_SPIKES:
                 cure = "Its peaks point down. If those are spikes, change the sign of `scale`."
             raise InputError(
                 f"The series has {has}, which is too few for the cell model: it needs "
                 f"{FEWEST_SPIKES}. {cure}"
             )
         width, height = cell_of(found).features[[WIDTH, HEIGHT]].tolist()
-        return cls(found.count, width, len(series) / found.count, frame.unit * height)
+        return cls(found.number, width, len(series) / found.number, frame.unit * height)
 
     def thinning(self) -> int:
         most = self.spikes * self.interval / SHORTEST

@@ -190,7 +190,7 @@ class BaseModel(ABC):
         return None
 
     def judge(self) -> Any:
-        """Return a module with the model's own `check`, `outcome`, `overview` and `page`, if any."""
+        """Return any module with the model's own `check`, `outcome`, `overview` and `page`."""
         return None
 
     def describe(self, length: int, settings: Settings) -> dict[str, Any]:

@@ -29,7 +29,7 @@ class Spikes(NamedTuple):
 
     series: Array
     rule: SpikeRule
-    count: int = 0
+    number: int = 0
     artefacts: int = 0  # single samples that were replaced
     drift: float = 0  # the range of the baseline, if it was subtracted
 
@@ -112,6 +112,6 @@ def find_spikes(series: Array) -> Spikes:
     found = _spikes_in(mended)
     if np.ptp(baseline) > np.ptp(levelled := mended - baseline + np.median(mended)) / 5:
         revealed = _spikes_in(levelled)
-        if revealed.count >= max(found.count + 1, _A_TRAIN):
+        if revealed.number >= max(found.number + 1, _A_TRAIN):
             found = revealed._replace(drift=float(np.ptp(baseline)))
     return found._replace(artefacts=int(np.sum(mended != series)))
