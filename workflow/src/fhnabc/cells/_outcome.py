@@ -11,7 +11,7 @@ from ..assessment.outcome import Outcome, as_text, number
 from ..results._record import Record
 from ..results._tables import from_columns
 from ._check import check, is_reproduced, is_tolerated, observed
-from ._distance import WIDTH
+from ._distance import HEIGHT, WIDTH
 from ._estimates import PINNED, estimates
 from ._features import FEATURES, REPRODUCING, spikes_of
 from ._sampler import has_settled
@@ -21,6 +21,7 @@ _BURSTY, _PLATEAU = 3, 5  # a burstiness and an asymmetry that steady neurons do
 _SUSPECT = 0.05  # a p at which a cause is named
 _SILENT = 3  # longest intervals
 _FEW_SPIKES, _FEW_SAMPLES = 10, 4
+_LOW_SPIKES = {"mV": 15, "V": 0.015}
 _STEADIER = "For a closer fit, choose a steadier stretch with `start` and `duration`."
 PROMISE = (
     "The 90% intervals were tested on the model's own paths. That is no promise for a real cell."
@@ -105,9 +106,14 @@ def _causes(table: pd.DataFrame) -> Iterator[str]:
         yield f"The spikes' peaks or troughs drift, which the model's cannot. {_STEADIER}"
 
 
-def _on_the_window(run: Record) -> Iterator[str]:
+def _on_the_series(run: Record) -> Iterator[str]:
     y, cell, unit = observed(run)
-    rises = spikes_of(y, cell)[0]
+    rises, height = spikes_of(y, cell)[0], unit * cell.features[HEIGHT]
+    if height < _LOW_SPIKES.get(run.source.unit, 0):
+        yield (
+            f"The spikes are only {height:.2g} {run.source.unit} high. Make sure that they are "
+            "spikes, and not synaptic potentials."
+        )
     if max(rises[0], len(y) - rises[-1]) > _SILENT * np.diff(rises).max():
         first, last = run.source.start + run.step * rises[[0, -1]]
         yield (
@@ -171,7 +177,7 @@ def outcome(run: Record) -> CellOutcome:
     return CellOutcome(
         table,
         _headline(table),
-        [*_on_the_window(run), *_causes(table), *_misfits(table)],
+        [*_on_the_series(run), *_causes(table), *_misfits(table)],
         list(_cautions(run, table)),
         _estimates_in_words(quantities),
         estimates=quantities.join(as_text(quantities), rsuffix="_text"),

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..model._interface import Frame
 from ..runtime.arrays import Array
 from ..series._checks import SHORTEST
-from ..summaries._spike_rule import Spikes, find_spikes
+from ..summaries._spike_rule import SpikeRule, Spikes, find_spikes, spans_of
 from ._distance import HEIGHT, WIDTH, cell_of
 
 FEWEST_SPIKES = 4
@@ -40,6 +40,33 @@ def mending(found: Spikes, unit: float) -> Iterator[str]:
         )
 
 
+def _are_graded(found: Spikes) -> bool:
+    """Whether there are ever more peaks, the lower one looks. Spikes are all or none."""
+    y, (baseline, level) = found.series.astype(np.float32), found.rule
+    higher, lower = (
+        len(spans_of(y, SpikeRule(baseline, baseline + share * (level - baseline))))
+        for share in (1.25, 0.64)
+    )
+    return higher < 0.85 * found.number and lower > 2 * found.number
+
+
+def _check_spikes(series: Array, found: Spikes) -> None:
+    cure = "Choose a `sweep` or `channel` that fires, or a longer window."
+    if found.number < FEWEST_SPIKES:
+        has = {0: "no spikes", 1: "only 1 spike"}.get(found.number, f"only {found.number} spikes")
+        if not found.number and spikes_in(-series)[1].number >= FEWEST_SPIKES:
+            cure = "Its peaks point down. If those are spikes, change the sign of `scale`."
+        raise InputError(
+            f"The series has {has}, which is too few for the cell model: it needs "
+            f"{FEWEST_SPIKES}. {cure}"
+        )
+    if _are_graded(found):
+        raise InputError(
+            "The series has no spikes for the cell model: its peaks are of all sizes, as synaptic "
+            f"potentials and noise are. {cure}"
+        )
+
+
 class Scales(NamedTuple):
     """The size of a series' spikes. Times are in samples."""
 
@@ -51,17 +78,7 @@ class Scales(NamedTuple):
     @classmethod
     def of(cls, series: Array) -> "Scales":
         frame, found = spikes_in(series)
-        if found.number < FEWEST_SPIKES:
-            has = {0: "no spikes", 1: "only 1 spike"}.get(
-                found.number, f"only {found.number} spikes"
-            )
-            cure = "Choose a `sweep` or `channel` that fires, or a longer window."
-            if not found.number and spikes_in(-series)[1].number >= FEWEST_SPIKES:
-                cure = "Its peaks point down. If those are spikes, change the sign of `scale`."
-            raise InputError(
-                f"The series has {has}, which is too few for the cell model: it needs "
-                f"{FEWEST_SPIKES}. {cure}"
-            )
+        _check_spikes(series, found)
         width, height = cell_of(found).features[[WIDTH, HEIGHT]].tolist()
         return cls(found.number, width, len(series) / found.number, frame.unit * height)
 

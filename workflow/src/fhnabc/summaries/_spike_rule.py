@@ -99,7 +99,9 @@ def _spikes_in(series: Array) -> Spikes:
         out_of_reach = baseline + max(1.5 * height, _STANDS_OUT * float(series.std()))
         return Spikes(series, SpikeRule(baseline, out_of_reach))
     # Spikes that shrink need a lower level. Unlike noise, they leave a gap in the counts below it.
-    lower = [k for k in range(1, len(rules) - 1) if counts[0] + 1 < counts[k] == counts[k + 1]]
+    # Among spikes of one height, a single lower peak is none of them.
+    more_than = counts[0] + (peaks.min() > 0.8 * height)
+    lower = [k for k in range(1, len(rules) - 1) if more_than < counts[k] == counts[k + 1]]
     best = max(lower, key=counts.__getitem__, default=0)
     return Spikes(series, rules[best], counts[best])
 
