@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import simulated_cell
+import simulated_neuron
 from fits import short_path
 from hypothesis import HealthCheck, settings
 from projects import snakemake
@@ -42,7 +43,8 @@ def pytest_collection_modifyitems(items):
     """Tests that share a costly fixture run in the same process."""
     for item in items:
         shared = next(
-            (f for f in ("finished", "free_run") if f in item.fixturenames), item.path.stem
+            (f for f in ("finished", "free_run", "cell_run") if f in item.fixturenames),
+            item.path.stem,
         )
         item.add_marker(pytest.mark.xdist_group(shared))
 
@@ -92,3 +94,11 @@ def free_run():
     return fhnabc.fit(
         simulated_cell.VALUES, simulated_cell.STEP, source=source, **simulated_cell.FAIR
     )
+
+
+@pytest.fixture(scope="session")
+def cell_run():
+    """A fit of the cell model to one of its own paths, with no settings."""
+    source = Source("simulated neuron", channel="Vm", unit="mV", start=100)
+    values, step = simulated_neuron.VALUES, simulated_neuron.STEP
+    return fhnabc.fit(values, step, model="cell", source=source)

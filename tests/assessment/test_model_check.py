@@ -145,9 +145,15 @@ def test_many_features_on_the_edge_are_named_though_none_is_a_misfit():
     assert sentence.endswith(": spike count, spike height, spike width and spike regularity.")
 
 
-def test_an_artefact_that_hides_the_spikes_is_named():
-    assert "artefact" not in str(at(plain.THETA).outcome())
-    assert "artefact" in str(at(plain.THETA, np.where(TIMES == 0.5, 4.5, PATH)).outcome())
+def test_one_artefact_hides_no_spike_and_many_are_named():
+    def with_artefacts(count):
+        return at(
+            plain.THETA, np.where(np.isin(range(len(PATH)), 400 * np.r_[1 : count + 1]), 30, PATH)
+        )
+
+    clean, one = (with_artefacts(count).outcome() for count in (0, 1))
+    assert one.table.at["spike count", "observed"] == clean.table.at["spike count", "observed"] > 9
+    assert "artefact" not in str(clean) and "artefact" in str(with_artefacts(10).outcome())
 
 
 def test_a_prior_that_is_barely_narrowed_is_named():

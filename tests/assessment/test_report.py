@@ -5,13 +5,13 @@ import io
 import shlex
 import shutil
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import numpy as np
 import pandas as pd
 import pytest
 from files import V, command, csv, times
 from matplotlib.image import imread
+from pages import ODD, Page
 from pandas.testing import assert_frame_equal
 from projects import ROOT
 from simulated_cell import QUICK, STEP, VALUES
@@ -21,23 +21,7 @@ from fhnabc import InputError
 from fhnabc.assessment import report
 from fhnabc.results.stored_series import SERIES_FILE, UNKNOWN
 
-ODD = "<script>alert(1)<b> & {{ 7*7 }} $\\x$ 'µ電'"
 SMALL = ["--budget=1000", "--particles=40", "--pilot=200"]
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.links, self.texts = [], [], []
-        self.feed(html)
-        self.text = " ".join("".join(self.texts).split())
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.texts.append(data)
 
 
 @pytest.fixture

@@ -3,13 +3,13 @@ import plain
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numba import njit
+from lane_noise import lane_normals
 from scipy import stats
 from scipy.integrate import solve_ivp
 
 import fhnabc
 from fhnabc.model.lanes import simulate_paths
-from fhnabc.model.noise import LANES, TILE, fill_normals, seed_lane
+from fhnabc.model.noise import LANES
 from fhnabc.model.splitting import linear_flow, strang_splitting
 from fhnabc.runtime.streams import iteration_key, proposal_keys
 
@@ -67,22 +67,6 @@ def test_without_noise_it_solves_the_models_ode():
     assert fhnabc.simulate((0.1, 1.5, 0.4, 0), 5, 1e-4)[::1000] == pytest.approx(
         exact.y[0], abs=1e-4
     )
-
-
-@njit
-def lane_normals(keys, tiles):
-    """Indexed by time, component and lane."""
-    generators, noise = np.empty((4, LANES), np.uint32), np.empty((2, TILE, LANES), np.float32)
-    for lane in range(LANES):
-        seed_lane(generators, lane, keys[lane])
-    normals = np.empty((tiles * TILE, 2, LANES))
-    for k in range(tiles):
-        fill_normals(generators, noise)
-        for t in range(TILE):
-            for lane in range(LANES):
-                normals[k * TILE + t, 0, lane] = noise[0, t, lane]
-                normals[k * TILE + t, 1, lane] = noise[1, t, lane]
-    return normals
 
 
 def keys(count, first=0):

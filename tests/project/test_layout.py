@@ -16,7 +16,7 @@ from fhnabc.old_names import MOVED
 from fhnabc.runtime.sources import PACKAGE, dependencies
 from paper.planning.params import ROOTS, SCRIPTS
 
-EXTENSIONS = ("free_units", "refinement", "assessment", "recordings", "cli", "_retired")
+EXTENSIONS = ("cells", "free_units", "refinement", "assessment", "recordings", "cli", "_retired")
 
 
 def test_scripts_are_entry_points_that_use_neither_each_other_nor_the_command():

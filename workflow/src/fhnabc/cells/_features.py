@@ -49,7 +49,9 @@ FEATURES = {
         _within(0.4), "The correlation of successive intervals.", difference=True
     ),
     "burstiness": Feature(_within(0.3), "The longer intervals' mean over the shorter ones'."),
-    "adaptation": Feature(_within(0.15), "The last third's mean interval over the first third's."),
+    "interval trend": Feature(
+        _within(0.15), "The last third's mean interval over the first third's."
+    ),
     "height trend": Feature(_within(0.1), "The last third's mean peak over the first third's."),
     "trough trend": Feature(
         _within(0.1), "The troughs' rise over that time, in spike heights.", difference=True
@@ -93,7 +95,7 @@ def _of_train(rises: Array, heights: Array, depths: Array) -> dict[str, float]:
         "height spread": heights.std() / heights.mean(),
         "interval correlation": gaps[1:] @ gaps[:-1] / (gaps @ gaps),
         "burstiness": intervals[is_long].mean() / intervals[~is_long].mean() if gaps.any() else 1,
-        "adaptation": np.divide(*_thirds(intervals)[::-1]),
+        "interval trend": np.divide(*_thirds(intervals)[::-1]),
         "height trend": np.divide(*_thirds(heights)[::-1]),
         "trough trend": np.subtract(*_thirds(depths[:-1])) / heights.mean(),
     }

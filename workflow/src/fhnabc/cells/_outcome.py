@@ -85,16 +85,16 @@ def _causes(table: pd.DataFrame) -> Iterator[str]:
     differs = ~is_tolerated(table) & (table["p"] <= _SUSPECT)
     is_missed = not (is_reproduced(table) and table["fits"].all())
     # A cell that slows down has long and short intervals too.
-    if is_missed and own["burstiness"] > max(_BURSTY, own["adaptation"]):
+    if is_missed and own["burstiness"] > max(_BURSTY, own["interval trend"]):
         yield (
             "The cell fires in bursts or with pauses, which the model can only imitate with noise: "
             f"its long intervals are {own['burstiness']:.2g} times its short ones."
         )
-    elif differs["adaptation"]:
-        what = "shows adaptation" if own["adaptation"] > 1 else "speeds up"
+    elif differs["interval trend"]:
+        what = "shows adaptation" if own["interval trend"] > 1 else "speeds up"
         yield (
             f"The cell {what}, which the model cannot do: its last intervals are "
-            f"{own['adaptation']:.2g} times its first. {_STEADIER}"
+            f"{own['interval trend']:.2g} times its first. {_STEADIER}"
         )
     of_spike = ["spike height", "spike width", "spike shape", "asymmetry"]
     if own["asymmetry"] > _PLATEAU and differs[of_spike].any():
@@ -180,7 +180,7 @@ def outcome(run: Record) -> CellOutcome:
         [*_on_the_series(run), *_causes(table), *_misfits(table)],
         list(_cautions(run, table)),
         _estimates_in_words(quantities),
-        estimates=quantities.join(as_text(quantities), rsuffix="_text"),
+        estimates=quantities.join(as_text(quantities).add_suffix("_text")),
         written=_written(run, table),
         reproduced=is_reproduced(table),
     )

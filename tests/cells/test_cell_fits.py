@@ -1,0 +1,133 @@
+"""Whole fits of the cell model, from Python and from the command."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from files import command, csv
+from fits import assert_same, fit_counting
+from pages import ODD, Page
+from pandas.testing import assert_frame_equal
+from real_cells import BURSTING, FIVE, HEART, read
+from simulated_neuron import QUICK, STEP, TRUTH, VALUES, train
+
+import fhnabc
+from fhnabc import InputError
+from fhnabc.cells import _sampler
+
+FLAGS = [f"--{name}={value}" for name, value in QUICK.items()]
+
+
+def quick(values=VALUES, step=STEP, **settings):
+    return fhnabc.fit(values, step, **QUICK | settings)
+
+
+def test_a_fit_with_no_settings_finds_the_truth_and_stops_by_itself(cell_run):
+    summary, outcome = cell_run.summary(), cell_run.outcome()
+    assert (abs(summary["mean"] - pd.Series(TRUTH)) < 3 * summary["sd"]).all()
+    assert outcome.fits and not outcome.findings and not cell_run.warnings()
+    assert str(outcome).startswith("The cell is reproduced.")
+    assert "stopped by itself" in str(outcome) and "no promise for a real cell" in str(outcome)
+    paths = cell_run.predict(5)
+    assert np.median(paths, axis=1) == pytest.approx(np.median(VALUES), abs=1e-3)
+    assert paths.max(axis=1) == pytest.approx(VALUES.max(), abs=5)
+
+
+def test_what_is_pinned_down_comes_first_and_two_seeds_agree(cell_run):
+    table = cell_run.outcome().estimates
+    assert table["determined"].is_monotonic_decreasing
+    assert table.loc[["rise", "fall", "spike gain"], "determined"].all()
+    assert not table.at["drive", "determined"]
+    assert list(table.loc[["rise", "gain"], "unit"]) == ["ms", "mV"]
+    other = fhnabc.fit(VALUES, STEP, model="cell", seed=2).outcome().estimates
+    assert (abs(other["median"] - table["median"]) / (table["q95"] - table["q05"])).max() < 0.2
+
+
+def test_a_posterior_at_the_edge_of_its_prior_is_not_determined():
+    table = quick(prior={"fast": [0.1, 0.25]}, particles=100, budget=40_000).outcome().estimates
+    assert table.at["fast", "at_edge"] and not table.at["fast", "determined"]
+
+
+def test_neither_threads_nor_batches_nor_an_interruption_change_the_particles(tmp_path):
+    whole = quick(threads=1)
+    assert_same(whole, quick(threads=3, batch_size=7, early_rejection=False))
+    settings = QUICK | {"obs_step": STEP, "counted": (_sampler, "_next")}
+    assert fit_counting(VALUES, tmp_path, stop_after=3, **settings)[0] is None
+    resumed, iterations = fit_counting(VALUES, tmp_path, **settings)
+    assert_same(whole, resumed)
+    assert iterations == len(whole.iterations) - 4
+    assert "ran out of `budget`" in str(whole.outcome())
+    assert_same(quick(budget=8000), quick(budget=8000, out=tmp_path))
+
+
+def test_the_unit_changes_only_the_estimates_that_have_it():
+    in_volts = quick().summary()
+    in_volts.loc[["gain", "noise"]] /= 1000
+    assert_frame_equal(quick(VALUES / 1000 + 3).summary(), in_volts, rtol=1e-4)
+
+
+def graded():
+    return train([80] * 40, 80 / np.sqrt(np.arange(1, 41)) ** 0.9)
+
+
+@pytest.mark.parametrize(
+    ("values", "settings", "cause"),
+    [
+        (train([80] * 3), {}, "only 3 spikes, which is too few"),
+        (np.random.default_rng(1).standard_normal(2000), {}, "no spikes"),
+        (graded(), {}, "as synaptic potentials"),
+        (-VALUES, {}, "peaks point down"),
+        (np.zeros(1000), {}, "constant"),
+        (np.r_[VALUES, np.nan], {}, "missing|finite"),
+        (VALUES, {"units": "free"}, "`units` is for the paper's model"),
+        (VALUES, {"refine": True}, "`refine` is for the paper's model"),
+        (VALUES, {"prior": "rat"}, "takes its prior from the data"),
+        (VALUES, {"prior": {"drag": [2, 1]}}, r"Give \[low, high\]"),
+        (VALUES, {"sim_step": 1e-6}, "steps"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_nothing_is_fitted(values, settings, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        quick(values, out=tmp_path / "run", **settings)
+    assert not (tmp_path / "run").exists()
+
+
+def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
+    columns = {"time (ms)": STEP * np.arange(len(VALUES)), f"{ODD} (mV)": VALUES}
+    file, out = csv(tmp_path, columns).rename(tmp_path / f"{ODD}.csv"), tmp_path / "run"
+    refused = command(capsys, "fit", file, "--out", out)
+    assert refused.code and "use --model cell" in refused.err
+    assert "24 spikes" in command(capsys, "check", file, "--model=cell").out
+
+    done = command(capsys, "fit", file, *FLAGS, "--out", out)
+    assert done.code == 0 and "Not fitted:\nfastest rise (mV/ms)" in done.out
+    assert_same(stored := fhnabc.load_run(out), quick())
+    page = Page(html := (out / "report.html").read_text("utf-8"))
+    assert ODD in page.text and "script" not in page.tags and (out / "fit.png").is_file()
+    assert stored.outcome().headline in page.text and "not the paper's" in page.text
+    for picture in "The mean spikes", "The intervals between spikes", "phase plane":
+        assert f'{picture}"' in html
+
+    again = command(capsys, "report", out)
+    assert again.code == 0 and done.out.endswith(again.out)
+
+
+@pytest.mark.parametrize("name", FIVE)
+def test_a_real_cell_is_reproduced_with_no_settings(real_data, name):
+    recording = read(real_data, name)
+    run = fhnabc.fit(recording.values, recording.step, model="cell")
+    assert run.outcome().reproduced
+
+    def spikes(y):
+        return np.sum(np.diff((y > -20).astype(int)) == 1)
+
+    paths = run.predict(20)
+    assert np.median(list(map(spikes, paths))) == pytest.approx(spikes(run.series), abs=1)
+    assert np.median(paths.max(axis=1)) == pytest.approx(run.series.max(), abs=6)
+
+
+@pytest.mark.parametrize(("name", "cause"), [(BURSTING, "bursts"), (HEART, "plateau")])
+def test_a_real_cell_that_needs_a_third_variable_is_flagged(real_data, name, cause):
+    recording = read(real_data, name)
+    outcome = quick(recording.values, recording.step, pilot=2000, budget=20_000).outcome()
+    named = {word for word in ("bursts", "plateau", "adaptation") if word in str(outcome.findings)}
+    assert not outcome.fits and named == {cause}
