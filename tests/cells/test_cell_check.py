@@ -95,8 +95,9 @@ CASES = {
 
 @pytest.mark.parametrize("cause", CASES)
 def test_a_cause_is_named_and_no_other(cell_run, cause):
-    findings = " ".join(held_against(cell_run, CASES[cause]).findings)
-    assert [words for words in CASES if words in findings] == [cause]
+    outcome = held_against(cell_run, CASES[cause])
+    assert [words for words in CASES if words in " ".join(outcome.findings)] == [cause]
+    assert "not reproduced" in outcome.headline or "with the reservations" in outcome.headline
 
 
 def test_few_spikes_and_few_samples_get_a_caution(cell_run):

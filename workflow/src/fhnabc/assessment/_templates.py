@@ -74,6 +74,7 @@ pre { white-space: pre-wrap; background: #f5f5f5; padding: .7rem }
 tr.misfit td { color: #a84600; font-weight: 600 }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(14.5rem, 1fr)) }
 .wide { overflow-x: auto }
+.wide td + td { white-space: nowrap }
 @media (max-width: 30rem) { table { font-size: .85rem } th, td { padding-right: .4rem } }
 """
 
@@ -150,7 +151,8 @@ iteration. Where they have levelled off, more simulations would change little.</
 
 <h2>To repeat this run</h2>
 <pre>{{ command }}</pre>
-<p>Its settings were {% for name, value in run.metadata.settings.items() if name != "prior" -%}
+<p>Its settings were {% for name, value in run.metadata.settings.items()
+  if name != "prior" and name not in run.model.fixed -%}
 <code>{{ name }}</code> {{ "%.8g"|format(value) if value is float else value }}, {% endfor -%}
 and the prior {{ prior }}.</p>
 <p><small>Fitted with fhnabc {{ run.metadata.versions.fhnabc }}. The method is that of Samson,

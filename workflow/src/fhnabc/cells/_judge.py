@@ -1,5 +1,6 @@
 """What takes the place of the usual check, picture and page for a run of the cell model."""
 
+import re
 from textwrap import fill
 from typing import Any
 
@@ -76,6 +77,6 @@ def overview(run: Record, outcome: Outcome) -> Figure:
         for ax, draw in zip(figure.subplots(1, 4, gridspec_kw=below), PANELS.values(), strict=True):
             draw(ax, run)
     lines = [run.source.title[:120], fill(outcome.headline, 150)]
-    lines += [finding.partition(":")[0].partition(". ")[0] for finding in outcome.findings[:1]]
+    lines += [re.sub(r"(:|\. ).*", ".", finding) for finding in outcome.findings[:1]]
     figure.suptitle("\n".join(lines).strip(), parse_math=False, fontsize="medium")
     return figure

@@ -67,9 +67,10 @@ def _gap(name: str, value: float) -> str:
 def _written(run: Record, table: pd.DataFrame) -> pd.DataFrame:
     rows = {}
     for name, row in zip(FEATURES, table.itertuples(), strict=True):
+        written = "{:z.3f}".format if FEATURES[name].difference else number
         rows[f"{name} ({unit})" if (unit := _unit(run, name)) else name] = {
-            "cell": number(row.observed),
-            "fit": number(row.median),
+            "cell": written(row.observed),
+            "fit": written(row.median),
             "gap": _gap(name, row.gap),
             "tolerated": f"{_gap(name, row.least_gap)} to {_gap(name, row.most_gap)}",
             "p": number(row.p, 2),
@@ -88,7 +89,8 @@ def _causes(table: pd.DataFrame) -> Iterator[str]:
     if is_missed and own["burstiness"] > max(_BURSTY, own["interval trend"]):
         yield (
             "The cell fires in bursts or with pauses, which the model can only imitate with noise: "
-            f"its long intervals are {own['burstiness']:.2g} times its short ones."
+            f"its long intervals are {own['burstiness']:.2g} times its short ones. Do not rely on "
+            "the estimates, though the spikes may match."
         )
     elif differs["interval trend"]:
         what = "shows adaptation" if own["interval trend"] > 1 else "speeds up"
@@ -135,7 +137,7 @@ def _cautions(run: Record, table: pd.DataFrame) -> Iterator[str]:
     yield PROMISE
 
 
-def _headline(table: pd.DataFrame) -> str:
+def _headline(table: pd.DataFrame, findings: list[str]) -> str:
     gaps = {name: f"{name.split()[1]} {_gap(name, table.at[name, 'gap'])}" for name in REPRODUCING}
     if table.loc[list(REPRODUCING), "gap"].isna().any():
         return "The cell is not reproduced: the fit's paths hardly fire."
@@ -145,7 +147,8 @@ def _headline(table: pd.DataFrame) -> str:
             f"The cell is not reproduced: the fit's spikes miss it in {in_words(missed)}. "
             "Do not rely on the estimates."
         )
-    return f"The cell is reproduced. The gaps of the fit's spikes are: {', '.join(gaps.values())}."
+    verdict = "The cell is reproduced" + ", with the reservations below" * bool(findings)
+    return f"{verdict}. The gaps of the fit's spikes are: {', '.join(gaps.values())}."
 
 
 def _misfits(table: pd.DataFrame) -> Iterator[str]:
@@ -174,10 +177,11 @@ def _estimates_in_words(table: pd.DataFrame) -> str:
 
 def outcome(run: Record) -> CellOutcome:
     table, quantities = check(run), estimates(run)
+    findings = [*_on_the_series(run), *_causes(table), *_misfits(table)]
     return CellOutcome(
         table,
-        _headline(table),
-        [*_on_the_series(run), *_causes(table), *_misfits(table)],
+        _headline(table, findings),
+        findings,
         list(_cautions(run, table)),
         _estimates_in_words(quantities),
         estimates=quantities.join(as_text(quantities).add_suffix("_text")),

@@ -77,7 +77,9 @@ def phase_plane(ax: Axes, run: Record) -> None:
     normals = np.random.default_rng(1).standard_normal((steps, 2))
     v, u, _ = plain_path(theta.to_numpy(), run.settings.sim_step, 1, 0.5, normals)
     ax.plot(v[steps // 4 :], u[steps // 4 :], color=BLUE, linewidth=0.8)
-    ax.set(xlim=(-1.7, 1.4), ylim=(U0 - 0.3, max(u.max(), -U0) + 0.9))
+    low, high = min(u.min(), U0), max(u.max(), -U0)
+    ax.set_xlim(min(v.min(), -1.5) - 0.2, 1.4)
+    ax.set_ylim(low - 0.15 * (high - low), high + 0.3 * (high - low))  # with room for the legend
 
     v = np.linspace(*ax.get_xlim(), 400)
     pull = (v - V0 - theta["drive"]) / theta["slow"] + np.maximum(v, 0) / theta["fast"]
