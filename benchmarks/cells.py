@@ -42,6 +42,7 @@ OTHER_SWEEPS: dict[str, dict[str, Any]] = {
     **{f"fast-spiking {k}": FAST_SPIKING | {"sweep": k} for k in (5, 6, 7, 8, *range(10, 18))},
     **{f"parvalbumin {k}": PARVALBUMIN | {"sweep": k} for k in (5, 6, 7, 8, 10, 11, 12, 13)},
     "sensory 14": SENSORY | {"sweep": 14, "duration": 31},
+    "sensory 15": SENSORY | {"sweep": 15},
     "sensory 16": SENSORY | {"sweep": 16, "duration": 48},
     "sensory 18": SENSORY | {"sweep": 18},
     "ramp 2": FIVE["ramp"] | {"sweep": 2},
