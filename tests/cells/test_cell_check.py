@@ -65,6 +65,13 @@ def test_a_large_gap_that_chance_explains_is_no_failure(cell_run):
     assert row["gap"] < row["least_gap"] and row["p"] > 0.01 and row["fits"]
 
 
+def test_a_miss_that_chance_could_explain_is_told_from_one_that_it_could_not(cell_run):
+    gains = cell_run.particles["gain"] * np.resize([0.7, 1, 1.3], len(cell_run.particles))
+    vague, taller = replace(cell_run, particles=cell_run.particles.assign(gain=gains)), 1.1 * VALUES
+    assert "Chance could explain" in held_against(vague, taller).headline
+    assert "Do not rely" in held_against(cell_run, taller).headline
+
+
 @pytest.mark.parametrize(
     ("values", "feature"),
     [

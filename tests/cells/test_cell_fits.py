@@ -1,5 +1,7 @@
 """Whole fits of the cell model, from Python and from the command."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,6 +29,7 @@ def test_a_fit_with_no_settings_finds_the_truth_and_stops_by_itself(cell_run):
     assert outcome.fits and not outcome.findings and not cell_run.warnings()
     assert str(outcome).startswith("The cell is reproduced.")
     assert "stopped by itself" in str(outcome) and "no promise for a real cell" in str(outcome)
+    assert "far too narrow" not in str(outcome)
     paths = cell_run.predict(5)
     assert np.median(paths, axis=1) == pytest.approx(np.median(VALUES), abs=1e-3)
     assert paths.max(axis=1) == pytest.approx(VALUES.max(), abs=5)
@@ -55,7 +58,7 @@ def test_neither_threads_nor_batches_nor_an_interruption_change_the_particles(tm
     resumed, iterations = fit_counting(VALUES, tmp_path, **settings)
     assert_same(whole, resumed)
     assert iterations == len(whole.iterations) - 4
-    assert "ran out of `budget`" in str(whole.outcome())
+    assert "ran out of `budget`" in (said := str(whole.outcome())) and "far too narrow" in said
     assert_same(quick(budget=8000), quick(budget=8000, out=tmp_path))
 
 
@@ -63,6 +66,14 @@ def test_the_unit_changes_only_the_estimates_that_have_it():
     in_volts = quick().summary()
     in_volts.loc[["gain", "noise"]] /= 1000
     assert_frame_equal(quick(VALUES / 1000 + 3).summary(), in_volts, rtol=1e-4)
+
+
+def test_a_drawn_train_without_noise_that_begins_on_a_flank_is_judged():
+    values = train([80] * 10, np.r_[60, [80] * 9], noise=0)[77:]
+    values[:2] = -25
+    outcome = quick(values).outcome()
+    assert outcome.table.at["spike count", "observed"] == 10
+    assert not re.search(r"\d{5}%", str(outcome))
 
 
 def graded():
@@ -75,7 +86,7 @@ def graded():
         (train([80] * 3), {}, "only 3 spikes, which is too few"),
         (np.random.default_rng(1).standard_normal(2000), {}, "no spikes"),
         (graded(), {}, "as synaptic potentials"),
-        (-VALUES, {}, "peaks point down"),
+        (-VALUES, {}, "spikes point down"),
         (np.zeros(1000), {}, "constant"),
         (np.r_[VALUES, np.nan], {}, "missing|finite"),
         (VALUES, {"units": "free"}, "`units` is for the paper's model"),

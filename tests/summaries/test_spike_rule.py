@@ -3,7 +3,7 @@
 import efel
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from real_cells import BURSTING, HEART, WINDOWS, read
 from simulated_neuron import train
@@ -41,6 +41,7 @@ def test_a_drift_hides_no_spike(intervals, drift):
 
 
 @given(INTERVALS, st.floats(0.3, 1))
+@example([80] * 6, 0.45)  # only the last is under half
 def test_spikes_that_shrink_are_all_found(intervals, last):
     heights = 80 * np.linspace(1, last, len(intervals))
     assert find_spikes(train(intervals, heights)).number == len(intervals)

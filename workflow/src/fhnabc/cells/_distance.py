@@ -75,7 +75,7 @@ def each_spike(y: Array, spans: Array, median: float) -> Array:
             up -= 1
         while y[down - 1] <= half:
             down -= 1
-        rise = up + max(half - y[up], 0) / abs(y[up + 1] - y[up])
+        rise = up + (half - y[up]) / (y[up + 1] - y[up]) if y[up] <= half else 0.0
         fall = down - (half - y[down]) / (y[down - 1] - y[down])
         found[0, k], found[1, k] = rise, fall - rise
         found[2, k], found[3, k] = y[peak] - median, median - trough

@@ -88,8 +88,8 @@ class CellModel(BaseModel):
         chosen = scales.simulation(step) | chosen | {"prior": prior}
         ready = super().prepare(values, step, chosen, origin, usual_step)
         note = (
-            f"Cell model: the series has {count:,} spikes, {height:.3g} high and "
-            f"{step * width:.3g} ms wide. It is fitted at a step of {step:g} ms."
+            f"Cell model: the series has {count:,} spikes, {height / abs(origin.scale):.3g} high "
+            f"and {step * width:.3g} ms wide. It is fitted at a step of {step:g} ms."
         )
         return ready._replace(note="" if {"sim_step", "burn_in"} <= set(as_given(given)) else note)
 

@@ -20,7 +20,7 @@ from ._settings import mending, spikes_in
 _BURSTY, _PLATEAU = 3, 5  # a burstiness and an asymmetry that steady neurons do not reach
 _SUSPECT = 0.05  # a p at which a cause is named
 _SILENT = 3  # longest intervals
-_FEW_SPIKES, _FEW_SAMPLES = 10, 4
+_FEW_SPIKES, _FEW_SAMPLES, _FEW_PARTICLES = 10, 4, 300
 _LOW_SPIKES = {"mV": 15, "V": 0.015}
 _STEADIER = "For a closer fit, choose a steadier stretch with `start` and `duration`."
 PROMISE = (
@@ -57,8 +57,8 @@ def _unit(run: Record, name: str) -> str:
 
 
 def _gap(name: str, value: float) -> str:
-    if not np.isfinite(value):
-        return "–"
+    if not value < 10:  # as where the cell's own value is 0
+        return "–" if np.isnan(value) else "over +999%"
     if name == "spike shape":
         return f"{value:.1%}"
     return f"{value:+z.2f}" if FEATURES[name].difference else f"{value:+z.0%}"
@@ -130,6 +130,8 @@ def _cautions(run: Record, table: pd.DataFrame) -> Iterator[str]:
         yield "The fit stopped by itself, because more simulations would not help."
     else:
         yield "The fit ran out of `budget` before it had settled. Raise it: a stored run goes on."
+    if run.settings.particles < _FEW_PARTICLES:
+        yield f"With under {_FEW_PARTICLES} `particles`, the intervals can be far too narrow."
     if table.at["spike count", "observed"] < _FEW_SPIKES:
         yield f"With under {_FEW_SPIKES} spikes, the cell says little about its intervals."
     if (samples := observed(run)[1].features[WIDTH]) < _FEW_SAMPLES:
@@ -142,11 +144,12 @@ def _headline(table: pd.DataFrame, findings: list[str]) -> str:
     if table.loc[list(REPRODUCING), "gap"].isna().any():
         return "The cell is not reproduced: the fit's paths hardly fire."
     if not is_reproduced(table):
-        missed = [gaps[name] for name in REPRODUCING if not is_tolerated(table)[name]]
-        return (
-            f"The cell is not reproduced: the fit's spikes miss it in {in_words(missed)}. "
-            "Do not rely on the estimates."
-        )
+        missed = [name for name in REPRODUCING if not is_tolerated(table)[name]]
+        advice = "Do not rely on the estimates."
+        if table.loc[missed, "fits"].all():
+            advice = "Chance could explain that, so try a longer window."
+        misses = in_words([gaps[name] for name in missed])
+        return f"The cell is not reproduced: the fit's spikes miss it in {misses}. {advice}"
     verdict = "The cell is reproduced" + ", with the reservations below" * bool(findings)
     return f"{verdict}. The gaps of the fit's spikes are: {', '.join(gaps.values())}."
 

@@ -31,7 +31,7 @@ def _beside_paths(
 
 
 def _voltage(run: Record, heights: Array) -> Array:
-    return np.median(run.required_series()) / abs(run.source.scale) + heights
+    return np.median(run.required_series()) / run.source.scale + np.sign(run.source.scale) * heights
 
 
 def _label(run: Record) -> str:

@@ -55,7 +55,7 @@ def _check_spikes(series: Array, found: Spikes) -> None:
     if found.number < FEWEST_SPIKES:
         has = {0: "no spikes", 1: "only 1 spike"}.get(found.number, f"only {found.number} spikes")
         if not found.number and spikes_in(-series)[1].number >= FEWEST_SPIKES:
-            cure = "Its peaks point down. If those are spikes, change the sign of `scale`."
+            cure += " If its spikes point down, change the sign of `scale`."
         raise InputError(
             f"The series has {has}, which is too few for the cell model: it needs "
             f"{FEWEST_SPIKES}. {cure}"
