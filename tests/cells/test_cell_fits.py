@@ -123,9 +123,10 @@ def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("name", FIVE)
-def test_a_real_cell_is_reproduced_with_no_settings(real_data, name):
+def test_a_real_cell_is_reproduced(real_data, name):
+    """With half the particles, to save time. benchmarks/cells.py fits them with no settings."""
     recording = read(real_data, name)
-    run = fhnabc.fit(recording.values, recording.step, model="cell")
+    run = fhnabc.fit(recording.values, recording.step, model="cell", particles=200)
     assert run.outcome().reproduced
 
     def spikes(y):
