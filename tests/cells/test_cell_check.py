@@ -70,6 +70,8 @@ def test_a_miss_that_chance_could_explain_is_told_from_one_that_it_could_not(cel
     vague, taller = replace(cell_run, particles=cell_run.particles.assign(gain=gains)), 1.1 * VALUES
     assert "Chance could explain" in held_against(vague, taller).headline
     assert "Do not rely" in held_against(cell_run, taller).headline
+    # A longer window is no cure where another cause is named.
+    assert "Do not rely" in held_against(vague, taller + 80 * RAMP).headline
 
 
 @pytest.mark.parametrize(
@@ -118,3 +120,10 @@ def test_a_fit_whose_paths_do_not_fire_says_so(cell_run):
     outcome = silent.outcome()
     assert "hardly fire" in outcome.headline and not outcome.fits
     assert "hardly fire" in silent.plot().get_suptitle()
+
+
+def test_the_pictures_of_an_inverted_recording_are_mirrored(cell_run):
+    inverted = replace(cell_run, source=replace(cell_run.source, scale=-1))
+    usual, mirrored = (run.plot().axes[-2].lines[-1].get_xydata() for run in (cell_run, inverted))
+    assert np.ptp(usual[:, 1]) > 100  # the phase plot's slopes
+    np.testing.assert_allclose(mirrored, -usual)

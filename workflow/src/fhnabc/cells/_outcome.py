@@ -146,7 +146,7 @@ def _headline(table: pd.DataFrame, findings: list[str]) -> str:
     if not is_reproduced(table):
         missed = [name for name in REPRODUCING if not is_tolerated(table)[name]]
         advice = "Do not rely on the estimates."
-        if table.loc[missed, "fits"].all():
+        if table.loc[missed, "fits"].all() and not findings:
             advice = "Chance could explain that, so try a longer window."
         misses = in_words([gaps[name] for name in missed])
         return f"The cell is not reproduced: the fit's spikes miss it in {misses}. {advice}"

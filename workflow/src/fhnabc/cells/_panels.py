@@ -61,8 +61,8 @@ def intervals(ax: Axes, run: Record) -> None:
 
 def phase_plot(ax: Axes, run: Record) -> None:
     def curve(y: Array, cell: Cell, unit: float) -> tuple[Array, Array]:
-        spike = unit * mean_spike_of(y, cell)
-        return _voltage(run, (spike[1:] + spike[:-1]) / 2), np.diff(spike) / run.step
+        spike = _voltage(run, unit * mean_spike_of(y, cell))
+        return (spike[1:] + spike[:-1]) / 2, np.diff(spike) / run.step
 
     _beside_paths(ax, run, curve, "-")
     ax.set(title="The mean spike's phase plot", ylabel="change per ms")
