@@ -24,6 +24,7 @@ include: "workflow/rules/simulation_outputs.smk"
 include: "workflow/rules/rat_outputs.smk"
 include: "workflow/rules/extra_outputs.smk"
 include: "workflow/rules/verdicts.smk"
+include: "workflow/rules/cells.smk"
 
 
 rule all:

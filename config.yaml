@@ -104,6 +104,14 @@ extras:
   refinement: {datasets: 200, fine_paths: 100, budget: 20_000}
   likelihood_draws: 20_000
 
+# --- `snakemake cells` ------------------------------------------------------------------------
+
+# A sample sheet of your own cells, for the cell model. See docs/experiments.md.
+cells: cells.tsv
+keep_unreproduced: false # whether cells that are not reproduced enter the comparison
+# reference_group: control # the default is the sheet's first
+# cell_fits: {seed: 1, particles: 400}
+
 # --- Resources --------------------------------------------------------------------------------
 
 resources:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from fhnabc.runtime.storage import write_parquet, write_text
+from fhnabc.runtime.storage import write_csv, write_parquet, write_text
 
 from .job import Job
 from .labels import SYMBOLS, missing_note
@@ -43,11 +43,6 @@ def _html(shown: pd.DataFrame, note: str) -> str:
     return f"{_HTML_HEAD}\n{table}\n<p>{html.escape(note)}\n"
 
 
-def _no_formula(cell: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
-
-
 def means_and_sds(numbers: pd.DataFrame) -> dict[str, list[str]]:
     return {
         symbol: [f"{m:.3f} ({s:.3f})" for m, s in numbers[[f"{name}_mean", f"{name}_sd"]].values]
@@ -66,7 +61,7 @@ def grid_columns(numbers: pd.DataFrame) -> dict[str, pd.Series]:
 
 def save(job: Job, numbers: pd.DataFrame, shown: pd.DataFrame, *notes: str) -> None:
     write_parquet(numbers, job.output.parquet)
-    write_text(numbers.map(_no_formula).to_csv(index=False, lineterminator="\n"), job.output.csv)
+    write_csv(numbers, job.output.csv)
     note = " ".join(filter(None, [*notes, missing_note(job.settings)])).replace("\n", " ")
     write_text(_markdown(shown, note), job.output.md)
     write_text(latex_table(shown, job.caption, note), job.output.tex)

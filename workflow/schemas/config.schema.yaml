@@ -51,7 +51,7 @@ properties:
     properties: &sampler_options
       seed: *seed
       particles: &particles {type: integer, minimum: 20, maximum: 100000}
-      pilot: {type: integer, minimum: 100, maximum: 10000000}
+      pilot: &pilot {type: integer, minimum: 100, maximum: 10000000}
       percentile: &percentile {type: number, exclusiveMinimum: 0, exclusiveMaximum: 100}
       sim_step: *positive
       span_factor: *positive
@@ -178,6 +178,13 @@ properties:
         additionalProperties: false
         properties: {datasets: *count, fine_paths: *count, budget: *budget}
       likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
+  cells: {type: string, minLength: 1, description: Give the path of a sample sheet.}
+  reference_group: {type: string}
+  keep_unreproduced: {type: boolean}
+  cell_fits:
+    type: object
+    additionalProperties: false
+    properties: {seed: *seed, particles: *particles, pilot: *pilot, budget: *budget}
   resources:
     type: object
     required: [most_threads, nanoseconds_per_step]

@@ -75,29 +75,34 @@ tr.misfit td { color: #a84600; font-weight: 600 }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(14.5rem, 1fr)) }
 .wide { overflow-x: auto }
 .wide td + td { white-space: nowrap }
+.wide td.words { white-space: normal; min-width: 14rem }
 @media (max-width: 30rem) { table { font-size: .85rem } th, td { padding-right: .4rem } }
 """
 
-PAGE = """<!doctype html>
-{% from "parts" import image, tiles, verdict, estimates -%}
+_HEAD = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="generator" content="{% include "signature" %}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
-{% set wording = run.model.wording -%}
-{% set title = wording.title ~ (" of " ~ run.source.title if run.source.title else "") %}
 <title>{{ title }}</title>
 <style>{% include "style" %}</style>
 <h1>{{ title }}</h1>
+"""
+
+PAGE = """{% from "parts" import image, tiles, verdict, estimates -%}
+{% set wording = run.model.wording -%}
+{% set title = wording.title ~ (" of " ~ run.source.title if run.source.title else "") -%}
+{% include "head" %}
 {{ verdict(run, outcome) }}
 
 <h2>What was read</h2>
-{% for line in run.source.description.splitlines() %}<p>{{ line }}</p>{% endfor %}
+{% for line in run.source.description.splitlines() %}<p>{{ line|prose }}</p>{% endfor %}
 {% for line in run.source.warnings %}<p><strong>Warning:</strong> {{ line|prose }}</p>{% endfor %}
 <p>The fit used {{ "{:,}".format(run.metadata.data_length) }} values at step
 {{ ("%g %s"|format(run.step, wording.time_unit)).strip() }}
 {%- if wording.units %}, in {{ wording.units }}{% endif %}.</p>
+{% if pictures.sweep %}{{ image(pictures.sweep) }}{% endif %}
 
 <h2>The data beside the model</h2>
 <p>Each simulated path has its own noise, so its peaks come at other times than the data's.
@@ -167,4 +172,4 @@ NOTEBOOK = """{% from "parts" import image, verdict, estimates -%}
 {% if outcome %}{{ verdict(run, outcome) }}{{ image(picture) }}{% endif %}
 """
 
-TEMPLATES = dict(page=PAGE, parts=_PARTS, style=_STYLE, signature=SIGNATURE)
+TEMPLATES = dict(page=PAGE, head=_HEAD, parts=_PARTS, style=_STYLE, signature=SIGNATURE)

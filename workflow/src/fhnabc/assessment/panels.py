@@ -14,10 +14,10 @@ from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
 from ..summaries.spectrum import estimate_spectrum, padded_length
 from .outcome import broken_limit, estimates, number, with_unit
-from .plots import BLUE, GREY, draw_trace, value_label
+from .plots import BLUE, GREY, ORANGE, draw_trace, value_label
 from .predictive import frame_of, posterior_paths, predicted, recorded
 
-BLACK, RED, ORANGE = "#000000", "#D55E00", "#E69F00"
+BLACK, RED = "#000000", "#D55E00"
 SYMBOLS = {"epsilon": "ε", "gamma": "γ", "beta": "β", "sigma": "σ"}
 _BINS, _SPIKES_SHOWN, _PATHS_IN_A_BAND, _MOST_FREQUENCIES = 30, 20, 100, 400
 

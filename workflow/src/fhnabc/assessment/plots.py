@@ -3,6 +3,7 @@
 import io
 import warnings
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Literal
 
@@ -13,13 +14,15 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..results.report_files import SIGNATURE
+from ..results.stored_series import Source
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath, atomic
+from ..series._window import outline
 
 if TYPE_CHECKING:
     from ..recordings.reading import Recording
 
-BLUE, GREY = "#0072B2", "#777777"
+BLUE, GREY, ORANGE = "#0072B2", "#777777", "#E69F00"
 _ENDINGS = ("png", "pdf", "svg")
 _MOST_POINTS = 8000
 
@@ -47,21 +50,29 @@ def value_label(channel: str, unit: str) -> str:
     return (channel[:40] or "value") + (f" ({unit})" if unit else "")
 
 
-def _outline(times: Array, values: Array) -> tuple[Array, Array]:
-    """The lowest and highest value of each short stretch, so that no spike is thinned away."""
-    if len(values) <= _MOST_POINTS:
-        return times, values
-    firsts = np.linspace(0, len(values), _MOST_POINTS // 2, endpoint=False).astype(int)
-    extremes = [pick.reduceat(values, firsts) for pick in (np.minimum, np.maximum)]
-    return np.repeat(times[firsts], 2), np.column_stack(extremes).ravel()
-
-
 def draw_trace(ax: Axes, times: Array, values: Array, colour: str, title: str) -> None:
-    ax.plot(*_outline(times, values), color=colour, linewidth=0.6)
+    ax.plot(*outline(times, values, _MOST_POINTS), color=colour, linewidth=0.6)
     ax.set_title(title, loc="left", fontsize="medium", parse_math=False)
     ax.set_xlabel("time after the sweep's first sample (ms)")
     ax.margins(x=0.005)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def draw_sweep(ax: Axes, source: Source, end: float, title: str = "The whole sweep") -> None:
+    """Draw the sweep and any injected current, and shade the window, which lasts until `end`."""
+    times, values, *current = map(np.array, source.sweep)
+    draw_trace(ax, times, values, GREY, title)
+    ax.axvspan(source.start, end, color=BLUE, alpha=0.15, linewidth=0)
+    ax.set_ylabel(value_label(source.channel, source.unit), parse_math=False)
+    if current and np.ptp(current[0]):
+        low, high = ax.get_ylim()
+        ax.set_ylim(low - (high - low) / 4, high)
+        (below := ax.twinx()).plot(times, current[0], color=ORANGE, linewidth=0.8)
+        least, most = current[0].min(), current[0].max()
+        below.set_ylim(least - (most - least) / 8, most + 5 * (most - least))
+        below.set_yticks([least, most], [f"{value:z.0f} pA" for value in (least, most)])
+        below.tick_params(colors=ORANGE, labelsize="x-small")
+        below.spines[["top", "right"]].set_visible(False)
 
 
 def plot_recording(recording: "Recording", title: str = "") -> Figure:
@@ -69,15 +80,12 @@ def plot_recording(recording: "Recording", title: str = "") -> Figure:
     times = recording.start + recording.step * np.arange(len(recording.values))
     figure = new_figure(9, 5.4)
     sweep, window = figure.subplots(2)
-    all_times, all_values = recording.whole or (times, recording.values)
-    draw_trace(sweep, all_times, all_values, GREY, "The whole sweep")
-    sweep.axvspan(times[0], times[-1], color=BLUE, alpha=0.15, linewidth=0)
+    whole = recording.whole or (times, recording.values)
+    draw_sweep(sweep, replace(recording, whole=whole).source, times[-1])
     chosen = f"The window: {times[0]:g} to {times[-1]:g} ms, at step {recording.step:g} ms"
     draw_trace(window, times, recording.values, BLUE, chosen)
-    label = value_label(recording.name, recording.unit)
     scaled = "" if recording.scale == 1 else f" × {recording.scale:g}"
-    sweep.set_ylabel(label, parse_math=False)
-    window.set_ylabel(label + scaled, parse_math=False)
+    window.set_ylabel(sweep.get_ylabel() + scaled, parse_math=False)
     figure.suptitle(title, parse_math=False)
     return figure
 

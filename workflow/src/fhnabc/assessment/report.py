@@ -3,7 +3,6 @@
 import base64
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from . import _templates, panels
 from .cautions import prior_draws
 from .outcome import Outcome, estimates, number, outcome_of, with_unit
 from .overview import PRIOR_DRAWS, overview
-from .plots import png_of, save_figure, styled
+from .plots import draw_sweep, png_of, save_figure, styled
 
 
 @dataclass(frozen=True)
@@ -57,6 +56,16 @@ def _pairs(run: Record, names: list[str]) -> Figure:
     return figure
 
 
+def _whole_sweep(run: Record) -> Picture | None:
+    """Draw where the window lies, unless it is all of the sweep."""
+    source, lasts = run.source, run.step * (len(run.required_series()) - 1)
+    if not source.sweep or lasts > 0.99 * max(source.sweep[0], default=0):
+        return None
+    ax = Figure((8, 2.4)).add_axes((0.11, 0.2, 0.8, 0.68))
+    draw_sweep(ax, source, source.start + lasts, "The whole sweep, with the fitted window shaded")
+    return _picture("The fitted window in the whole sweep", ax.figure, 170)
+
+
 def _usual_pictures(run: Record) -> dict[str, Any]:
     """Draw what every model's page shows."""
     names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
@@ -65,6 +74,7 @@ def _usual_pictures(run: Record) -> dict[str, Any]:
     margins = {"left": 0.11, "right": 0.97, "bottom": 0.09, "top": 0.95, "hspace": 0.35}
     panels.traces((traces := Figure((8, 5.6))).subplots(4, gridspec_kw=margins), run)
     return {
+        "sweep": _whole_sweep(run),
         "traces": _picture("The data above three simulated paths", traces, 170),
         "marginals": [
             _tile(f"The posterior of {n}", panels.marginal, run, n, prior) for n in names
@@ -97,13 +107,17 @@ def _python_call(run: Record) -> str:
     return f"fhnabc.fit(\n    run.fitted,\n    model=run.model,\n    thin=1,\n{settings})"
 
 
-def _render(template: str, run: Record, **content: Any) -> str:
+def _filled(template: str, **content: Any) -> str:
     loader = jinja2.DictLoader(_templates.TEMPLATES)
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     filters: dict[str, Any] = {"number": number, "prose": _templates.prose, "written": estimates}
-    pages.filters.update(filters, with_unit=partial(with_unit, run))
-    content |= {"last": run.unrefined.iterations.iloc[-1], "meanings": _templates.FEATURE_MEANINGS}
-    return pages.from_string(template).render(run=run, **content)
+    pages.filters.update(filters, with_unit=lambda name: with_unit(content["run"], name))
+    return pages.from_string(template).render(**content)
+
+
+def _render(template: str, run: Record, **content: Any) -> str:
+    last = run.unrefined.iterations.iloc[-1]
+    return _filled(template, run=run, last=last, meanings=_templates.FEATURE_MEANINGS, **content)
 
 
 def page_of(run: Record, outcome: Outcome) -> str:

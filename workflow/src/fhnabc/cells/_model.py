@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..model._interface import BaseModel, Frame, Marginal, Prepared, Simulator, Wording, in_groups
+from ..model._interface import (
+    BaseModel,
+    Frame,
+    Marginal,
+    Prepared,
+    Simulator,
+    Stretch,
+    Wording,
+    in_groups,
+)
 from ..priors import Prior
 from ..runtime.arrays import Array
 from ..runtime.sources import fingerprint
@@ -70,6 +79,14 @@ class CellModel(BaseModel):
 
     def sampling(self, sampler: Sampler, state: State) -> Iterator[State]:
         return _sampler.run(sampler, state)
+
+    def window_in(
+        self, values: Array, step: float, current: Array | None, origin: Origin
+    ) -> Stretch:
+        from ._window import steady_firing
+
+        check_values(values, step, origin)
+        return steady_firing(values, step, current)
 
     def prepare(
         self,

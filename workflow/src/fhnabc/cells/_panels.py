@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..assessment.panels import BLACK, ORANGE
-from ..assessment.plots import BLUE, GREY, value_label
+from ..assessment.panels import BLACK
+from ..assessment.plots import BLUE, GREY, ORANGE, value_label
 from ..assessment.predictive import posterior_paths
 from ..results._record import Record
 from ..runtime.arrays import Array

@@ -50,7 +50,7 @@ def _are_graded(found: Spikes) -> bool:
     return higher < 0.85 * found.number and lower > 2 * found.number
 
 
-def _check_spikes(series: Array, found: Spikes) -> None:
+def check_spikes(series: Array, found: Spikes) -> None:
     cure = "Choose a `sweep` or `channel` that fires, or a longer window."
     if found.number < FEWEST_SPIKES:
         has = {0: "no spikes", 1: "only 1 spike"}.get(found.number, f"only {found.number} spikes")
@@ -78,7 +78,7 @@ class Scales(NamedTuple):
     @classmethod
     def of(cls, series: Array) -> "Scales":
         frame, found = spikes_in(series)
-        _check_spikes(series, found)
+        check_spikes(series, found)
         width, height = cell_of(found).features[[WIDTH, HEIGHT]].tolist()
         return cls(found.number, width, len(series) / found.number, frame.unit * height)
 

@@ -4,6 +4,7 @@ import logging
 import shlex
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from ..runtime.process import collect_garbage_rarely, limit_blas_threads, messages
 from ._pipes import closable_output
@@ -28,9 +29,12 @@ def main(argv: Sequence[str] | None = None) -> None:
     with messages(handler):
         arguments = build_parser().parse_args(argv)
         if arguments.command == "init":
+            from .example import write_example
             from .scaffold import lay_out
 
             lay_out(arguments.folder)
+            if not (sheet := Path(arguments.folder, "cells.tsv")).exists():
+                write_example(str(sheet), with_rest=False)
             return
         if arguments.command == "example":
             from .example import write_example

@@ -16,7 +16,7 @@ from ..recordings._preflight import accept
 from ..recordings.reading import Recording, log_warnings
 from ..run import Run, load_run
 from ..settings import Settings
-from .flags import FITTING, READING, advice, with_flags
+from .flags import FITTING, READING, _command, advice, with_flags
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, object]:
 
 
 def _show(arguments: Namespace, recording: Recording) -> None:
-    print(recording.description, flush=True)
+    print(with_flags(recording.description), flush=True)
     log_warnings(recording)
     if getattr(arguments, "plot", None):
         from ..assessment.plots import plot_recording, save_figure
@@ -80,7 +80,34 @@ def check_recording(arguments: Namespace) -> None:
     print(f"{verdict}: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")
 
 
+def _fit_sweeps(arguments: Namespace) -> None:
+    from ..experiments._sweeps import fit_sweeps
+    from ..experiments._sweeps_report import in_brief, save_sweeps
+
+    if arguments.model != "cell":
+        raise InputError("`sweeps` needs the cell model. Add `model` cell.")
+    file, out = Path(arguments.file), Path(arguments.out)
+    given = _given(arguments, ["model", *READING, *FITTING, "center"])
+    try:
+        cell = fit_sweeps(
+            file,
+            arguments.sweeps,
+            given,
+            out,
+            lambda sweep, folder: _command(str(file), given | sweep | {"out": folder}),
+            with_reports=not arguments.no_report,
+            overwrite=arguments.overwrite,
+            threads=arguments.threads,
+        )
+    except InputError as error:
+        raise InputError(error.cause + advice(error.cures, arguments)) from None
+    written = save_sweeps(cell, out, with_page=not arguments.no_report)
+    print(f"{with_flags(in_brief(cell))}\n\nSee {' and '.join(map(str, written))}.")
+
+
 def fit_recording(arguments: Namespace, typed: str) -> None:
+    if arguments.sweeps is not None:
+        return _fit_sweeps(arguments)
     recording, settings = _accepted(arguments)
     options = settings.as_dict() | _given(arguments, ["model", "out", "overwrite", "threads"])
     source = replace(recording.source, command=typed)

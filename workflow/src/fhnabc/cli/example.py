@@ -1,4 +1,4 @@
-"""`fhnabc example`: a simulated trace with known parameters, for a first fit."""
+"""`fhnabc example`: a simulated trace, or a sheet of simulated cells, for a first try."""
 
 import shlex
 from pathlib import Path
@@ -17,6 +17,7 @@ TIME_SCALE, STEP, FIRING_TIME, RESTING_TIME, BURN_IN = 4, 0.2, 600, 500, 100  # 
 SUBSTEPS = 50  # for each value: far more than a fit takes, so that the fit's own step is tested
 TRUTH = dict(zip(PARAMETERS, FIRING, strict=True))
 TRUTH |= {"gain": GAIN, "time_scale": TIME_SCALE, "noise": NOISE}
+_GROUP_SIZE = 4
 
 
 def _stretch(theta: tuple[float, ...], duration: float, seed: int) -> Array:
@@ -26,23 +27,58 @@ def _stretch(theta: tuple[float, ...], duration: float, seed: int) -> Array:
 
 
 def example_text(with_rest: bool) -> str:
-    """The channel's name goes into every picture, so that none passes for a recording."""
     values = _stretch(FIRING, FIRING_TIME, seed=1)
     if with_rest:
         before, after = (_stretch(RESTING, RESTING_TIME, seed) for seed in (2, 3))
         values = np.concatenate([before[:-1], values, after[1:]])
-    rows = (f"{STEP * k:.1f},{value:.3f}\n" for k, value in enumerate(values))
+    return _as_csv(values, STEP)
+
+
+def _as_csv(values: Array, step: float) -> str:
+    """The channel's name goes into every picture, so that none passes for a recording."""
+    decimals = len(str(step).partition(".")[2])
+    rows = (f"{step * k:.{decimals}f},{value:.3f}\n" for k, value in enumerate(values))
     return "time (ms),simulated voltage (mV)\n" + "".join(rows)
+
+
+def _write_new(texts: dict[Path, str]) -> None:
+    for path, text in texts.items():
+        if path.exists() and not (path.is_file() and path.read_text("latin-1") == text):
+            raise InputError(
+                f"{path} exists already, and is not this example. Choose another name."
+            )
+    for path, text in texts.items():
+        write_text(text, path)
+
+
+def _write_sheet(path: Path) -> None:
+    from ..cells import _examples
+
+    rows, texts = ["name\tfile\tgroup\n"], {}
+    for k in range(1, 2 * _GROUP_SIZE + 1):
+        group, factor = ("simulated control", 1) if k <= _GROUP_SIZE else ("simulated slow rise", 2)
+        file = f"simulated_cells/cell_{k}.csv"
+        texts[path.parent / file] = _as_csv(
+            _examples.simulated_cell(k, rise=factor), _examples.STEP
+        )
+        rows += [f"simulated_{k}\t{file}\t{group}\n"]
+    _write_new(texts | {path: "".join(rows)})
+    print(
+        f"Wrote {path}, a sheet of {len(texts)} cells. They are simulated, and are no recordings.\n"
+        "The second group's `rise` is doubled, and with it `fall`. To compare the groups, run\n"
+        "  snakemake cells --cores 2"
+        + f" --config {shlex.quote(f'cells={path}')}"
+        * (path.name != "cells.tsv")
+    )
 
 
 def write_example(file: str, with_rest: bool) -> None:
     path = Path(file)
+    if path.suffix.lower() == ".tsv" and not with_rest:
+        return _write_sheet(path)
     if path.suffix.lower() != ".csv":
         raise InputError(f"The example is a CSV file, and {file} does not end in .csv. Add that.")
-    text = example_text(with_rest)
-    if path.exists() and not (path.is_file() and path.read_text("latin-1") == text):
-        raise InputError(f"{file} exists already, and is not this example. Choose another name.")
-    write_text(text, path)
+    _write_new({path: example_text(with_rest)})
 
     truth = ", ".join(f"{name} {value:g}" for name, value in TRUTH.items())
     window = ["--start", str(RESTING_TIME), "--duration", str(FIRING_TIME)] * with_rest

@@ -13,7 +13,11 @@ READING: dict[str, tuple[type, str, str]] = {
     "channel": (str, "K|NAME", "counted from 1, without times and row numbers (1)"),
     "sweep": (int, "K", "of a file that holds several, counted from 1 (1)"),
     "variable": (str, "NAME", "the array of a MATLAB, NPZ or HDF5 file, or a workbook's sheet"),
-    "start": (float, "MS", "where the window begins, after the sweep's first sample (0)"),
+    "start": (
+        float,
+        "MS",
+        "the window's start in the sweep (0, or where a cell fires steadily)",
+    ),
     "duration": (float, "MS", "the window's length (to the end)"),
     "obs_step": (float, "MS", "spacing to thin to (0.02, or the file's if it cannot give that)"),
     "thin": (int, "K", "keep one value in K (1, or in free units what the spikes allow)"),
@@ -57,7 +61,9 @@ def _form(kind: type, placeholder: str) -> dict[str, Any]:
 
 def with_flags(message: str) -> str:
     """Messages name settings as Python and the config do."""
-    names = "|".join([*READING, *FITTING, "model", "center", "threads", "out", "overwrite"])
+    names = "|".join(
+        [*READING, *FITTING, "model", "center", "sweeps", "threads", "out", "overwrite"]
+    )
     return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
 
 
@@ -65,6 +71,11 @@ def _as_typed(name: str, value: Any) -> str:
     if value is True:
         return _flag(name)
     return f"{_flag(name)}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+
+
+def _command(file: str, options: dict[str, Any]) -> str:
+    typed = [_as_typed(name, value) for name, value in options.items() if value is not False]
+    return " ".join(["fhnabc fit", shlex.quote("./" * file.startswith("-") + file), *typed])
 
 
 def advice(cures: Cures, arguments: argparse.Namespace) -> str:
@@ -98,13 +109,20 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("folder", metavar="DIR")
     example = commands.add_parser("example", help="write a simulated trace to try a fit on")
     example.add_argument(
-        "file", metavar="FILE", nargs="?", default="simulated.csv", help="(simulated.csv)"
+        "file",
+        metavar="FILE",
+        nargs="?",
+        default="simulated.csv",
+        help="(simulated.csv; NAME.tsv gives a sheet of cells)",
     )
     example.add_argument(
         "--with-rest", action="store_true", help="add a rest before and after the firing"
     )
 
     fit.add_argument("--out", metavar="DIR", required=True, help="the same command resumes there")
+    fit.add_argument(
+        "--sweeps", metavar="all|5-13|5,7,9", help="with --model cell, fit each of these that fires"
+    )
     fit.add_argument("--overwrite", action="store_true", help="replace a different run in DIR")
     fit.add_argument("--threads", type=int, metavar="N", help="(all available cores)")
     fit.add_argument("--no-report", action="store_true", help="write no report.html or fit.png")

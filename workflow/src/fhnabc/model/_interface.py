@@ -35,6 +35,14 @@ class Prepared(NamedTuple):
     note: str  # on the settings that were chosen for the user
 
 
+class Stretch(NamedTuple):
+    """A window that a model has chosen, in ms."""
+
+    start: float
+    duration: float
+    reason: str
+
+
 class Marginal(NamedTuple):
     """One parameter's prior, as messages state it."""
 
@@ -152,6 +160,12 @@ class BaseModel(ABC):
         seen = self.frame(series, settings).standardised(series)
         span, least = self.span(len(series), settings), self.least_bandwidth(settings)
         return Target(seen, span, settings.center, over_pilot, "noise" in self.estimates, least)
+
+    def window_in(
+        self, values: Array, step: float, current: Array | None, origin: Origin
+    ) -> Stretch | None:
+        """Return the part of a file's sweep to fit if the user names none. None is all of it."""
+        return None
 
     def prepare(
         self,

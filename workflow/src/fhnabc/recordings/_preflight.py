@@ -7,6 +7,7 @@ from typing import Any
 
 from .._models import model_for
 from ..errors import Cures, InputError, with_all_cures
+from ..model._interface import BaseModel
 from ..runtime.storage import StrPath
 from ..settings import Settings, settings_for
 from .options import OPTIONS, Options
@@ -27,6 +28,21 @@ def _in_the_likely_unit(read: Callable[[Options], Reading], options: Options) ->
     )
     guessed = replace(reading.recording, warnings=(*reading.recording.warnings, warning))
     return replace(reading, recording=guessed)
+
+
+def _in_its_window(
+    read: Callable[[Options], Reading], options: Options, whole: Reading, model: BaseModel
+) -> Reading:
+    """Let the model choose the window, if the user has not."""
+    if options.start is not None or options.duration is not None:
+        return whole
+    sweep = whole.recording
+    found = model.window_in(sweep.values, sweep.step, sweep._current_at_values(), whole.origin)
+    if found is None:
+        return whole
+    part = read(replace(options, start=found.start, duration=found.duration))
+    description = f"{part.recording.description}\n{found.reason}"
+    return replace(part, recording=replace(part.recording, description=description))
 
 
 def accept(
@@ -52,15 +68,19 @@ def accept(
         method = {"thin": 1} | method
 
     def attempt(cures: Cures) -> tuple[Recording, Settings, str]:
-        reading = read(replace(options, **{k: v for k, v in cures.items() if k in OPTIONS}))
-        recording = reading.recording
-        if not cures:
-            show(recording)
+        cured = replace(options, **{k: v for k, v in cures.items() if k in OPTIONS})
+        reading = read(cured)
         fitting = method | {k: v for k, v in cures.items() if k not in OPTIONS}
         # No advice should help to fit a stimulus, unless the user has chosen it.
         better = {} if "channel" in given else reading.better
         model = model_for(fitting.get("units"), wanted)
         try:
+            try:
+                reading = _in_its_window(read, cured, reading, model)
+            finally:
+                recording = reading.recording
+                if not cures:
+                    show(recording)
             ready = model.prepare(
                 recording.values, recording.step, fitting, reading.origin, usual_step
             )

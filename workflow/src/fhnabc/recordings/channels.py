@@ -42,6 +42,7 @@ class Sweep:
     warnings: tuple[str, ...] = ()
     count: int = 1  # of the file's sweeps
     elsewhere: Mapping[str, int] = field(default_factory=dict)  # channels of other sweeps only
+    commands: Mapping[int, Array] = field(default_factory=dict)  # as in `Columns`
 
     def __post_init__(self) -> None:
         if not self.channels:
@@ -115,4 +116,5 @@ def sweep_of(columns: Columns) -> Sweep:
         load = partial(calibrated, column, applied, missing)
         channels.append(Channel(name, unit, load, clock, heading, note, warning))
     note = "; ".join(filter(None, (columns.note, "row numbers left out" if roles.rows else "")))
-    return Sweep(channels, note, (*columns.warnings, _skipped_rows(columns, roles)), columns.sweeps)
+    warnings = (*columns.warnings, _skipped_rows(columns, roles))
+    return Sweep(channels, note, warnings, columns.sweeps, commands=columns.commands)

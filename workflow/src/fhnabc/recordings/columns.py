@@ -21,6 +21,7 @@ class Columns:
     stated: tuple[StatedStep, ...] = ()  # steps that it states in other ways
     warnings: tuple[str, ...] = ()
     sweeps: int = 1  # in the file
+    commands: Mapping[int, Array] = field(default_factory=dict)  # currents in pA, by their channel
 
 
 @dataclass(frozen=True)

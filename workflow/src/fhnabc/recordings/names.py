@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
 _ALL_MILLISECONDS = MILLISECONDS | {"ns": 1e-6}  # which a file may state, and is never a guess
+PICOAMPERES = {"pA": 1.0, "pa": 1.0, "nA": 1e3, "na": 1e3, "uA": 1e6, "µA": 1e6, "A": 1e12}
 _TIME_WORDS = ("t", "time", "times", "timestamp", "timestamps")
 _UNIT_SPELLINGS = {
     "s": r"s|secs?|seconds?",

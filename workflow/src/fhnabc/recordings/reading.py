@@ -13,7 +13,9 @@ from ..results.stored_series import Source
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath
 from ..series._checks import Origin, runs_one_way, widening
+from ..series._window import outline
 from ..settings import Settings
+from ._stimulus import injected_current
 from .channels import Sweep
 from .choosing import better_channel, described, doubt_about, find_channel, listed
 from .clocks import timing_of
@@ -23,6 +25,7 @@ from .options import Options
 from .windows import elapsed, window_of
 
 logger = logging.getLogger(__name__)
+_OUTLINE_POINTS = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +43,29 @@ class Recording:
     sweeps: int = 1
     whole: tuple[Array, Array] | None = None  # the times and values of the whole sweep, unscaled
     title: str = ""  # the file's name, and the sweep if it has several
+    current: Array | None = None  # that was injected, in pA, at the times of the whole sweep
 
     @property
     def source(self) -> Source:
         """What `fit` needs to label its pictures with the channel, its unit and the times."""
         facts = self.description, self.warnings, self.name, self.unit, self.scale, self.start
-        return Source(self.title, *facts)
+        return Source(self.title, *facts, sweep=self._outline())
+
+    def _outline(self) -> tuple[tuple[float, ...], ...]:
+        if self.whole is None:
+            return ()
+        times, values = self.whole
+        curves = [values] if self.current is None else [values, self.current]
+        drawn = [outline(times, curve, _OUTLINE_POINTS) for curve in curves]
+        rows = np.array([drawn[0][0], *(curve for _, curve in drawn)])
+        rows = rows[:, np.isfinite(rows).all(axis=0)]
+        return tuple(tuple(float(f"{value:.5g}") for value in row) for row in rows)
+
+    def _current_at_values(self) -> Array | None:
+        if self.whole is None or self.current is None:
+            return None
+        times = self.start + self.step * np.arange(len(self.values))
+        return np.interp(times, self.whole[0], self.current)
 
 
 @dataclass(frozen=True)
@@ -74,6 +94,7 @@ def _read(
         channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
         samples, doubt = channel.values, doubt_about(channel)
         better = better_channel(sweep.channels) if doubt else {}
+        current = injected_current(sweep, index)
     if runs_one_way(samples):
         raise InputError(
             f"Its {called} only rises or only falls, as times do. "
@@ -116,6 +137,7 @@ def _read(
         sweeps=sweep.count,
         whole=(elapsed(timing, len(samples)), samples),
         title=path.name + (f", sweep {options.sweep or 1}" if sweep.count > 1 else ""),
+        current=current,
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer

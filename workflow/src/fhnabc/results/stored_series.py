@@ -1,7 +1,7 @@
 """The series that a run was fitted to, as its folder holds it."""
 
 import hashlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -25,9 +25,12 @@ class Source:
     scale: float = 1  # the fitted values over the recording's
     start: float = 0  # the time of the first value, in ms
     command: str = ""  # that repeats the run
+    # The whole sweep in outline: its times, its values and any injected current in pA.
+    sweep: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", tuple(self.warnings))  # JSON gives a list
+        object.__setattr__(self, "sweep", tuple(map(tuple, self.sweep)))
 
 
 UNKNOWN = Source()

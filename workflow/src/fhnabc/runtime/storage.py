@@ -39,6 +39,15 @@ def write_text(text: str, path: StrPath) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
+def _no_formula(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def write_csv(frame: pd.DataFrame, path: StrPath) -> None:
+    write_text(frame.map(_no_formula).to_csv(index=False, lineterminator="\n"), path)
+
+
 def write_parquet(
     frame: pd.DataFrame, path: StrPath, metadata: dict[str, Any] | None = None
 ) -> None:

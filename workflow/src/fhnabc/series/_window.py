@@ -3,6 +3,8 @@
 import math
 from numbers import Real
 
+import numpy as np
+
 from ..errors import InputError
 from ..runtime.arrays import Array
 from ..settings import whole_ratio
@@ -74,3 +76,12 @@ def thin_and_cut(
         held = duration_of(len(values), obs_step) if len(values) > 1 else 0
         raise lasts_only(held, start, duration)
     return values[: int(duration / obs_step + 1e-6) + 1]
+
+
+def outline(times: Array, values: Array, most: int) -> tuple[Array, Array]:
+    """Return the extremes of each short stretch, so that a picture loses no spike."""
+    if len(values) <= most:
+        return times, values
+    firsts = np.linspace(0, len(values), most // 2, endpoint=False).astype(int)
+    extremes = [pick.reduceat(values, firsts) for pick in (np.minimum, np.maximum)]
+    return np.repeat(times[firsts], 2), np.column_stack(extremes).ravel()

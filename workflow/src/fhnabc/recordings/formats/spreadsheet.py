@@ -30,7 +30,7 @@ def _cell(value: object) -> str:
     return "" if value is None else re.sub(r'[\s";|]+', " ", str(value))
 
 
-def read_spreadsheet(path: Path, selection: Selection) -> Columns:
+def _worksheets(path: Path) -> dict[str, list[tuple[object, ...]]]:
     import openpyxl
 
     sheets = {}
@@ -38,6 +38,11 @@ def read_spreadsheet(path: Path, selection: Selection) -> Columns:
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
             sheets[sheet.title] = list(sheet.values)
+    return sheets
+
+
+def read_spreadsheet(path: Path, selection: Selection) -> Columns:
+    sheets = _worksheets(path)
     numbers = {title: sum(map(_is_number, chain(*rows))) for title, rows in sheets.items()}
     filled = [title for title in sheets if numbers[title] >= _FEWEST_NUMBERS] or list(sheets)[:1]
     title = selection.variable or (filled[0] if len(filled) == 1 else None)

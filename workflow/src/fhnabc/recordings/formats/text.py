@@ -55,20 +55,24 @@ def without_lookalikes(text: str) -> str:
     return text
 
 
-def decoded(path: Path) -> str:
+def _as_saved(path: Path) -> str:
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"It exceeds {MOST_BYTES // 10**6} MB of text. Shorten it, or save NPY.")
     raw = path.read_bytes()
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError:
-        text = raw.decode("latin-1")  # digits and µ are the same in the usual code pages
+        text = raw.decode("cp1252", "replace")  # digits and µ are the same in the usual code pages
     if "\0" in text:
         raise InputError(
             "It is not text, and its ending is of no known format. "
             "Give it its own ending back, or export it as CSV, MAT or NWB."
         )
-    return without_lookalikes(text)
+    return text
+
+
+def decoded(path: Path) -> str:
+    return without_lookalikes(_as_saved(path))
 
 
 def _values(layout: Layout, lines: Iterable[Line]) -> Iterator[float]:

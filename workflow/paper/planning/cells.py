@@ -1,0 +1,63 @@
+"""The sample sheet, as the rules need it. It is read only once a target needs it."""
+
+import sys
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fhnabc.errors import InputError
+from fhnabc.experiments._sheet import Row, read_sheet
+
+from .configuration import Config
+from .params import as_json
+
+_NO_SHEET = "Name yours with --config cells=FILE, or write one with: fhnabc example cells.tsv"
+
+
+class Sheet:
+    def __init__(self, config: Config) -> None:
+        self.config, self.path = config, Path(config.get("cells", "cells.tsv")).expanduser()
+
+    @cached_property
+    def rows(self) -> dict[str, Row]:
+        """The rows, by the names of their folders."""
+        if not self.path.is_file():
+            sys.exit(f"Error: there is no sheet {self.path}. {_NO_SHEET}")
+        try:
+            rows = read_sheet(self.path)
+        except InputError as error:
+            sys.exit(f"Error in the sheet {self.path}:\n{error.cause}")
+        groups = list(dict.fromkeys(row.group for row in rows))
+        if (reference := self.config.get("reference_group", groups[0])) not in groups:
+            sys.exit(
+                f"Error in the config: `reference_group` is {reference!r}, and the groups in "
+                f"{self.path} are {', '.join(map(repr, groups))}. Choose one of them."
+            )
+        return {row.folder: row for row in rows}
+
+    def _row(self, wildcards: Any) -> Row:
+        if wildcards.cell not in self.rows:
+            sys.exit(f"Error: {self.path} has no cell {wildcards.cell}. Check the target.")
+        return self.rows[wildcards.cell]
+
+    def recording(self, wildcards: Any) -> str:
+        return str(self._row(wildcards).file)
+
+    def fit_settings(self, wildcards: Any) -> str:
+        """The group is none of them, so that a change of groups repeats no fit."""
+        row = self._row(wildcards)
+        given = row.options | self.config.get("cell_fits", {})
+        return as_json({"name": row.name, "sweeps": row.sweeps, "given": given})
+
+    def summary_settings(self, wildcards: Any) -> str:
+        cells = [
+            {"name": row.name, "group": row.group, "folder": f"fits/{folder}", "signal": row.signal}
+            for folder, row in self.rows.items()
+        ]
+        return as_json(
+            {
+                "sheet": cells,
+                "reference": self.config.get("reference_group", cells[0]["group"]),
+                "keep_unreproduced": self.config.get("keep_unreproduced", False),
+            }
+        )

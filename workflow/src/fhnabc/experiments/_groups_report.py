@@ -1,0 +1,184 @@
+"""The summary of a sheet: its two tables, and a page with each cell as a point."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..assessment.cautions import in_words
+from ..assessment.plots import GREY, styled
+from ..assessment.report import _filled, _tile
+from ..cells._estimates import QUANTITIES
+from ..results.report_files import PAGE
+from ..runtime.storage import read_metadata, read_parquet, write_text
+from ._comparison import FALSE_ALARMS, FEWEST_CELLS, RATE, cautions, compare, per_cell
+from ._points import draw_points, label_axes
+from ._tables import ESTIMATES, label, save_table
+
+_PAGE = """{% from "parts" import tiles -%}
+{% include "head" %}
+<div class="verdict{{ ' misfit' if warnings }}">
+{% for line in conclusions %}<p><strong>{{ line }}</strong></p>{% endfor %}
+{% for line in warnings %}<p><strong>Warning:</strong> {{ line }}</p>{% endfor %}
+<p>{{ count }}</p>
+</div>
+{% if effects|length %}
+<h2>The effects against {{ reference }}</h2>
+<p>The intervals are Welch's, from the scatter between cells. They are widened for the number of
+tests, so that equal groups would show any difference at all in at most {{ chance }} of experiments.
+An interval that holds a ratio of 1 is no proof that the groups are alike.</p>
+<div class="wide"><table>
+<tr><th>Quantity</th><th>Group</th><th>Effect</th><th>Interval</th><th>Differs</th></tr>
+{% for row in effects.itertuples() %}<tr{% if row.differs %} class="misfit"{% endif %}>
+<td>{{ row.quantity }}<small>{{ quantities[row.quantity][1] }}</small></td>
+<td class="words">{{ row.group }}
+<small>{{ row.cells }} cells against {{ row.reference_cells }}</small></td>
+<td>{% if row.scale == "ratio" %}× {{ row.effect|number }}
+{% else %}{{ "%+.3g"|format(row.effect) }} {{ row.unit }}{% endif %}</td>
+<td>{{ row.low|number }} to {{ row.high|number }}</td><td>{{ "yes" if row.differs else "no" }}</td>
+</tr>{% endfor %}
+</table></div>{% endif %}
+{% if pinned %}
+<h2>Each cell as a point</h2>
+<p>A point is the mean of one cell's estimates over its reproduced sweeps. An open point is a cell
+with no such sweep.</p>
+{{ tiles(pinned) }}
+{% if loose %}
+<p>Most cells leave these <strong>not determined</strong>, so they are not compared.</p>
+{{ tiles(loose) }}{% endif %}{% endif %}
+
+<h2>The cells</h2>
+<p>Each link leads to that cell's sweeps. The numbers are in
+<a href="estimates.csv">estimates.csv</a> and <a href="comparison.csv">comparison.csv</a>.</p>
+<div class="wide"><table>
+<tr><th>Cell</th><th>Group</th><th>Sweeps reproduced</th><th>Remarks</th></tr>
+{% for row in listed %}<tr{% if not row.reproduced %} class="misfit"{% endif %}>
+<td>{% if row.fitted %}<a href="{{ row.link }}">{{ row.name }}</a>
+{% else %}{{ row.name }}{% endif %}</td>
+<td class="words">{{ row.group }}</td><td>{{ row.reproduced }} of {{ row.fitted }}</td>
+<td class="words">{{ row.remarks|join(" ")|prose }}</td>
+</tr>{% endfor %}
+</table></div>
+</html>
+"""
+
+
+def _listed(cell: Mapping[str, str], out: Path) -> dict[str, Any]:
+    """Return a cell's estimates, and what the page says of it."""
+    file = out / cell["folder"] / ESTIMATES
+    table, said = read_parquet(file), read_metadata(file)
+    sweeps = table.drop_duplicates("sweep")
+    remarks = [f"Not fitted: {said['failure']}"] if "failure" in said else said["warnings"]
+    if reserved := (sweeps["reproduced"] & (sweeps["findings"] != "")).sum():
+        remarks += [f"There are reservations on {reserved} of the reproduced sweeps."]
+    table.insert(1, "group", pd.Series(cell["group"], table.index, str))
+    counts = {"fitted": len(sweeps), "reproduced": sweeps["reproduced"].sum()}
+    return {
+        **cell,
+        **counts,
+        "table": table,
+        "remarks": remarks,
+        "link": f"{cell['folder']}/{PAGE}",
+    }
+
+
+def _conclusions(used: pd.DataFrame, effects: pd.DataFrame, groups: list[str]) -> Iterator[str]:
+    reference, *others = groups
+    sizes = used.groupby("group")["name"].nunique().reindex(groups, fill_value=0)
+    if not others:
+        yield "The sheet does not have two groups, so nothing is compared."
+    for group in others:
+        own, opening = effects[effects["group"] == group], f"{group} against {reference}:"
+        if min(sizes[group], sizes[reference]) < FEWEST_CELLS:
+            yield (
+                f"{opening} no conclusion. Each needs {FEWEST_CELLS} usable cells, and they have "
+                f"{sizes[group]} and {sizes[reference]}."
+            )
+        elif own.empty:
+            yield f"{opening} no conclusion. No quantity is pinned down and varies in both."
+        elif differing := list(own["quantity"][own["differs"]]):
+            yield f"{opening} of {len(own)} quantities, a difference in {in_words(differing)}."
+        else:
+            yield f"{opening} of {len(own)} quantities, none was found to differ."
+
+
+def _shared_files(listed: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    for _, rows in pd.DataFrame(listed).groupby("signal"):
+        if len(rows) > 1:
+            yield (
+                f"{in_words(list(rows['name']))} are read from one channel of one file, but count "
+                "as independent cells. If they are one cell, the comparison does not hold."
+            )
+
+
+def _by_group(ax: Axes, cells: pd.DataFrame, groups: list[str], title: str) -> None:
+    for place, group in enumerate(groups):
+        own = cells[cells["group"] == group]
+        draw_points(ax, place + np.linspace(-0.3, 0.3, len(own) + 2)[1:-1], own)
+        ax.axvline(place + 0.5, color=GREY, alpha=0.2 * (group != groups[-1]), linewidth=0.8)
+    label_axes(ax, title)
+    names = [
+        fill(group, max(6, 36 // len(groups)), max_lines=3, placeholder="…") for group in groups
+    ]
+    ax.set_xticks(range(len(groups)), names, parse_math=False, fontsize="small")
+    ax.set_xlim(-0.5, len(groups) - 0.5)
+
+
+def _pictures(cells: pd.DataFrame, effects: pd.DataFrame, groups: list[str]) -> dict[str, list]:
+    pictures: dict[str, list] = {"pinned": [], "loose": []}
+    for name in (RATE, *QUANTITIES):
+        for unit, rows in cells[cells["quantity"] == name].groupby("unit"):
+            is_pinned = name in (RATE, *effects["quantity"]) or rows["determined"].mean() > 0.5
+            picture = _tile(f"Each cell's {name}", _by_group, rows, groups, label(name, unit))
+            pictures["pinned" if is_pinned else "loose"] += [picture]
+    return pictures
+
+
+def save_summary(
+    sheet: Sequence[Mapping[str, str]], out: Path, reference: str, keep_unreproduced: bool
+) -> list[str]:
+    """Write the tables and the page into `out`, and return the page's first lines.
+
+    Each entry of `sheet` has a cell's `name`, its `group`, its `folder` within `out`, and its
+    `signal`, which says what was read.
+    """
+    listed = [_listed(cell, out) for cell in sheet]
+    estimates = pd.concat([cell["table"] for cell in listed], ignore_index=True)
+    groups = list(dict.fromkeys([reference, *(cell["group"] for cell in sheet)]))
+    cells = per_cell(estimates)
+    used = cells[cells["reproduced"] | keep_unreproduced]
+    comparison = compare(used, reference)
+    effects = comparison.dropna(subset="effect")
+
+    unfitted = [f"{cell['name']}. {cell['remarks'][0]}" for cell in listed if not cell["fitted"]]
+    reproduced = sum(cell["reproduced"] > 0 for cell in listed)
+    count = (
+        f"Cells in the sheet: {len(listed)}. Reproduced in a sweep or more: {reproduced}. "
+        f"Not reproduced, and {'yet compared' if keep_unreproduced else 'left out'}: "
+        f"{len(listed) - len(unfitted) - reproduced}. Not fitted: {len(unfitted)}."
+    )
+    conclusions = list(_conclusions(used, effects, groups))
+    warnings = [*cautions(used, reference), *_shared_files(listed)] * (len(groups) > 1)
+    with styled():
+        pictures = _pictures(cells, effects, groups)
+    page = _filled(
+        _PAGE,
+        title="Cell model fits of a sheet of cells",
+        conclusions=conclusions,
+        warnings=warnings,
+        count=count,
+        effects=effects,
+        reference=reference,
+        listed=listed,
+        quantities=QUANTITIES,
+        chance=f"{FALSE_ALARMS:.0%}",
+        **pictures,
+    )
+    save_table(estimates, out / ESTIMATES)
+    save_table(comparison, out / "comparison.parquet")
+    write_text(page, out / PAGE)
+    return [*conclusions, *(f"Warning: {line}" for line in warnings), count, *unfitted]

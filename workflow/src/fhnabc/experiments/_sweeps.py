@@ -1,0 +1,173 @@
+"""Fit each sweep of a file that fires. Each is an ordinary run, in a folder of its own."""
+
+import hashlib
+import json
+import logging
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from ..assessment.report import save_report
+from ..cells._model import CELL
+from ..errors import InputError
+from ..fitting import fit
+from ..recordings._preflight import accept
+from ..recordings.columns import Selection
+from ..recordings.formats import read_sweep
+from ..recordings.reading import Recording
+from ..results._record import RUN_FILES
+from ..results.report_files import PAGE
+from ..results.stored_series import Source
+from ..run import Run
+from ..runtime.sources import fingerprint
+from ..runtime.storage import read_metadata, read_parquet, write_parquet
+from ..sampler import progress
+from ._sweep_lists import sweeps_in
+from ._tables import COLUMNS, ESTIMATES
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class FittedCell:
+    name: str
+    estimates: pd.DataFrame  # a row for each sweep and quantity
+    sources: dict[int, Source] = field(default_factory=dict)
+    unfitted: dict[int, str] = field(default_factory=dict)  # why
+
+
+def folder_of(sweep: int) -> str:
+    return f"sweep_{sweep:02d}"
+
+
+def _judged(run: Run, recording: Recording, report_in: Path | None) -> pd.DataFrame:
+    outcome = run.outcome()
+    if report_in:
+        save_report(run, report_in, outcome)
+    duration, current = run.step * (len(recording.values) - 1), recording._current_at_values()
+    spikes = int(outcome.table.at["spike count", "observed"])
+    return outcome.estimates.reset_index().assign(
+        start=round(recording.start, 6),
+        duration=round(duration, 6),
+        current=np.nan if current is None else round(float(np.median(current)), 3),
+        spikes=spikes,
+        rate=1000 * spikes / duration,
+        reproduced=outcome.reproduced,
+        findings=" ".join(
+            [outcome.headline] * (not outcome.reproduced) + outcome.findings + run.warnings()
+        ),
+    )[list(COLUMNS)[2:]]
+
+
+def _estimates_of(run: Run, recording: Recording, folder: Path, with_report: bool) -> pd.DataFrame:
+    """Check the run and report on it, unless that has been done with the same code."""
+    made_from = json.dumps([run.metadata, asdict(run.source), fingerprint(Path(__file__))])
+    stamp = {"of": hashlib.sha256(made_from.encode()).hexdigest(), "with_report": with_report}
+    with suppress(OSError, ValueError, KeyError):
+        stored = read_metadata(folder / ESTIMATES)
+        is_reported = stored["with_report"] and (folder / PAGE).exists()
+        if stored["of"] == stamp["of"] and (is_reported or not with_report):
+            return read_parquet(folder / ESTIMATES)
+    table = _judged(run, recording, folder if with_report else None)
+    write_parquet(table, folder / ESTIMATES, stamp)
+    return table
+
+
+@contextmanager
+def _one_bar(count: int) -> Iterator[tqdm]:
+    """On a terminal, the bar shows the line of the latest iteration. Elsewhere there is none."""
+
+    def show(record: logging.LogRecord) -> bool:
+        bar.set_postfix_str(record.getMessage().partition(",")[0])
+        return False
+
+    with tqdm(total=count, unit="sweep", disable=None, leave=False) as bar:
+        progress.logger.addFilter(show)
+        try:
+            yield bar
+        finally:
+            progress.logger.removeFilter(show)
+
+
+def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, dict[int, str]]:
+    """Return how to fit each sweep that can be fitted, and why the others cannot."""
+    if "sweep" in given:
+        raise InputError("Give either `sweep` or `sweeps`.", sweep=None)
+    selection = Selection(None, *map(given.get, ("variable", "decimal", "layout")))
+    sweeps, opening = sweeps_in(wanted), f"Cannot use {file}: "
+    try:
+        count = read_sweep(file, selection).count
+    except InputError as error:
+        raise InputError(opening + error.cause, **error.cures) from None
+    if sweeps and sweeps[-1] > count:
+        raise InputError(f"{opening}It has no sweep {sweeps[-1]}. Choose `sweeps` up to {count}.")
+    ready, refused = {}, {}
+    for sweep in sweeps or range(1, count + 1):
+        part = {"sweep": sweep} if count > 1 else {}
+        try:
+            recording, settings, _ = accept(file, {**given, **part, "model": CELL}, lambda _: None)
+            ready[sweep] = part, recording, settings
+        except InputError as error:
+            refused[sweep] = error
+    reasons = {sweep: error.cause.removeprefix(opening) for sweep, error in refused.items()}
+    if not ready:
+        telling = max(refused, key=lambda sweep: (bool(refused[sweep].cures), sweep))
+        if len(set(reasons.values())) == 1:
+            raise refused[telling]
+        cause = f"{opening}No sweep can be fitted. In sweep {telling}: {reasons[telling]}"
+        raise InputError(cause, **refused[telling].cures)
+    # Beside sweeps that fire, the advice to choose another would be noise.
+    return ready, {
+        k: re.sub(r" Choose (a|another) `sweep`.*", "", why) for k, why in reasons.items()
+    }
+
+
+def _check_folder(out: Path, overwrite: bool) -> None:
+    if out.is_file() or (out / RUN_FILES[0]).exists():
+        raise InputError(f"{out} is a file, or holds a single run. Choose another `out`.")
+    tables = [path for path in out.glob("estimates.*") if path.suffix in (".csv", ".parquet")]
+    with suppress(OSError, ValueError, KeyError):
+        tables *= "unfitted" not in read_metadata(out / ESTIMATES)
+    if tables and not overwrite:
+        raise InputError(f"{tables[0]} is not fhnabc's. Move it away, or choose another `out`.")
+
+
+def fit_sweeps(
+    file: Path,
+    wanted: str,
+    given: Mapping[str, Any],
+    out: Path,
+    command: Callable[[dict[str, int], Path], str],
+    *,
+    name: str = "",
+    with_reports: bool = True,
+    overwrite: bool = False,
+    threads: int | None = None,
+) -> FittedCell:
+    """Fit the `wanted` sweeps with the `given` options of reading and fitting.
+
+    `command` says how to repeat one run, from the option that picks its sweep and from its folder.
+    """
+    _check_folder(out, overwrite)
+    ready, unfitted = _accepted(file, wanted, given)
+    tables, sources = [], {}
+    with _one_bar(len(ready)) as bar:
+        for sweep, (part, recording, settings) in ready.items():
+            bar.set_description(f"Sweep {sweep}")
+            folder = out / folder_of(sweep)
+            sources[sweep] = source = replace(recording.source, command=command(part, folder))
+            options = settings.as_dict() | {"overwrite": overwrite, "threads": threads}
+            run = fit(recording.values, model=CELL, thin=1, source=source, out=folder, **options)
+            table = _estimates_of(run, recording, folder, with_reports)
+            tables += [table.assign(name=name or file.stem, sweep=sweep)[list(COLUMNS)]]
+            if bar.disable:
+                logger.info("Sweep %d is done, as %d of %d.", sweep, len(tables), len(ready))
+            bar.update()
+    return FittedCell(name or file.stem, pd.concat(tables, ignore_index=True), sources, unfitted)

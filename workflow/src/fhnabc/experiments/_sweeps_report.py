@@ -1,0 +1,172 @@
+"""One cell's estimates against the injected current: as a table, as a page, and in brief."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..assessment.cautions import in_words
+from ..assessment.outcome import number
+from ..assessment.plots import draw_sweep, styled
+from ..assessment.report import Picture, _filled, _picture, _tile
+from ..cells._estimates import PINNED, QUANTITIES
+from ..cells._outcome import PROMISE
+from ..results.report_files import PAGE, may_replace, remove_report
+from ..results.stored_series import Source
+from ..runtime.storage import write_text
+from ._points import draw_points, label_axes
+from ._sweeps import FittedCell, folder_of
+from ._tables import COLUMNS, ESTIMATES, empty, label, save_table
+
+_PAGE = """{% from "parts" import tiles -%}
+{% include "head" %}
+<div class="verdict{{ ' misfit' if not sweeps.reproduced.all() }}">
+<p><strong>{{ headline }}</strong></p>
+{% for line in warnings %}<p><strong>Warning:</strong> {{ line|prose }}</p>{% endfor %}
+<p>{{ promise }}</p>
+</div>
+
+<h2>The estimates</h2>
+<p>Each point is one sweep's median, with its 90% interval. An open point is a sweep that is not
+reproduced, so do not rely on it. The data pin these quantities down within a factor of
+{{ factor }} in most sweeps.</p>
+{{ tiles(pinned) }}
+{% if loose %}<p>These are <strong>not determined</strong> in most sweeps, because other values fit
+as well. A trend in them is only a hint.</p>
+{{ tiles(loose) }}{% endif %}
+<table>{% for name, (_, meaning) in quantities.items() %}
+<tr><td>{{ name }}</td><td>{{ meaning }}</td></tr>{% endfor %}
+</table>
+<p>The numbers are in <a href="estimates.csv">estimates.csv</a>.</p>
+
+<h2>The sweeps</h2>
+<p>Each link leads to that sweep's own report, with the data beside the fit.</p>
+<div class="wide"><table>
+<tr><th>Sweep</th>{% for name in written %}<th>{{ name[0]|upper }}{{ name[1:] }}</th>{% endfor %}
+<th>Findings</th></tr>
+{% for sweep, row in written.iterrows() %}
+<tr{% if row.reproduced == "NO" %} class="misfit"{% endif %}>
+<td><a href="{{ folder_of(sweep) }}/report.html">{{ sweep }}</a></td>
+{% for value in row %}<td>{{ value }}</td>{% endfor %}
+<td class="words">{{ sweeps.findings[sweep]|prose }}</td>
+</tr>{% endfor %}
+</table></div>
+{% if unfitted %}<ul>{% for line in unfitted %}<li>{{ line|prose }}</li>{% endfor %}</ul>{% endif %}
+
+<h2>The windows</h2>
+<p>The fitted window is shaded. Make sure that it holds the firing that you mean.</p>
+{{ tiles(windows) }}
+</html>
+"""
+
+
+def _by_sweep(cell: FittedCell) -> pd.DataFrame:
+    return cell.estimates.drop_duplicates("sweep").set_index("sweep")
+
+
+def _pinned(cell: FittedCell) -> list[str]:
+    shares = cell.estimates.groupby("quantity")["determined"].mean()
+    return [name for name in QUANTITIES if shares[name] > 0.5]
+
+
+def _headline(cell: FittedCell) -> str:
+    reproduced = _by_sweep(cell)["reproduced"]
+    asked = len(reproduced) + len(cell.unfitted)
+    return f"Sweeps fitted: {len(reproduced)} of {asked}. Reproduced: {reproduced.sum()}."
+
+
+def _warnings(cell: FittedCell) -> list[str]:
+    return list(dict.fromkeys(line for s in cell.sources.values() for line in s.warnings))
+
+
+def _unfitted(cell: FittedCell) -> list[str]:
+    sharing: dict[str, list[str]] = {}
+    for sweep, reason in cell.unfitted.items():
+        sharing.setdefault(reason, []).append(str(sweep))
+    return [
+        f"Not fitted: sweep{'s' * (len(sweeps) > 1)} {in_words(sweeps)}. {reason}"
+        for reason, sweeps in sharing.items()
+    ]
+
+
+def _written(cell: FittedCell) -> pd.DataFrame:
+    sweeps = _by_sweep(cell)
+    ends = zip(sweeps["start"], sweeps["start"] + sweeps["duration"], strict=True)
+    columns = {
+        "current (pA)": sweeps["current"].dropna().map(number),
+        "window (ms)": [f"{first:.7g} to {last:.7g}" for first, last in ends],
+        "spikes": sweeps["spikes"],
+        "reproduced": sweeps["reproduced"].map({True: "yes", False: "NO"}),
+    }
+    return pd.DataFrame(columns, sweeps.index).dropna(axis=1, how="all").fillna("–")
+
+
+def in_brief(cell: FittedCell) -> str:
+    medians = cell.estimates.pivot(index="sweep", columns="quantity", values="median")
+    table = _written(cell).join(medians[_pinned(cell)].map(number)).reset_index()
+    lines = [_headline(cell), "The medians are those of the quantities that most sweeps pin down."]
+    lines += ["", table.to_string(index=False), "", *_unfitted(cell)]
+    return "\n".join(lines + [f"Warning: {line}" for line in _warnings(cell)]).strip()
+
+
+def _against_input(ax: Axes, rows: pd.DataFrame, title: str) -> None:
+    # A measured current differs a little between sweeps even if the command does not.
+    by_current = rows["current"].notna().all() and (len(rows) == 1 or rows["current"].std() > 1)
+    draw_points(ax, rows["current" if by_current else "sweep"], rows)
+    label_axes(ax, title)
+    ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+    ax.set_xlabel("injected current (pA)" if by_current else "sweep")
+
+
+def _window(sweep: int, source: Source, duration: float) -> Picture:
+    ax = Figure((3.4, 2.3)).add_axes((0.19, 0.2, 0.64, 0.66))
+    draw_sweep(ax, source, source.start + duration, f"Sweep {sweep}")
+    ax.set_xlabel("time (ms)")
+    return _picture(f"The window in sweep {sweep}", ax.figure)
+
+
+def _page(cell: FittedCell) -> str:
+    sweeps, pinned = _by_sweep(cell), _pinned(cell)
+    rates = sweeps.reset_index()[["sweep", "current", "reproduced", "rate"]]
+    rates = rates.rename(columns={"rate": "median"})
+    with styled():
+        first = _tile("The firing rate", _against_input, rates, "firing rate (Hz)")
+        tiles = {
+            name: _tile(f"The estimates of {name}", _against_input, rows, label(name, unit))
+            for (name, unit), rows in cell.estimates.groupby(["quantity", "unit"])
+        }
+        windows = [_window(k, source, sweeps["duration"][k]) for k, source in cell.sources.items()]
+    return _filled(
+        _PAGE,
+        title=f"Cell model fits of {cell.name}",
+        headline=_headline(cell),
+        warnings=_warnings(cell),
+        pinned=[first, *(tiles[name] for name in pinned)],
+        loose=[tiles[name] for name in QUANTITIES if name not in pinned],
+        windows=windows,
+        sweeps=sweeps,
+        written=_written(cell),
+        unfitted=_unfitted(cell),
+        folder_of=folder_of,
+        quantities=QUANTITIES,
+        factor=PINNED,
+        promise=PROMISE,
+    )
+
+
+def save_sweeps(cell: FittedCell, out: Path, with_page: bool = True) -> list[Path]:
+    """Write the table and the page, and return the files that a person would open."""
+    save_table(cell.estimates, out / ESTIMATES, unfitted=cell.unfitted, warnings=_warnings(cell))
+    if not with_page:
+        remove_report(out)  # it would show other sweeps than the table
+    if with_page := with_page and may_replace(out / PAGE):
+        write_text(_page(cell), out / PAGE)
+    return [out / PAGE] * with_page + [(out / ESTIMATES).with_suffix(".csv")]
+
+
+def save_failure(reason: str, out: Path) -> None:
+    """Leave an empty table, and no page of an earlier fit."""
+    remove_report(out)
+    save_table(empty(COLUMNS), out / ESTIMATES, failure=reason)
