@@ -9,7 +9,7 @@ import simulated_cell
 import simulated_neuron
 from fits import short_path
 from hypothesis import HealthCheck, settings
-from projects import snakemake
+from projects import ODD_CELL, ODD_GROUP, snakemake
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
@@ -77,7 +77,11 @@ def finished(tmp_path_factory):
     pd.DataFrame({"time (ms)": 0.05 * np.arange(len(v)), "I (pA)": -v, "v": v}).to_csv(
         project / "data/simulated cell.csv", index=False
     )
-    printed = snakemake(project, "all", "extras", "report_of_odd", on_start=NOTE_IMPORTS)
+    times, file = simulated_neuron.STEP * np.arange(1000), "data/simulated {neuron}.csv"
+    pd.DataFrame({"time (ms)": times, "v": simulated_neuron.VALUES}).to_csv(project / file)
+    rows = f"{ODD_CELL}\t{file}\t{ODD_GROUP}\nlost\t{file}\tcontrol\t3\n"
+    (project / "cells.tsv").write_text("name\tfile\tgroup\tchannel\n" + rows, "utf-8")
+    printed = snakemake(project, "all", "extras", "report_of_odd", "cells", on_start=NOTE_IMPORTS)
     (project / "printed.txt").write_text(printed, "utf-8")
     return project
 

@@ -107,9 +107,9 @@ def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
     file, out = csv(tmp_path, columns).rename(tmp_path / f"{ODD}.csv"), tmp_path / "run"
     refused = command(capsys, "fit", file, "--out", out)
     assert refused.code and "use --model cell" in refused.err
-    assert "24 spikes" in command(capsys, "check", file, "--model=cell").out
+    assert "sweep's 24 spikes" in command(capsys, "check", file, "--model=cell").out
 
-    done = command(capsys, "fit", file, *FLAGS, "--out", out)
+    done = command(capsys, "fit", file, *FLAGS, "--start=0", "--out", out)
     assert done.code == 0 and "Not fitted:\nfastest rise (mV/ms)" in done.out
     assert_same(stored := fhnabc.load_run(out), quick())
     page = Page(html := (out / "report.html").read_text("utf-8"))

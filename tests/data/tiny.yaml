@@ -25,3 +25,4 @@ extras:
 demo:
   stand_ins: [{dataset: 1553, theta: [0.02, 4.5, 2.4, 0.04]}]
   duration: 40
+cell_fits: {particles: 40, pilot: 400, budget: 4000}

@@ -13,6 +13,7 @@ import yaml
 ROOT = Path(__file__).parents[2]
 TINY = ROOT / "tests/data/tiny.yaml"
 ODD_LABEL, ODD_GROUP = "a_b & 50% $x", "=_$<b>|\\x$"
+ODD_CELL = "../{x} $(y) <i>é"
 
 
 def start(project, *arguments, on_start="", cores=2, **overlay):

@@ -9,7 +9,7 @@ CELLS = f"{RESULTS}/cells"
 rule fit_cell:
     """One row. Its sweeps' runs are no outputs, so that Snakemake leaves them for the next try."""
     input:
-        recording=sheet.recording,
+        sheet.recording,
     output:
         f"{CELLS}/fits/{{cell}}/estimates.parquet",
     log:

@@ -40,14 +40,18 @@ class Sheet:
             sys.exit(f"Error: {self.path} has no cell {wildcards.cell}. Check the target.")
         return self.rows[wildcards.cell]
 
-    def recording(self, wildcards: Any) -> str:
-        return str(self._row(wildcards).file)
+    def recording(self, wildcards: Any) -> list[str]:
+        """Snakemake would read braces as a wildcard, so such a file is watched as a setting."""
+        file = str(self._row(wildcards).file)
+        return [] if "{" in file else [file]
 
     def fit_settings(self, wildcards: Any) -> str:
         """The group is none of them, so that a change of groups repeats no fit."""
         row = self._row(wildcards)
         given = row.options | self.config.get("cell_fits", {})
-        return as_json({"name": row.name, "sweeps": row.sweeps, "given": given})
+        settings = {"name": row.name, "file": str(row.file), "sweeps": row.sweeps, "given": given}
+        changed = None if self.recording(wildcards) else row.file.stat().st_mtime
+        return as_json(settings | {"changed": changed})
 
     def summary_settings(self, wildcards: Any) -> str:
         cells = [

@@ -13,7 +13,7 @@ def main(job: Job) -> None:
     row, out = job.settings, Path(job.output[0]).parent
     try:
         cell = fit_sweeps(
-            Path(job.input.recording),
+            Path(row["file"]),
             row["sweeps"],
             row["given"],
             out,

@@ -29,7 +29,8 @@ _PARTS = """
 {%- endmacro %}
 
 {% macro tiles(pictures) -%}
-<div class="tiles">{% for picture in pictures %}{{ image(picture) }}{% endfor %}</div>
+<div class="tiles{{ ' few' if pictures|length < 3 }}">
+{%- for picture in pictures %}{{ image(picture) }}{% endfor %}</div>
 {%- endmacro %}
 
 {% macro verdict(run, outcome) -%}
@@ -73,6 +74,7 @@ pre { white-space: pre-wrap; background: #f5f5f5; padding: .7rem }
 .verdict ul { padding-left: 1.2rem }
 tr.misfit td { color: #a84600; font-weight: 600 }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(14.5rem, 1fr)) }
+.tiles.few { grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr)) }
 .wide { overflow-x: auto }
 .wide td + td { white-space: nowrap }
 .wide td.words { white-space: normal; min-width: 14rem }

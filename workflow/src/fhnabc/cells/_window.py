@@ -86,11 +86,10 @@ def steady_firing(values: Array, step: float, current: Array | None) -> Stretch:
     whole = [(0, len(values) - 1)]
     stretches = whole if current is None else _without_steps(current, step) or whole
     train = max(_trains(spikes, stretches), key=lambda train: len(train.spikes))
-    count, needed = len(train.spikes), FEWEST_SPIKES + (train.begin > 0)  # one for the onset
-    if count < needed:
+    if (count := len(train.spikes)) < FEWEST_SPIKES + (train.begin > 0):  # one is the onset's
         raise InputError(
-            f"The sweep has {len(spikes)} spikes, but no {needed} in a row without a pause "
-            "or a step of the current. Choose another `sweep`, or set `start` and `duration`."
+            f"The sweep has {len(spikes)} spikes, but too few in a row, without a pause or a step "
+            "of the current. Choose another `sweep`, or set `start` and `duration`."
         )
     kept = _settled(train.spikes, _MOST_WIDTHS * np.median(ends - spikes))
     start, duration = _between_spikes(train, kept, step)

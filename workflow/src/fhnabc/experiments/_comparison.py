@@ -31,7 +31,7 @@ def per_cell(estimates: pd.DataFrame) -> pd.DataFrame:
     rates = sweeps.assign(quantity=RATE, median=sweeps["rate"], unit="Hz", determined=False)
     rows = pd.concat([rates, estimates], ignore_index=True)
     rows = rows[rows["reproduced"] == rows.groupby("name")["reproduced"].transform("any")]
-    factors = rows["unit"].str.lower().str.replace("volts?", "v", regex=True).map(_MILLIVOLTS)
+    factors = rows["unit"].str.lower().map(_MILLIVOLTS).astype(float)
     rows = rows.assign(
         median=rows["median"] * factors.fillna(1), unit=rows["unit"].mask(factors.notna(), "mV")
     )
@@ -93,4 +93,4 @@ def cautions(cells: pd.DataFrame, reference: str) -> Iterator[str]:
                 "with similar rates."
             )
     if (cells.groupby("quantity")["unit"].nunique() > 1).any():
-        yield "Only some files state their unit, so the gains and the noise cannot be compared."
+        yield "Some files lack a unit such as mV, so the gains and the noise cannot be compared."

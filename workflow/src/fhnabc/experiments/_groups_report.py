@@ -44,8 +44,8 @@ An interval that holds a ratio of 1 is no proof that the groups are alike.</p>
 </table></div>{% endif %}
 {% if pinned %}
 <h2>Each cell as a point</h2>
-<p>A point is the mean of one cell's estimates over its reproduced sweeps. An open point is a cell
-with no such sweep.</p>
+<p>A point is one cell's average over its reproduced sweeps. An open point is a cell with no such
+sweep.</p>
 {{ tiles(pinned) }}
 {% if loose %}
 <p>Most cells leave these <strong>not determined</strong>, so they are not compared.</p>
@@ -73,8 +73,15 @@ def _listed(cell: Mapping[str, str], out: Path) -> dict[str, Any]:
     table, said = read_parquet(file), read_metadata(file)
     sweeps = table.drop_duplicates("sweep")
     remarks = [f"Not fitted: {said['failure']}"] if "failure" in said else said["warnings"]
-    if reserved := (sweeps["reproduced"] & (sweeps["findings"] != "")).sum():
-        remarks += [f"There are reservations on {reserved} of the reproduced sweeps."]
+    # The longest findings hold any cause, such as bursts, and not only the usual small misses.
+    findings = sweeps[sweeps["reproduced"] | ~sweeps["reproduced"].any()].set_index("sweep")[
+        "findings"
+    ]
+    if any(findings):
+        sweep = findings.str.len().idxmax()
+        remarks += [f"Sweep {sweep} has the most findings:"] * (len(findings) > 1) + [
+            findings[sweep]
+        ]
     table.insert(1, "group", pd.Series(cell["group"], table.index, str))
     counts = {"fitted": len(sweeps), "reproduced": sweeps["reproduced"].sum()}
     return {

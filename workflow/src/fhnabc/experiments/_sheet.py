@@ -5,6 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -49,12 +50,13 @@ class Row:
 
 
 def _number(text: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
-        raise InputError(f"{text!r} may have a mark for thousands. Drop that, or add a last 0.")
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise InputError(f"{text!r} is no number. Give one without a unit.") from None
+    """A program writes 1.125 for a fraction, but never 1.250."""
+    with suppress(ValueError):
+        if not re.fullmatch(r"[1-9]\d{0,2}(,\d{3}|\.\d\d0)", text):
+            return float(text.replace(",", "."))
+    raise InputError(
+        f"{text!r} is no clear number. Write it as 1200 or 1.2, with no unit or mark for thousands."
+    )
 
 
 def _count(text: str) -> int:
@@ -99,7 +101,8 @@ def _value(column: str, text: str, folder: Path) -> Any:
             raise InputError("It is empty. Fill it in, or delete the row.")
         if re.search("[\t\r\n]", text):
             raise InputError("It holds a tab or a line break. Remove that, or close an open quote.")
-        return _file(text, folder) if column == "file" else " ".join(text.split())
+        spelt = unicodedata.normalize("NFC", " ".join(text.split()))
+        return _file(text, folder) if column == "file" else spelt
     if text.lower() in _NOTHING:
         return None
     value = _PARSERS.get(column, str)(
@@ -128,7 +131,7 @@ def _columns(number: int, header: list[str]) -> dict[str, int]:
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
 
 
 def _clashes(entries: dict[int, dict[str, Any]]) -> list[str]:

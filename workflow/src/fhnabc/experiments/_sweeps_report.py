@@ -30,8 +30,8 @@ _PAGE = """{% from "parts" import tiles -%}
 
 <h2>The estimates</h2>
 <p>Each point is one sweep's median, with its 90% interval. An open point is a sweep that is not
-reproduced, so do not rely on it. The data pin these quantities down within a factor of
-{{ factor }} in most sweeps.</p>
+reproduced, so do not rely on it. The firing rate is measured. The data pin the others down within
+a factor of {{ factor }} in most sweeps.</p>
 {{ tiles(pinned) }}
 {% if loose %}<p>These are <strong>not determined</strong> in most sweeps, because other values fit
 as well. A trend in them is only a hint.</p>
@@ -72,9 +72,12 @@ def _pinned(cell: FittedCell) -> list[str]:
 
 
 def _headline(cell: FittedCell) -> str:
-    reproduced = _by_sweep(cell)["reproduced"]
-    asked = len(reproduced) + len(cell.unfitted)
-    return f"Sweeps fitted: {len(reproduced)} of {asked}. Reproduced: {reproduced.sum()}."
+    sweeps = _by_sweep(cell)
+    findings = sweeps["findings"][sweeps["reproduced"]]
+    return (
+        f"Sweeps fitted: {len(sweeps)} of {len(sweeps) + len(cell.unfitted)}. Reproduced: "
+        f"{len(findings)}, of which {(findings != '').sum()} with reservations."
+    )
 
 
 def _warnings(cell: FittedCell) -> list[str]:

@@ -1,0 +1,140 @@
+"""The window holds the steady firing, and neither the step's onset nor what lies outside it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from files import command, csv
+from hypothesis import given
+from hypothesis import strategies as st
+from simulated_neuron import train
+
+from fhnabc import InputError, read_recording
+from fhnabc.assessment.plots import plot_recording
+from fhnabc.cells._window import steady_firing
+from fhnabc.recordings._preflight import accept
+
+STEP = 0.1
+FAST_START = [45, 60, 75]
+
+
+def chosen(intervals, current=None):
+    """Which of the spikes lie in the window, its ends in samples, and the reason."""
+    values, peaks = train(np.array(intervals)), np.cumsum(intervals)
+    if current is not None:
+        current = current(np.arange(len(values)))
+    start, duration, reason = steady_firing(values, STEP, current)
+    ends = np.array([start, start + duration]) / STEP
+    assert np.abs(peaks[:, None] - ends).min() > 10 and ends[1] < len(values)  # no spike is cut
+    return list(np.flatnonzero((ends[0] < peaks) & (peaks < ends[1]))), ends, reason
+
+
+@given(st.integers(12, 40), st.integers(0, 3), st.integers(0, 8), st.integers(0, 99))
+def test_strays_a_fast_start_and_a_shorter_train_are_left_out(count, strays, second, seed):
+    rng = np.random.default_rng(seed)
+    steady = list(np.round(100 * rng.lognormal(0, 0.03, count)).astype(int))
+    before = [*rng.integers(700, 1500, strays + 1), *FAST_START]
+    kept, _, reason = chosen([*before, *steady, 1500, *[100] * second, 900])
+    assert len(before) - 1 <= kept[0] and kept[-1] < len(before) + count
+    assert len(kept) >= 0.8 * count and "trace alone" in reason
+
+
+@pytest.mark.parametrize("noise", [0, 3])
+def test_a_step_of_the_current_ends_the_window_where_the_trace_would_not(noise):
+    def current(k):
+        echoes = 400 * (k % 100 < 5)  # of each spike, as a measured current has them
+        wobble = np.random.default_rng(1).normal(0, noise, len(k)) + noise * echoes
+        return 100 + 20 * (k > 1250) + wobble
+
+    kept, ends, reason = chosen([100] * 32, current)
+    assert ends[0] > 1350 and len(kept) >= 15 and "injected current" in reason
+    assert chosen([100] * 32)[1][0] < 400
+
+
+def test_a_ramp_is_no_step():
+    assert chosen([100] * 20, lambda k: k / 10)[0] == chosen([100] * 20)[0]
+
+
+def test_irregular_firing_and_short_bursts_are_kept_whole():
+    irregular = 30 + np.random.default_rng(1).gamma(2, 60, 40).astype(int)
+    assert len(chosen(irregular)[0]) >= 26
+    assert len(chosen([600, 50, 50, 50, 50, 50, 50] * 6)[0]) >= 35
+
+
+def test_one_of_many_long_bursts_comes_with_a_warning():
+    kept, _, reason = chosen([900, *[50] * 14] * 4)
+    assert len(kept) < 15 and "only one burst" in reason
+
+
+def test_a_very_long_train_is_cut_short(monkeypatch):
+    monkeypatch.setattr("fhnabc.cells._window._MOST_WIDTHS", 200)
+    assert 10 < len(chosen([100] * 60)[0]) < 20
+
+
+def test_stray_spikes_and_a_burst_at_the_onset_are_no_steady_firing():
+    for intervals, current in (
+        ([100, 130, 2600, 120], None),
+        ([300, 50, 55, 60], lambda k: 1.0 * (k > 250)),
+    ):
+        with pytest.raises(InputError, match="4 spikes, but too few in a row"):
+            chosen(intervals, current)
+    assert len(chosen([100] * 4)[0]) == 4
+
+
+@pytest.fixture
+def stepped(tmp_path):
+    values = train(np.array([1000, *FAST_START, *[100] * 20, 1500]))
+    times = STEP * np.arange(len(values))
+    current = 0.05 + 0.2 * ((times > 95) & (times < 325))
+    return csv(tmp_path, {"time (ms)": times, "V (mV)": values, "I (nA)": current})
+
+
+def test_the_command_names_and_draws_the_window_and_takes_the_users_own(stepped, capsys):
+    out = command(capsys, "check", stepped, "--model=cell").out
+    flags = out.split("current and the trace: ")[1].split(". It holds")[0].split()
+    again = command(capsys, "check", stepped, "--model=cell", *flags).out.splitlines()
+    assert again == [line for line in out.splitlines() if not line.startswith("Chose")]
+    assert "from 0 to" in command(capsys, "check", stepped, "--model=cell", "--start=0").out
+    assert "from 0 to" in command(capsys, "check", stepped, "--units=free").out
+
+    sweep, _, current = plot_recording(accept(stepped, {"model": "cell"}, print)[0]).axes
+    assert sweep.patches[0].get_x() == pytest.approx(float(flags[1]))
+    assert sweep.get_xlim()[1] > 500 and list(current.get_yticks()) == [50, 250]
+
+
+def test_a_sweep_that_does_not_fire_is_still_drawn(tmp_path, capsys):
+    noise = np.random.default_rng(1).normal(-60, 1, 500)
+    file = csv(tmp_path, {"time (ms)": STEP * np.arange(500), "V (mV)": noise})
+    refused = command(capsys, "check", file, "--model=cell", "--plot", tmp_path / "a.png")
+    assert refused.code == 2 and "no spikes" in refused.err and (tmp_path / "a.png").is_file()
+
+
+def test_of_two_cells_each_has_its_own_current(stepped):
+    table = pd.read_csv(stepped)
+    table[["V2 (mV)", "I2 (pA)"]] = np.c_[table["V (mV)"], np.full(len(table), 7)]
+    table.to_csv(stepped, index=False)
+    currents = [read_recording(stepped, channel=name).current.max() for name in ("V", "V2")]
+    assert currents == [250, 7]
+
+
+@pytest.mark.parametrize(
+    "name, sweeps, step, currents",
+    [
+        ("2019_07_24_0055_fsi.abf", range(6, 18), (147, 647), range(25, 301, 25)),
+        ("pfc_pvalb_aps_01.abf", range(5, 14), (243, 744), range(180, 341, 20)),
+    ],
+)
+def test_a_real_sweeps_window_lies_in_its_first_step(real_data, name, sweeps, step, currents):
+    for sweep, current in zip(sweeps, currents, strict=True):
+        read = read_recording(real_data / name, sweep=sweep)
+        assert read.current[round(400 / read.step)] == current
+        for known in read.current, None:
+            start, duration, _ = steady_firing(read.values, read.step, known)
+            assert step[0] + 10 < start < start + 400 < start + duration < step[1]
+
+
+@pytest.mark.parametrize("sweep", [2, 4])
+def test_a_real_sweeps_stray_spikes_are_refused(real_data, sweep):
+    read = read_recording(real_data / "2019_07_24_0055_fsi.abf", sweep=sweep)
+    for known in read.current, None:
+        with pytest.raises(InputError, match="too few in a row"):
+            steady_firing(read.values, read.step, known)

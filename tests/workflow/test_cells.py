@@ -1,0 +1,59 @@
+"""`snakemake cells` fits each row of a sheet once, and nothing else depends on it."""
+
+import pandas as pd
+import pytest
+from pages import Page
+from projects import ODD_CELL, ODD_GROUP, planned, snakemake
+
+from fhnabc.runtime.sources import dependencies
+from paper.planning.cells import Sheet
+from paper.planning.params import ROOTS, SCRIPTS
+
+
+def edit(project, old, new):
+    text = (project / "cells.tsv").read_text("utf-8")
+    assert old in text
+    (project / "cells.tsv").write_text(text.replace(old, new), "utf-8")
+
+
+def test_a_cell_that_cannot_be_fitted_is_listed_beside_the_others(finished):
+    out = finished / "results/cells"
+    table = pd.read_parquet(out / "estimates.parquet")
+    assert set(zip(table["name"], table["group"], strict=True)) == {(ODD_CELL, ODD_GROUP)}
+    page = Page((out / "report.html").read_text("utf-8"))
+    assert ODD_CELL in page.text and "no conclusion" in page.text
+    assert "no channel 3" in page.text and "in its row, set channel to" in page.text
+    links = [link for link in page.links if not link.startswith("data:")]
+    assert len(links) == 3 and all((out / link).is_file() for link in links)
+    assert len(list(out.glob("fits/*/sweep_01/report.html"))) == 1
+
+
+def test_a_row_reruns_only_itself_and_the_summary(copy):
+    edit(copy, "\tcontrol\t", "\twild type\t")
+    assert planned(copy, "cells") == {"cells": 1}
+    edit(copy, "\t3\n", "\t1\nnew\tdata/simulated cell.csv\twild type\tv\n")
+    assert planned(copy, "cells") == {"fit_cell": 2, "cells": 1}
+
+
+def test_a_faulty_sheet_stops_its_own_target_before_any_job_and_no_other(copy):
+    edit(copy, "\t3\n", "\t0\n")
+    printed = snakemake(copy, "cells", succeeds=False)
+    assert "Row 3, column `channel`" in printed and "Traceback" not in printed
+    assert "rule " not in printed and not planned(copy, "all", "extras")
+
+
+def test_no_script_of_the_paper_imports_the_cell_model():
+    for script in set(SCRIPTS.glob("*/*.py")) - set(SCRIPTS.glob("cells/*.py")):
+        folders = {file.parent.name for file in dependencies(script, roots=ROOTS)}
+        assert not folders & {"cells", "experiments"}, script
+
+
+@pytest.mark.parametrize(
+    "config, message",
+    [({"cells": "other.tsv"}, "no sheet other.tsv"), ({"reference_group": "b"}, "are 'a'")],
+)
+def test_the_config_must_match_the_sheet(tmp_path, monkeypatch, config, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cells.tsv").write_text("name,file,group\nx,cells.tsv,a")
+    with pytest.raises(SystemExit, match=message):
+        Sheet(config).summary_settings(None)
