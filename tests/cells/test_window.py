@@ -12,6 +12,7 @@ from fhnabc import InputError, read_recording
 from fhnabc.assessment.plots import plot_recording
 from fhnabc.cells._window import steady_firing
 from fhnabc.recordings._preflight import accept
+from fhnabc.series._checks import Origin
 
 STEP = 0.1
 FAST_START = [45, 60, 75]
@@ -22,7 +23,7 @@ def chosen(intervals, current=None):
     values, peaks = train(np.array(intervals)), np.cumsum(intervals)
     if current is not None:
         current = current(np.arange(len(values)))
-    start, duration, reason = steady_firing(values, STEP, current)
+    start, duration, reason = steady_firing(values, STEP, current, Origin())
     ends = np.array([start, start + duration]) / STEP
     assert np.abs(peaks[:, None] - ends).min() > 10 and ends[1] < len(values)  # no spike is cut
     return list(np.flatnonzero((ends[0] < peaks) & (peaks < ends[1]))), ends, reason
@@ -41,13 +42,17 @@ def test_strays_a_fast_start_and_a_shorter_train_are_left_out(count, strays, sec
 @pytest.mark.parametrize("noise", [0, 3])
 def test_a_step_of_the_current_ends_the_window_where_the_trace_would_not(noise):
     def current(k):
-        echoes = 400 * (k % 100 < 5)  # of each spike, as a measured current has them
+        echoes = 30 * (k % 100 < 5)  # of each spike, as a measured current has them
         wobble = np.random.default_rng(1).normal(0, noise, len(k)) + noise * echoes
         return 100 + 20 * (k > 1250) + wobble
 
     kept, ends, reason = chosen([100] * 32, current)
     assert ends[0] > 1350 and len(kept) >= 15 and "injected current" in reason
     assert chosen([100] * 32)[1][0] < 400
+
+
+def test_a_cell_that_never_settles_loses_its_first_third():
+    assert chosen([200, 30, 60, 110, 160, 200, 240])[0][0] == 2
 
 
 def test_a_ramp_is_no_step():
@@ -75,9 +80,23 @@ def test_stray_spikes_and_a_burst_at_the_onset_are_no_steady_firing():
         ([100, 130, 2600, 120], None),
         ([300, 50, 55, 60], lambda k: 1.0 * (k > 250)),
     ):
-        with pytest.raises(InputError, match="4 spikes, but too few in a row"):
+        with pytest.raises(InputError, match=r"but by .* too few of them"):
             chosen(intervals, current)
-    assert len(chosen([100] * 4)[0]) == 4
+
+
+def test_of_few_spikes_the_first_goes_and_the_last_too_unless_the_input_is_known_to_last():
+    values = np.r_[train(np.array([300] + [100] * 5)), np.full(500, -60.0)]
+    for end, last in (None, 700), (820, 700), (900, 800):
+        current = end and 1.0 * np.isin(np.arange(len(values)), range(250, end))
+        start, duration, _ = steady_firing(values, STEP, current, Origin())
+        assert (start, start + duration) == pytest.approx((35, STEP * last + 5), abs=1.01)
+
+
+def test_padding_is_left_out():
+    values = train(np.array([100] * 20))
+    start, duration, _ = steady_firing(values, STEP, None, Origin())
+    padded = np.pad(values, 300, constant_values=np.nan)
+    assert steady_firing(padded, STEP, padded * 0, Origin())[:2] == (start + 30, duration)
 
 
 @pytest.fixture
@@ -128,7 +147,7 @@ def test_a_real_sweeps_window_lies_in_its_first_step(real_data, name, sweeps, st
         read = read_recording(real_data / name, sweep=sweep)
         assert read.current[round(400 / read.step)] == current
         for known in read.current, None:
-            start, duration, _ = steady_firing(read.values, read.step, known)
+            start, duration, _ = steady_firing(read.values, read.step, known, Origin())
             assert step[0] + 10 < start < start + 400 < start + duration < step[1]
 
 
@@ -136,5 +155,14 @@ def test_a_real_sweeps_window_lies_in_its_first_step(real_data, name, sweeps, st
 def test_a_real_sweeps_stray_spikes_are_refused(real_data, sweep):
     read = read_recording(real_data / "2019_07_24_0055_fsi.abf", sweep=sweep)
     for known in read.current, None:
-        with pytest.raises(InputError, match="too few in a row"):
-            steady_firing(read.values, read.step, known)
+        with pytest.raises(InputError, match="too few of them"):
+            steady_firing(read.values, read.step, known, Origin())
+
+
+def test_a_measured_current_full_of_echoes_serves_as_its_command_does(real_data):
+    file = real_data / "2021_07_20_0010.abf"
+    read, measured = (read_recording(file, sweep=17, channel=k) for k in (1, 2))
+    ends = [
+        steady_firing(read.values, read.step, c, Origin()) for c in (read.current, measured.values)
+    ]
+    assert ends[0][:2] == pytest.approx(ends[1][:2], abs=6)

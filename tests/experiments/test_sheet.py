@@ -46,7 +46,7 @@ def read(tmp_path):
         PLAIN.replace("\n", "\r\n").encode("cp1252"),
         PLAIN.replace("ë", "e\u0308").replace("\n", "\r"),
         "sep=;\nMy cells;;\n\n" + PLAIN.replace("\t", ";").replace("180.5", "180,5") + ";;;\n",
-        ' Name, FILE,Age,Sweep,Start (ms),group\nZoë’s, a.abf,3, "7,5",180.5,NA\n# gone,x\n'
+        ' Name, FILE,State,Sweep,Start (ms),group\nZoë’s, a.abf,3, "7,5",180.5,NA\n# gone,x\n'
         "007,sub\\b c.abf,4,ALL,n/a,drug",
         [
             [],
@@ -66,9 +66,9 @@ def test_each_way_of_saving_gives_the_same_rows(read, tmp_path, content):
 def test_options_and_numbers_as_spreadsheets_hold_them(read):
     header = ["name", "file", "sweeps", "channel", "resample", "scale", "time unit", "thin"]
     one, two = read(
-        [header, [1553.0, "a.abf", 9, 2, True, 1.125, "S"], ["#2", "a.abf", "9.0", "Vm"]]
+        [header, [1553.0, "a.abf", 9, 2, True, 1.125, "S"], ["#B2", "a.abf", "9.0", "Vm"]]
     )
-    assert (one.name, one.sweeps, two.name, two.sweeps) == ("1553", "9", "#2", "9")
+    assert (one.name, one.sweeps, two.name, two.sweeps) == ("1553", "9", "#B2", "9")
     assert one.options == {"channel": 2, "resample": True, "scale": 1.125, "time_unit": "s"}
     assert two.options == {"channel": "Vm"} and one.signal != two.signal
 
@@ -79,6 +79,7 @@ def test_options_and_numbers_as_spreadsheets_hold_them(read):
         ("name,path\na,a.abf", "both the headings `name` and `file`"),
         ("name,file\n", "lists no cell"),
         ("name,file,grup\na,a.abf,x", "Row 1, column 'grup': Did you mean `group`"),
+        ("name,file,strat\na,a.abf,1", "Did you mean `start`"),
         ("name,file,start (s)\na,a.abf,1", "Row 1, column 'start (s)': Did you mean `start`"),
         ("name,file,sweep,sweeps\na,a.abf,1,2", "two columns for `sweeps`"),
         ("name,file\n\na,b.abf", "Row 3, column `file`: There is no file"),

@@ -1,5 +1,6 @@
 """`--sweeps` makes an ordinary run of each sweep that fires, and one table and page of them."""
 
+import shutil
 import sys
 from datetime import UTC, datetime
 
@@ -109,6 +110,9 @@ def test_each_run_names_its_own_command_and_others_are_kept(abf, tmp_path, capsy
     assert command(capsys, *alone).code == 0
     assert load_run(tmp_path / "alone").particles.equals(run.particles)
 
+    assert "holds the runs of --sweeps" in command(capsys, *alone[:-2], out).err
+    other = shutil.copy(abf, tmp_path / "other.abf")
+    assert "holds other estimates" in command(capsys, "fit", other, *fit[2:]).err
     refused = command(capsys, *fit, "--seed=2")
     assert refused.code == 2 and "differs in --seed" in refused.err
     before = pd.read_parquet(out / "estimates.parquet")

@@ -179,7 +179,9 @@ properties:
         properties: {datasets: *count, fine_paths: *count, budget: *budget}
       likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
   cells: {type: string, minLength: 1, description: Give the path of a sample sheet.}
-  reference_group: {type: string}
+  reference_group:
+    type: string
+    description: Give a group's name. One that looks like a number needs quotes, as in "'0.5'".
   keep_unreproduced: {type: boolean}
   cell_fits:
     type: object

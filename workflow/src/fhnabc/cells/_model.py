@@ -85,8 +85,7 @@ class CellModel(BaseModel):
     ) -> Stretch:
         from ._window import steady_firing
 
-        check_values(values, step, origin)
-        return steady_firing(values, step, current)
+        return steady_firing(values, step, current, origin)
 
     def prepare(
         self,

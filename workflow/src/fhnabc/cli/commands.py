@@ -108,6 +108,8 @@ def _fit_sweeps(arguments: Namespace) -> None:
 def fit_recording(arguments: Namespace, typed: str) -> None:
     if arguments.sweeps is not None:
         return _fit_sweeps(arguments)
+    if any(Path(arguments.out).glob("sweep_*/estimates.parquet")):  # their page would be lost
+        raise InputError(f"{arguments.out} holds the runs of `sweeps`. Choose another `out`.")
     recording, settings = _accepted(arguments)
     options = settings.as_dict() | _given(arguments, ["model", "out", "overwrite", "threads"])
     source = replace(recording.source, command=typed)

@@ -113,6 +113,13 @@ def _value(column: str, text: str, folder: Path) -> Any:
     return value
 
 
+def _resembled(word: str) -> list[str]:
+    shuffled = [
+        known for known in _COLUMNS if [known[0], *sorted(known)] == [word[:1], *sorted(word)]
+    ]
+    return shuffled or get_close_matches(word, _COLUMNS, 1, 0.85)
+
+
 def _columns(number: int, header: list[str]) -> dict[str, int]:
     """Return where each known column is. Others are the user's notes, unless they look misspelt."""
     places: dict[str, int] = {}
@@ -122,7 +129,7 @@ def _columns(number: int, header: list[str]) -> dict[str, int]:
             raise InputError(f"{where}: There are two columns for `{column}`. Keep one.")
         if column in _COLUMNS:
             places[column] = place
-        elif close := get_close_matches(re.sub(r"_?[(\[].*", "", column), _COLUMNS, 1, 0.8):
+        elif close := _resembled(re.sub(r"_?[(\[].*", "", column)):
             raise InputError(
                 f"{where}: Did you mean `{close[0]}`? Write just that, with times in ms. "
                 "A column of notes needs a less similar heading."
@@ -144,7 +151,7 @@ def _clashes(entries: dict[int, dict[str, Any]]) -> list[str]:
         if (first := names.setdefault(_folded(name), number)) != number:
             faults += [f"Row {number}, column `name`: Row {first} has {name!r} too. Change one."]
         if is_grouped and not group:
-            faults += [f"Row {number}, column `group`: It is empty. Give all cells one, or none."]
+            faults += [f"Row {number}, column `group`: It is empty or merged. Give each cell one."]
         elif (other := groups.setdefault(_folded(group), group)) != group:
             faults += [f"Row {number}, column `group`: {group!r} is {other!r} above. Spell it so."]
     return faults

@@ -40,8 +40,9 @@ def _readings(path: Path) -> Iterator[Rows]:
 
 
 def _is_blank(cells: list[str]) -> bool:
-    """Comments count too, but a name such as #3 is none."""
-    return not any(cells) or bool(re.match(r"#(?!\d)", cells[0]))
+    """Comments count too, but a cell's name such as #3 starts none."""
+    is_named = cells[:1] and re.match(r"#[^\s#]", cells[0]) and any(cells[1:])
+    return not any(cells) or (cells[0].startswith("#") and not is_named)
 
 
 def rows_of(path: Path) -> Rows:

@@ -85,10 +85,11 @@ def _one_bar(count: int) -> Iterator[tqdm]:
     """On a terminal, the bar shows the line of the latest iteration. Elsewhere there is none."""
 
     def show(record: logging.LogRecord) -> bool:
-        bar.set_postfix_str(record.getMessage().partition(",")[0])
+        bar.set_postfix_str(record.getMessage().partition(":")[0])
         return False
 
-    with tqdm(total=count, unit="sweep", disable=None, leave=False) as bar:
+    layout = "{desc}{n_fmt}/{total_fmt} |{bar}| {elapsed}<{remaining}{postfix}"
+    with tqdm(total=count, bar_format=layout, disable=None, leave=False) as bar:
         progress.logger.addFilter(show)
         try:
             yield bar
@@ -103,9 +104,11 @@ def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, 
     selection = Selection(None, *map(given.get, ("variable", "decimal", "layout")))
     sweeps, opening = sweeps_in(wanted), f"Cannot use {file}: "
     try:
-        count = read_sweep(file, selection).count
+        first = read_sweep(file, selection)
     except InputError as error:
         raise InputError(opening + error.cause, **error.cures) from None
+    if (count := first.count) == 1 and len(first.channels) > 2 and "channel" not in given:
+        logger.warning("Warning: %s has one sweep. Only its first `channel` is fitted.", file)
     if sweeps and sweeps[-1] > count:
         raise InputError(f"{opening}It has no sweep {sweeps[-1]}. Choose `sweeps` up to {count}.")
     ready, refused = {}, {}
@@ -129,14 +132,15 @@ def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, 
     }
 
 
-def _check_folder(out: Path, overwrite: bool) -> None:
+def _check_folder(out: Path, name: str, overwrite: bool) -> None:
+    """Refuse to replace a table or a page that is not of this cell's sweeps."""
     if out.is_file() or (out / RUN_FILES[0]).exists():
         raise InputError(f"{out} is a file, or holds a single run. Choose another `out`.")
-    tables = [path for path in out.glob("estimates.*") if path.suffix in (".csv", ".parquet")]
     with suppress(OSError, ValueError, KeyError):
-        tables *= "unfitted" not in read_metadata(out / ESTIMATES)
-    if tables and not overwrite:
-        raise InputError(f"{tables[0]} is not fhnabc's. Move it away, or choose another `out`.")
+        if set(read_parquet(out / ESTIMATES)["name"]) == {name}:
+            return
+    if not overwrite and any((out / f"estimates.{end}").exists() for end in ("csv", "parquet")):
+        raise InputError(f"{out} holds other estimates. Choose another `out`, or `overwrite`.")
 
 
 def fit_sweeps(
@@ -155,7 +159,7 @@ def fit_sweeps(
 
     `command` says how to repeat one run, from the option that picks its sweep and from its folder.
     """
-    _check_folder(out, overwrite)
+    _check_folder(out, name := name or file.stem, overwrite)
     ready, unfitted = _accepted(file, wanted, given)
     tables, sources = [], {}
     with _one_bar(len(ready)) as bar:
@@ -166,8 +170,8 @@ def fit_sweeps(
             options = settings.as_dict() | {"overwrite": overwrite, "threads": threads}
             run = fit(recording.values, model=CELL, thin=1, source=source, out=folder, **options)
             table = _estimates_of(run, recording, folder, with_reports)
-            tables += [table.assign(name=name or file.stem, sweep=sweep)[list(COLUMNS)]]
+            tables += [table.assign(name=name, sweep=sweep)[list(COLUMNS)]]
             if bar.disable:
                 logger.info("Sweep %d is done, as %d of %d.", sweep, len(tables), len(ready))
             bar.update()
-    return FittedCell(name or file.stem, pd.concat(tables, ignore_index=True), sources, unfitted)
+    return FittedCell(name, pd.concat(tables, ignore_index=True), sources, unfitted)

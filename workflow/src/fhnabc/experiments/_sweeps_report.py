@@ -108,7 +108,9 @@ def _written(cell: FittedCell) -> pd.DataFrame:
 
 def in_brief(cell: FittedCell) -> str:
     medians = cell.estimates.pivot(index="sweep", columns="quantity", values="median")
-    table = _written(cell).join(medians[_pinned(cell)].map(number)).reset_index()
+    units = dict(cell.estimates[["quantity", "unit"]].to_numpy())
+    shown = medians[_pinned(cell)].map(number).rename(columns=lambda name: label(name, units[name]))
+    table = _written(cell).join(shown).reset_index()
     lines = [_headline(cell), "The medians are those of the quantities that most sweeps pin down."]
     lines += ["", table.to_string(index=False), "", *_unfitted(cell)]
     return "\n".join(lines + [f"Warning: {line}" for line in _warnings(cell)]).strip()
