@@ -110,12 +110,16 @@ def test_cells_that_are_not_reproduced_count_only_on_request(summary, tmp_path):
     assert "a difference in rise" in summary(group("a", 4), b, keep=True)
 
 
-def test_what_could_mislead_is_warned_of(summary):
-    b = group("b", 3, rate=65).replace("mV", "")
+def test_what_could_mislead_is_warned_of(summary, tmp_path):
+    b = group("b", 3, rate=65, sweeps=2, findings="It misses.").replace("mV", "")
+    b.loc[b["sweep"] == 1, "findings"] = "It fires in bursts."
     said = summary(group("a", 3), b, signal=lambda k: str(k % 5))
     assert "b was recorded at a firing rate of 65 Hz, and a at 50 Hz" in said
     assert "Some files lack a unit" in said and "of 2 quantities, none" in said
     assert "a 0 and b 2 are read from one channel of one file" in said
+    assert "Sweep 1 has the most findings: It fires in" in (tmp_path / "report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_a_sheet_of_which_nothing_is_fitted_still_has_its_summary(summary, tmp_path):

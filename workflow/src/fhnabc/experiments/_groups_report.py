@@ -48,7 +48,7 @@ An interval that holds a ratio of 1 is no proof that the groups are alike.</p>
 sweep.</p>
 {{ tiles(pinned) }}
 {% if loose %}
-<p>Most cells leave these <strong>not determined</strong>, so they are not compared.</p>
+<p>These are <strong>not compared</strong>, as most cells of a group do not pin them down.</p>
 {{ tiles(loose) }}{% endif %}{% endif %}
 
 <h2>The cells</h2>
@@ -57,7 +57,7 @@ sweep.</p>
 <div class="wide"><table>
 <tr><th>Cell</th><th>Group</th><th>Sweeps reproduced</th><th>Remarks</th></tr>
 {% for row in listed %}<tr{% if not row.reproduced %} class="misfit"{% endif %}>
-<td>{% if row.fitted %}<a href="{{ row.link }}">{{ row.name }}</a>
+<td>{% if row.fitted %}<a href="{{ row.folder }}/report.html">{{ row.name }}</a>
 {% else %}{{ row.name }}{% endif %}</td>
 <td class="words">{{ row.group }}</td><td>{{ row.reproduced }} of {{ row.fitted }}</td>
 <td class="words">{{ row.remarks|join(" ")|prose }}</td>
@@ -67,30 +67,26 @@ sweep.</p>
 """
 
 
+def _findings(sweeps: pd.DataFrame) -> list[str]:
+    """Return the longest of those sweeps that count. It names any cause, such as bursts."""
+    counted = sweeps[sweeps["reproduced"] == sweeps["reproduced"].any()]
+    if not any(counted["findings"]):
+        return []
+    most = counted.loc[counted["findings"].str.len().idxmax()]
+    return [f"Sweep {most['sweep']} has the most findings:"] * (len(counted) > 1) + [
+        most["findings"]
+    ]
+
+
 def _listed(cell: Mapping[str, str], out: Path) -> dict[str, Any]:
     """Return a cell's estimates, and what the page says of it."""
     file = out / cell["folder"] / ESTIMATES
     table, said = read_parquet(file), read_metadata(file)
+    table.insert(1, "group", pd.Series(cell["group"], table.index, str))
     sweeps = table.drop_duplicates("sweep")
     remarks = [f"Not fitted: {said['failure']}"] if "failure" in said else said["warnings"]
-    # The longest findings hold any cause, such as bursts, and not only the usual small misses.
-    findings = sweeps[sweeps["reproduced"] | ~sweeps["reproduced"].any()].set_index("sweep")[
-        "findings"
-    ]
-    if any(findings):
-        sweep = findings.str.len().idxmax()
-        remarks += [f"Sweep {sweep} has the most findings:"] * (len(findings) > 1) + [
-            findings[sweep]
-        ]
-    table.insert(1, "group", pd.Series(cell["group"], table.index, str))
     counts = {"fitted": len(sweeps), "reproduced": sweeps["reproduced"].sum()}
-    return {
-        **cell,
-        **counts,
-        "table": table,
-        "remarks": remarks,
-        "link": f"{cell['folder']}/{PAGE}",
-    }
+    return {**cell, **counts, "table": table, "remarks": remarks + _findings(sweeps)}
 
 
 def _conclusions(used: pd.DataFrame, effects: pd.DataFrame, groups: list[str]) -> Iterator[str]:
@@ -135,11 +131,12 @@ def _by_group(ax: Axes, cells: pd.DataFrame, groups: list[str], title: str) -> N
     ax.set_xlim(-0.5, len(groups) - 0.5)
 
 
-def _pictures(cells: pd.DataFrame, effects: pd.DataFrame, groups: list[str]) -> dict[str, list]:
+def _pictures(cells: pd.DataFrame, comparison: pd.DataFrame, groups: list[str]) -> dict[str, list]:
     pictures: dict[str, list] = {"pinned": [], "loose": []}
     for name in (RATE, *QUANTITIES):
         for unit, rows in cells[cells["quantity"] == name].groupby("unit"):
-            is_pinned = name in (RATE, *effects["quantity"]) or rows["determined"].mean() > 0.5
+            is_pinned = name in (RATE, *comparison["quantity"])
+            is_pinned |= comparison.empty and rows["determined"].mean() > 0.5
             picture = _tile(f"Each cell's {name}", _by_group, rows, groups, label(name, unit))
             pictures["pinned" if is_pinned else "loose"] += [picture]
     return pictures
@@ -171,7 +168,7 @@ def save_summary(
     conclusions = list(_conclusions(used, effects, groups))
     warnings = [*cautions(used, reference), *_shared_files(listed)] * (len(groups) > 1)
     with styled():
-        pictures = _pictures(cells, effects, groups)
+        pictures = _pictures(cells, comparison, groups)
     page = _filled(
         _PAGE,
         title="Cell model fits of a sheet of cells",

@@ -34,12 +34,8 @@ class Row:
     @property
     def signal(self) -> str:
         """What is read. Rows that share it are likely to be one cell."""
-        parts = (
-            os.path.relpath(self.file),
-            self.options.get("channel", 1),
-            self.options.get("variable"),
-        )
-        return repr(parts)
+        channel, variable = self.options.get("channel", 1), self.options.get("variable")
+        return repr((os.path.relpath(self.file), channel, variable))
 
     @property
     def folder(self) -> str:
@@ -105,18 +101,15 @@ def _value(column: str, text: str, folder: Path) -> Any:
         return _file(text, folder) if column == "file" else spelt
     if text.lower() in _NOTHING:
         return None
-    value = _PARSERS.get(column, str)(
-        text if column in ("channel", "variable") else without_lookalikes(text)
-    )
+    is_name = column in ("channel", "variable")
+    value = _PARSERS.get(column, str)(text if is_name else without_lookalikes(text))
     if column in OPTIONS:
         Options(**{column: value})
     return value
 
 
 def _resembled(word: str) -> list[str]:
-    shuffled = [
-        known for known in _COLUMNS if [known[0], *sorted(known)] == [word[:1], *sorted(word)]
-    ]
+    shuffled = [c for c in _COLUMNS if c[0] == word[:1] and sorted(c) == sorted(word)]
     return shuffled or get_close_matches(word, _COLUMNS, 1, 0.85)
 
 

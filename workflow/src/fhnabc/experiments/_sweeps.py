@@ -6,7 +6,7 @@ import logging
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +39,8 @@ logger = logging.getLogger(__name__)
 class FittedCell:
     name: str
     estimates: pd.DataFrame  # a row for each sweep and quantity
-    sources: dict[int, Source] = field(default_factory=dict)
-    unfitted: dict[int, str] = field(default_factory=dict)  # why
+    sources: dict[int, Source]
+    unfitted: dict[int, str]  # why
 
 
 def folder_of(sweep: int) -> str:
@@ -82,7 +82,7 @@ def _estimates_of(run: Run, recording: Recording, folder: Path, with_report: boo
 
 @contextmanager
 def _one_bar(count: int) -> Iterator[tqdm]:
-    """On a terminal, the bar shows the line of the latest iteration. Elsewhere there is none."""
+    """Show the iteration beside the bar, in place of its line. Only a terminal gets a bar."""
 
     def show(record: logging.LogRecord) -> bool:
         bar.set_postfix_str(record.getMessage().partition(":")[0])
@@ -127,9 +127,8 @@ def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, 
         cause = f"{opening}No sweep can be fitted. In sweep {telling}: {reasons[telling]}"
         raise InputError(cause, **refused[telling].cures)
     # Beside sweeps that fire, the advice to choose another would be noise.
-    return ready, {
-        k: re.sub(r" Choose (a|another) `sweep`.*", "", why) for k, why in reasons.items()
-    }
+    advice = re.compile(r" Choose (a|another) `sweep`.*")
+    return ready, {sweep: advice.sub("", reason) for sweep, reason in reasons.items()}
 
 
 def _check_folder(out: Path, name: str, overwrite: bool) -> None:
