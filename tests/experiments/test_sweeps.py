@@ -116,8 +116,9 @@ def test_each_run_names_its_own_command_and_others_are_kept(abf, tmp_path, capsy
     refused = command(capsys, *fit, "--seed=2")
     assert refused.code == 2 and "differs in --seed" in refused.err
     before = pd.read_parquet(out / "estimates.parquet")
-    assert command(capsys, *fit, "--seed=2", "--overwrite").code == 0
+    assert command(capsys, *fit, "--seed=2", "--overwrite", "--no-report").code == 0
     assert not pd.read_parquet(out / "estimates.parquet")["median"].equals(before["median"])
+    assert command(capsys, *fit, "--seed=2").code == 0
     assert axis_labels == {"sweep"} and (out / "sweep_02/report.html").is_file()
 
 
