@@ -57,7 +57,7 @@ sweep.</p>
 <div class="wide"><table>
 <tr><th>Cell</th><th>Group</th><th>Sweeps reproduced</th><th>Remarks</th></tr>
 {% for row in listed %}<tr{% if not row.reproduced %} class="misfit"{% endif %}>
-<td>{% if row.fitted %}<a href="{{ row.folder }}/report.html">{{ row.name }}</a>
+<td class="words">{% if row.fitted %}<a href="{{ row.folder }}/report.html">{{ row.name }}</a>
 {% else %}{{ row.name }}{% endif %}</td>
 <td class="words">{{ row.group }}</td><td>{{ row.reproduced }} of {{ row.fitted }}</td>
 <td class="words">{{ row.remarks|join(" ")|prose }}</td>
