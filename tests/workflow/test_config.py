@@ -66,13 +66,14 @@ def keys_of(mapping):
 
 OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center", "wide", "paths"}
 FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
+FOR_CELLS = {"cells", "keep_unreproduced"}  # which released configs lack
 
 
 @pytest.mark.parametrize("path", list(keys_of(default_config())), ids=".".join)
 def test_a_missing_key_is_named_unless_planning_can_do_without(path):
     config = default_config()
     del reduce(dict.get, path[:-1], config)[path[-1]]
-    if path[-1] in OPTIONAL | FOR_DOWNLOADS or "refinement" in path:
+    if path[-1] in OPTIONAL | FOR_DOWNLOADS | FOR_CELLS or "refinement" in path:
         assert len(plan_from(config).runs("grid")) == 90
         return
     message = (
