@@ -17,6 +17,7 @@ from pynwb.icephys import CurrentClampSeries, CurrentClampStimulusSeries
 from simulated_neuron import QUICK, STEP, VALUES
 
 from fhnabc import InputError, load_run
+from fhnabc.cli.flags import build_parser
 from fhnabc.experiments import _sweeps, _sweeps_report
 from fhnabc.experiments._sweep_lists import sweeps_in
 
@@ -143,3 +144,9 @@ def test_other_results_in_the_folder_are_not_replaced(abf, tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(InputError, match="another `out`"):
         _sweeps.fit_sweeps(abf, "all", {}, tmp_path, print)
+
+
+@pytest.mark.parametrize("short, whole", [("--swe", "--sweep"), ("--m", "--max-overshoot")])
+def test_newer_flags_leave_the_released_abbreviations_alone(short, whole):
+    parse = build_parser().parse_args
+    assert parse(["fit", "f", "--out=o", short, "2"]) == parse(["fit", "f", "--out=o", whole, "2"])

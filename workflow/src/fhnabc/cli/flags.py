@@ -153,4 +153,7 @@ def build_parser() -> argparse.ArgumentParser:
             shown = "|".join(choices.get(name, [placeholder]))
             text = f"{text} ({'off' if kind is bool else getattr(Settings, name)})"
             group.add_argument(_flag(name), help=text, **_form(kind, shown))
+        group.add_argument("--m", dest="max_overshoot", type=float, help=argparse.SUPPRESS)
+    # Like --m, these abbreviations work in released versions, and a newer flag starts the same.
+    fit.add_argument("--sw", "--swe", "--swee", dest="sweep", type=int, help=argparse.SUPPRESS)
     return parser
