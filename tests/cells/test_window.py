@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from simulated_neuron import train
 
 from fhnabc import InputError, read_recording
+from fhnabc._preflight import accept
 from fhnabc.assessment.plots import plot_recording
 from fhnabc.cells._window import steady_firing
-from fhnabc.recordings._preflight import accept
 from fhnabc.series._checks import Origin
 
 STEP = 0.1

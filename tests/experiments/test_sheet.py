@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fhnabc import InputError
+from fhnabc._preflight import accept
 from fhnabc.experiments._sheet import Row, read_sheet
-from fhnabc.recordings._preflight import accept
 
 PLAIN = (
     "name\tfile\tgroup\tsweeps\tstart\nZoë’s\ta.abf\tNA\t5,7\t180.5\n007\tsub/b c.abf\tdrug\t\t\n"

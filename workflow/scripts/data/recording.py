@@ -4,8 +4,8 @@ import json
 
 from paper.job import Job, logger, script
 from fhnabc._models import model_for
+from fhnabc._preflight import accept
 from fhnabc.errors import Cures, InputError
-from fhnabc.recordings._preflight import accept
 from fhnabc.recordings.reading import Recording, log_warnings
 from paper.series import write_series
 

@@ -17,6 +17,9 @@ from .model import _interface
 from .model._paper import PAPER
 from .priors import UNITS as UNITS
 from .priors import Prior
+from .recordings._stamps import even_step
+from .recordings._tables import Columns, find_roles
+from .recordings.clocks import in_ms
 from .refinement._rounds import summary_gaps
 from .results import _statistics, _tables
 from .results._tables import from_columns as from_columns
@@ -64,6 +67,17 @@ def prepare(
 
 def describe_prior_briefly(prior: Mapping[str, Any]) -> str:
     return _interface.prior_in_words(marginals_of(prior))
+
+
+def find_time(columns: Columns) -> tuple[int | None, list[int]]:
+    roles = find_roles(columns)
+    return roles.clock_of(roles.channels[0], columns.names), roles.channels
+
+
+def step_in_ms(
+    times: Array, name: str, time_unit: str | None, file_step: float | None
+) -> tuple[float, str]:
+    return in_ms(even_step(times), name, time_unit, file_step)
 
 
 def fill_paths(paths: Array, thetas: Array, keys: Array, settings: Settings, frame: Any) -> None:

@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 
 from .._models import model_for
+from .._preflight import accept
 from ..assessment.outcome import estimates, outcome_of, with_unit
 from ..errors import InputError
 from ..fitting import fit
-from ..recordings._preflight import accept
 from ..recordings.reading import Recording, log_warnings
 from ..run import Run, load_run
 from ..settings import Settings

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from .._preflight import accept
 from ..assessment.report import save_report
 from ..cells._model import CELL
 from ..errors import InputError
 from ..fitting import fit
-from ..recordings._preflight import accept
-from ..recordings.columns import Selection
+from ..recordings._sweep import Selection
 from ..recordings.formats import read_sweep
 from ..recordings.reading import Recording
 from ..results._record import RUN_FILES

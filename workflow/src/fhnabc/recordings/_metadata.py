@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..runtime.arrays import Array
 from .names import MILLISECONDS, readings_of, unit_in, words
 
 _SAMPLING = "(sampl(e|ing)|samp|acquisition|time)"
@@ -15,7 +16,7 @@ _MEANINGS = {
     "step": rf"{_SAMPLING}?(interval|step)|{_SAMPLING}period|dt|deltat|si",
     "rate": rf"{_SAMPLING}?rate|{_SAMPLING}freq(uency)?|fs|sr|srate|sfreq|fsample",
     "time_unit": "(time|t|x)units?",
-    "unit": "(y|v|data|signal)?units?",
+    "unit": "(y|v|data|signal)?units?|unittext",
     "gain": "(y|v)?(gain|scale|scalefactor|conversion)",
     "offset": "(y|v|add)?offset",
     "missing": "fillvalue|missingvalue",
@@ -24,6 +25,7 @@ _MEANINGS = {
 _RATE_UNITS = {"hz": "s", "khz": "ms", "mhz": "us"}  # a rate is per unit of time
 _FASTEST_KHZ = 100  # above this, a bare rate can only be in Hz
 _QUANTITY = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?)\s*(\S*)", re.I)
+_COUNT = "(?:bits?|counts?|lsb|adu)"
 
 
 @dataclass(frozen=True)
@@ -75,3 +77,55 @@ def stated_steps(fields: Mapping[str, Any]) -> Iterator[StatedStep]:
             units = list(MILLISECONDS)
         step = number if kind == "step" else 1 / number
         yield StatedStep(f"{key} = {number:g} {suffix}".strip(), readings_of(step, units))
+
+
+@dataclass(frozen=True)
+class Calibration:
+    gain: float = 1
+    offset: float = 0
+    unit: str = ""  # where the gain gives it
+
+    def __bool__(self) -> bool:
+        return (self.gain, self.offset) != (1, 0)
+
+    def __str__(self) -> str:
+        return f"gain {self.gain:g} and offset {self.offset:g}"
+
+
+def calibrated(column: Array, calibration: Calibration, missing: float) -> Array:
+    if np.any(absent := column == missing):
+        column = np.where(absent, np.nan, column)
+    return calibration.gain * column.astype(float) + calibration.offset if calibration else column
+
+
+def per_channel(stated: Any, channels: list[int], columns: int) -> list[Any] | None:
+    """A field holds one value for all, one for each channel, or one for each column."""
+    values = np.ravel(stated).tolist()
+    if len(values) == columns:
+        return [values[k] for k in channels]
+    return values * (len(channels) // len(values)) if len(values) in (1, len(channels)) else None
+
+
+def _calibration(stated_gain: Any, stated_offset: Any) -> Calibration | None:
+    (gain, per), (offset, _) = quantity(stated_gain), quantity(stated_offset)
+    if not gain or not np.isfinite([gain, offset]).all():
+        return None
+    if inverse := re.fullmatch(rf"{_COUNT}/(\w+)", per, re.I):
+        return Calibration(1 / gain, offset, inverse[1])
+    direct = re.fullmatch(rf"(\w*)(?:/{_COUNT})?", per, re.I)
+    return Calibration(gain, offset, direct[1]) if direct else None
+
+
+def calibrations(
+    fields: Mapping[str, Any], channels: list[int], columns: int
+) -> list[Calibration | None]:
+    """For each channel. None where the file states one that we cannot interpret."""
+    gains, offsets = (
+        per_channel(
+            default if (stated := field_for(fields, name)) is None else stated, channels, columns
+        )
+        for name, default in (("gain", 1), ("offset", 0))
+    )
+    if gains is None or offsets is None:
+        return [None] * len(channels)
+    return list(map(_calibration, gains, offsets))

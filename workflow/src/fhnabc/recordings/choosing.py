@@ -1,19 +1,12 @@
-"""Which channel is meant, and whether it looks like a cell's voltage."""
+"""Which channel is meant, and which current goes with it."""
 
-import re
 from collections.abc import Sequence
-
-import numpy as np
 
 from ..errors import Cures, InputError
 from ..runtime.arrays import Array
-from ..series._checks import runs_one_way
-from .channels import Channel
-from .names import is_voltage
-
-_STIMULUS = re.compile(r"stim|command|cmd|trigger|\bttl|inject", re.I)
-_CURRENT = re.compile(r"current(?![ _-]?clamp).*|I|Im|I_?mon", re.I)
-_LEVELS, _FEW_LEVELS = 50, 10
+from ._plausibility import doubt_about
+from ._sweep import Channel, Sweep
+from .names import PICOAMPERES, VOLTS
 
 
 def listed(channels: Sequence[Channel]) -> str:
@@ -23,29 +16,6 @@ def listed(channels: Sequence[Channel]) -> str:
 def described(channels: Sequence[Channel], index: int) -> str:
     name, unit = channels[index].name, channels[index].unit
     return f"{index + 1}{f' {name!r}' if name else ''}{f' ({unit})' if unit else ''}"
-
-
-def _holds_levels(values: Array) -> bool:
-    """A stimulus jumps between a few levels and stays. A voltage passes through all between."""
-    levels = np.round((values - values.min()) / np.ptp(values) * _LEVELS).astype(int)
-    few = np.count_nonzero(np.bincount(levels)) <= _FEW_LEVELS
-    return bool(few and np.mean(np.abs(np.diff(levels)) > 1) < 0.05)
-
-
-def doubt_about(channel: Channel) -> str:
-    """Why it may be no membrane potential, or nothing."""
-    if channel.unit and not is_voltage(channel.unit):
-        return f"is in {channel.unit}, so it is no voltage"
-    if _STIMULUS.search(channel.name):
-        return "looks like a stimulus, by its name"
-    if not channel.unit and _CURRENT.fullmatch(channel.name):
-        return "is no voltage, by its name"
-    values = np.asarray(channel.values, dtype=float)
-    if not len(values := values[np.isfinite(values)]) or np.ptp(values) == 0:
-        return "is constant or empty"
-    if runs_one_way(values):
-        return "runs one way"
-    return "looks like a stimulus: it jumps between a few levels" if _holds_levels(values) else ""
 
 
 def better_channel(channels: Sequence[Channel]) -> Cures:
@@ -84,3 +54,19 @@ def find_channel(channels: Sequence[Channel], wanted: int | str) -> int:
         f"{listed(channels)}. Give a number or a name as `channel`.",
         **({"channel": found[0] + 1} if found else better_channel(channels) or {"channel": 1}),
     )
+
+
+def _injected_current(sweep: Sweep, index: int) -> Array | None:
+    """Return it in pA, at the samples of this channel. A command goes before a measurement."""
+    units = [channel.unit for channel in sweep.channels]
+    cells, currents = ([k for k, u in enumerate(units) if u in of] for of in (VOLTS, PICOAMPERES))
+    # Several cells have their currents in the same order, or else each just after its voltage.
+    paired = index in cells and len(cells) == len(currents)
+    place = currents[cells.index(index)] if paired else index + 0.25
+    commands = [
+        sweep.commands[k] for k in sorted(sweep.commands, key=lambda k: abs(k - index - 0.25))
+    ]
+    nearest = sorted(set(currents) - {index}, key=lambda k: abs(k - place))
+    measured = (PICOAMPERES[units[k]] * sweep.channels[k].values for k in nearest)
+    length = len(sweep.channels[index].values)
+    return next((current for current in commands or measured if len(current) == length), None)

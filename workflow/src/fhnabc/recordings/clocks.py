@@ -1,27 +1,20 @@
 """A channel's step in ms, from all that the file and the user say about it."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import Cures, InputError
 from ..runtime.arrays import Array
+from ..series._window import STEP_TOLERANCE
 from ..settings import Settings
 from ._metadata import StatedStep
-from .columns import is_whole
+from ._stamps import UnevenTimes, even_step, is_whole, usual_step
+from ._sweep import Clock
 from .names import MILLISECONDS, is_time_name, readings_of, unit_in
 from .options import Options
-from .resampling import usual_step
-from .timing import UnevenTimes, agree, even_step, in_ms, likeliest
-
-
-@dataclass(frozen=True, eq=False)
-class Clock:
-    step: float | None = None  # in ms, where the format itself defines it
-    stated: tuple[StatedStep, ...] = ()  # by fields that we know only by their names
-    times: Array | None = None
-    name: str = ""  # of the times
 
 
 class Timing(NamedTuple):
@@ -31,6 +24,15 @@ class Timing(NamedTuple):
     uneven: Array | None = None  # such times as the file has them
     milliseconds: float = 1  # in one unit of those
     repeats_samples: bool = False
+
+
+def agree(step: float, other: float) -> bool:
+    return math.isclose(step, other, rel_tol=STEP_TOLERANCE)
+
+
+def likeliest(readings: Mapping[str, float]) -> str:
+    """The unit that gives the step nearest to those of laboratories. It is only ever advice."""
+    return min(readings, key=lambda unit: abs(math.log(readings[unit] / (5 * Settings.obs_step))))
 
 
 def common_readings(
@@ -134,6 +136,37 @@ def _counts_rows(clock: Clock, times: Array, step: float, options: Options) -> b
         "For row numbers, give the step in ms as `file_step`. For times, set `time_unit`. "
         "Only you can know which, so the advice on this is a guess.",
         **cure,
+    )
+
+
+def in_ms(
+    step: float, name: str, time_unit: str | None, file_step: float | None
+) -> tuple[float, str]:
+    """The step of the time column of that name in ms, and how its unit is known."""
+    stated = unit_in(name)
+    if time_unit and stated and time_unit != stated:
+        raise InputError(
+            f"It gives its times in {stated}, not {time_unit}. Drop `time_unit`.", time_unit=None
+        )
+    unit = time_unit or stated
+    readings = readings_of(step, [unit] if unit else MILLISECONDS)
+    if file_step is None and unit is None:
+        likely = likeliest(readings)
+        raise InputError(
+            f"Its time column has step {step:g} and no unit. Set `time_unit` to s, ms or us. "
+            f"Only you can know which: {likely} would mean {1 / readings[likely]:.4g} kHz.",
+            time_unit=likely,
+        )
+    for candidate, found in readings.items():
+        if file_step is None or agree(found, file_step):
+            origin = "as the file says" if stated else "as given"
+            return file_step or found, f"time column in {candidate}, {origin}"
+    if file_step and not unit and step == 1:
+        return file_step, "samples are numbered; step in ms, as given"
+    raise InputError(
+        f"Its time column has step {step:g} {unit or '(no unit)'}, which contradicts `file_step` "
+        f"({file_step:g} ms). Drop `file_step`. To thin the series, use `obs_step`.",
+        file_step=None,
     )
 
 

@@ -5,7 +5,10 @@ from collections.abc import Iterable
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
 _ALL_MILLISECONDS = MILLISECONDS | {"ns": 1e-6}  # which a file may state, and is never a guess
-PICOAMPERES = {"pA": 1.0, "pa": 1.0, "nA": 1e3, "na": 1e3, "uA": 1e6, "µA": 1e6, "A": 1e12}
+VOLTS = {"V": 1.0, "mV": 1e-3, "µV": 1e-6, "uV": 1e-6}
+PICOAMPERES = {"pA": 1.0, "nA": 1e3, "µA": 1e6, "uA": 1e6, "A": 1e12}
+_SYMBOLS = {unit.casefold(): unit for unit in (*VOLTS, *PICOAMPERES) if unit != "A"}
+_SYMBOLS |= {"amperes": "A", "amps": "A"}
 _TIME_WORDS = ("t", "time", "times", "timestamp", "timestamps")
 _UNIT_SPELLINGS = {
     "s": r"s|secs?|seconds?",
@@ -17,6 +20,10 @@ _VOLTS = r"(?i:[muµμn]?v|(?:milli|micro)?volts?)"
 # A lone letter after a name is seldom a unit: think of "channel A".
 _CLEAR_UNITS = r"(?i:[muµμ]v|[pnuµμ]a|(?:milli|micro)?volts?|amp(?:ere)?s)|mA|nS|pF"
 _OTHER_UNITS = r"A|[kMG]?(?:Ohm|Ω)|k?Hz|°\s?[CF]|deg\s?C|mmHg|m?N|%|\w+/\w+"
+# "-200 pA" and "I = 50 pA" name a sweep by its stimulus. R turns the first into X.200.pA.
+_SWEEP_LABEL = re.compile(
+    rf"(?:.*[=@:]|(?i:.*\b(?:at|step))|X)?[\s_.]*[-+]?\d[\d.,]*[\s_]*(?:{_CLEAR_UNITS}|V)"
+)
 _WITH_UNIT = [
     re.compile(rf"(.*?)[\s_]*[(\[]\s*({_VOLTS}|{_CLEAR_UNITS}|{_OTHER_UNITS})\s*[)\]]"),
     re.compile(rf"(.*?)(?:^|[\s_/.]+)({_CLEAR_UNITS})\.?"),  # R turns brackets into dots
@@ -53,10 +60,21 @@ def readings_of(step: float, units: Iterable[str]) -> dict[str, float]:
 
 def split_unit(label: str) -> tuple[str, str]:
     """A channel's name and its unit, if that is a known one."""
-    for pattern in _WITH_UNIT:
+    for pattern in () if _SWEEP_LABEL.fullmatch(label.strip()[:200]) else _WITH_UNIT:
         if found := pattern.fullmatch(label.strip()[:200]):
             return found[1], found[2]
     return label.strip(), ""
+
+
+def _plain_unit(unit: str) -> str:
+    """Spell MV and millivolts as mV. Pa and Na are no currents."""
+    short = re.sub("volts?$", "v", unit.casefold()).replace("milli", "m").replace("micro", "μ")
+    return unit if unit in ("Pa", "Na") else _SYMBOLS.get(short, unit)
+
+
+def _in_counting_order(name: str) -> str:
+    """Return a key that puts sweep_2 before sweep_10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
 
 
 def is_voltage(unit: str) -> bool:

@@ -15,11 +15,10 @@ from ..runtime.storage import StrPath
 from ..series._checks import Origin, runs_one_way, widening
 from ..series._window import outline
 from ..settings import Settings
-from ._stimulus import injected_current
-from .channels import Sweep
-from .choosing import better_channel, described, doubt_about, find_channel, listed
+from ._plausibility import doubt_about, padding, wrong_unit
+from ._sweep import Channel, Clock, Selection, Sweep
+from .choosing import _injected_current, better_channel, described, find_channel, listed
 from .clocks import timing_of
-from .columns import Selection
 from .formats import read_sweep, reporting_damage
 from .options import Options
 from .windows import elapsed, window_of
@@ -92,25 +91,31 @@ def _read(
     with reporting_damage(path):
         index = find_channel(sweep.channels, 1 if options.channel is None else options.channel)
         channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
-        samples, doubt = channel.values, doubt_about(channel)
+        doubt, current = doubt_about(channel), _injected_current(sweep, index)
         better = better_channel(sweep.channels) if doubt else {}
-        current = injected_current(sweep, index)
-    if runs_one_way(samples):
-        raise InputError(
-            f"Its {called} only rises or only falls, as times do. "
-            + ("Choose another `channel`." if better else "Save the voltages too."),
-            **better,
-        )
-    timing = timing_of(channel.clock, samples, options)
-    window = window_of(samples, timing, options, usual_step)
+    if doubt == "is empty" or runs_one_way(channel.values):
+        cause = doubt if doubt == "is empty" else "only rises or only falls, as times do"
+        cure = "Choose another `channel`." if better else "Save the voltages too."
+        raise InputError(f"Its {called} {cause}. {cure}", **better)
+    mislabelled = "" if doubt else wrong_unit(channel)
+    samples, clock, padded = _unpadded(channel, 0 if doubt else padding(channel.values))
+    try:
+        timing = timing_of(clock, samples, options)
+        window = window_of(samples, timing, options, usual_step)
+    except InputError as error:
+        raise InputError(f"{padded.capitalize()} {error.cause}".strip(), **error.cures) from None
     values = options.scale * np.asarray(window.values, dtype=np.float64)
 
     warning = doubt = doubt and f"{called} {doubt}."
     if better:
         likelier = described(sweep.channels, find_channel(sweep.channels, better["channel"]))
         warning += f" The voltage seems to be channel {likelier}: choose it with `channel`."
-    warnings = (*sweep.warnings, channel.warning, timing.warning, warning)
-    note = "; ".join(filter(None, (sweep.note, channel.note)))
+    warning = warning or (mislabelled and f"{called} {mislabelled}.")
+    warnings = (*sweep.warnings, channel.warning, padded, timing.warning, warning)
+    unit = "" if mislabelled else channel.unit
+    number = f"sweep {options.sweep or 1}" if sweep.count > 1 and not sweep.is_mixed else ""
+    notes = number and f"{number} of {sweep.count}", sweep.note, channel.note
+    note = "; ".join(filter(None, notes))
     spacing = "at step" if timing.uneven is None else "at uneven times, with the usual step"
     description = (
         f"Read {path}{f' ({note})' if note else ''}: "
@@ -128,7 +133,7 @@ def _read(
         window.step,
         description,
         name=channel.name,
-        unit=channel.unit,
+        unit=unit,
         scale=options.scale,
         start=window.start,
         doubt=doubt,
@@ -136,12 +141,26 @@ def _read(
         channels=tuple(each.label for each in sweep.channels),
         sweeps=sweep.count,
         whole=(elapsed(timing, len(samples)), samples),
-        title=path.name + (f", sweep {options.sweep or 1}" if sweep.count > 1 else ""),
-        current=current,
+        title=", ".join(filter(None, (path.name, number))),
+        current=None if current is None else current[: len(samples)],
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer
-    return Reading(recording, Origin(window.start, options.scale, channel.unit, longer), better)
+    return Reading(recording, Origin(window.start, options.scale, unit, longer), better)
+
+
+def _unpadded(channel: Channel, count: int) -> tuple[Array, Clock, str]:
+    """Return the values and the clock without the last `count` samples, and a warning."""
+    values, clock = channel.values, channel.clock
+    if not count:
+        return values, clock, ""
+    kind = "missing" if np.isnan(values[-1]) else "equal" if values[-1] else "zeros"
+    warning = (
+        f"the last {count:,} values are all {kind}, like the padding of a sweep that was "
+        "stopped early, so they are left out."
+    )
+    times = None if clock.times is None else clock.times[:-count]
+    return values[:-count], replace(clock, times=times), warning
 
 
 def _counted(number: int, thing: str) -> str:

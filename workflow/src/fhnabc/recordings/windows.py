@@ -1,4 +1,4 @@
-"""The evenly spaced window of a channel that the options ask for."""
+"""The evenly spaced window of a channel. Nothing is interpolated unasked, or across a gap."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,20 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
-from ..series._window import STEP_TOLERANCE, first_sample, thin_and_cut
+from ..series._window import (
+    STEP_TOLERANCE,
+    ends_before,
+    first_sample,
+    lasts_only,
+    shortest_between,
+    thin_and_cut,
+)
 from ..settings import whole_ratio
+from ._stamps import UnevenTimes, breaks, even_step
 from .clocks import Timing
 from .options import Options
-from .resampling import resampled, unbroken_window
-from .timing import UnevenTimes, even_step
+
+_MOST_VALUES = 20_000_000
 
 
 class Window(NamedTuple):
@@ -26,6 +34,63 @@ def elapsed(timing: Timing, length: int) -> Array:
     if timing.uneven is None:
         return timing.step * np.arange(length)
     return timing.milliseconds * (timing.uneven.astype(float) - float(timing.uneven[0]))
+
+
+def _window(times: Array, start: float, duration: float | None, slack: float) -> slice:
+    """The samples that span the window. Times that go back count from their first pass."""
+    reached = np.maximum.accumulate(times)
+    if start > reached[-1]:
+        raise ends_before(reached[-1], start)
+    passed = int(np.searchsorted(reached, start + slack, side="right"))
+    first = int(np.searchsorted(reached, reached[passed - 1]))
+    if duration is None:
+        return slice(first, len(times))
+    if start + duration > reached[-1] + slack:
+        raise lasts_only(_rounded_down(reached[-1] - start), start, duration)
+    return slice(first, int(np.searchsorted(reached, start + duration - slack)) + 1)
+
+
+def _rounded_down(length: float) -> float:
+    return shortest_between(length * (1 - 1e-5), length * (1 + 1e-12))
+
+
+def unbroken_window(times: Array, start: float, duration: float | None, step: float) -> slice:
+    """The samples of the window, if it holds no gap. `times` are in ms, from 0."""
+    window = _window(times, start, duration, slack=1e-3 * step)
+    gaps = np.flatnonzero(breaks(times))
+    if not len(inside := gaps[(gaps >= window.start) & (gaps < window.stop - 1)]):
+        return window
+    reached = np.maximum.accumulate(times)
+    firsts, lasts = np.r_[window.start, inside + 1], np.r_[inside, window.stop - 1]
+    begins = np.maximum(times[firsts], start)
+    ends = np.minimum(times[lasts], start + (duration or np.inf))
+    lengths = np.where(times[firsts] == reached[firsts], ends - begins, 0)
+    best, k = int(np.argmax(lengths)), inside[0]
+    cause = (
+        f"Its times are uneven: sample {k + 2} comes {times[k + 1] - times[k]:.6g} ms after the "
+        f"one before, at {times[k]:g} ms, and the usual step is {step:g}. That is a gap, which is "
+        "never interpolated. Keep a stretch without gaps, with `start` and `duration`."
+    )
+    if lengths[best] < 2 * step:
+        raise InputError(cause)
+    begin = shortest_between(begins[best] - 1e-5 * step, begins[best] + 1e-4 * step)
+    moved = {"start": begin} if best else {}
+    raise InputError(cause, **moved, duration=_rounded_down(ends[best] - begin))
+
+
+def resampled(
+    times: Array, values: Array, step: float, start: float, duration: float | None
+) -> Array:
+    """Linear interpolation. The values of a repeated time are averaged."""
+    count = int((times[-1] - start if duration is None else duration) / step + 1e-6) + 1
+    if count > _MOST_VALUES:
+        raise InputError(
+            f"Resampling it would give {count:,} values. Check the time unit, or set `duration`.",
+            duration=_rounded_down(_MOST_VALUES / 2 * step),
+        )
+    distinct, which = np.unique(times, return_inverse=True)
+    means = np.bincount(which, weights=values) / np.bincount(which)
+    return np.interp(start + step * np.arange(count), distinct, means)
 
 
 def _can_give(step: float, obs_step: float) -> bool:

@@ -1,20 +1,24 @@
-"""A reader for each format. Each gives a table of numbers, or the channels of a sweep."""
+"""Recognise a file's format, and read one sweep of it."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..channels import Sweep, sweep_of
-from ..columns import Columns, Selection
+from .._sweep import Selection, Sweep
+from .._tables import Columns, sweep_of
+from ._exports import read_labchart, read_patchmaster, read_stimfit
+from ._strathclyde import read_strathclyde
 from .arrays import read_numpy, read_parquet_columns
 from .axon import read_axon
 from .igor import read_igor, read_igor_text
 from .neo_files import NEO_READERS, read_with_neo
 from .nwb import read_nwb
 from .spreadsheet import read_spreadsheet
-from .text import is_text, read_text
+from .text import _opening, is_text, read_text
+from .trees import _is_hdf5, _top_names
 from .variables import read_matlab, read_npz
 
 
@@ -23,23 +27,36 @@ class Format(NamedTuple):
     parts: tuple[str, ...] = ()  # the options that choose a part of such a file
 
 
-_TEXT = Format(read_text)
-_FORMATS = {
-    ".abf": Format(read_axon, ("sweep",)),
-    ".itx": Format(read_igor_text),
-    ".mat": Format(read_matlab, ("variable",)),
-    ".npy": Format(read_numpy),
-    ".parquet": Format(read_parquet_columns),
-    ".vhdr": Format(read_with_neo, ("sweep",)),
-}
-# Text that is saved with one of these endings is still read as text.
-_BINARY_FORMATS = {
+_TEXT, _ARRAYS = Format(read_text), Format(read_matlab, ("variable",))
+_ENDINGS = {
     **dict.fromkeys(NEO_READERS, Format(read_with_neo, ("sweep",))),
-    **dict.fromkeys((".h5", ".hdf5"), Format(read_matlab, ("variable",))),
+    **dict.fromkeys((".edr", ".wcp"), Format(read_strathclyde, ("sweep",))),
+    **dict.fromkeys((".h5", ".hdf5", ".mat"), _ARRAYS),
     **dict.fromkeys((".ibw", ".pxp"), Format(read_igor)),
     **dict.fromkeys((".xlsx", ".xlsm"), Format(read_spreadsheet, ("variable",))),
+    ".abf": Format(read_axon, ("sweep",)),
+    ".itx": Format(read_igor_text),
+    ".npy": Format(read_numpy),
     ".npz": Format(read_npz, ("variable",)),
     ".nwb": Format(read_nwb, ("sweep",)),
+    ".parquet": Format(read_parquet_columns),
+}
+# Patterns in a file's `_outline`, each with its format or with the reason for refusing it.
+_SIGNATURES: dict[str, Format | str] = {
+    r"^/@nwb_version$": _ENDINGS[".nwb"],
+    r"^/channels/ch0$(?s:.*)^/description$": Format(read_stimfit, ("sweep",)),
+    r"\AIGOR\s(?s:.*)^WAVES": _ENDINGS[".itx"],
+    r"\AInterval=[\t;,].*\s+(Excel|\w+Format|Channel|Range)": Format(read_labchart, ("sweep",)),
+    r'^"?Sweep_\d+_\d.*\s+(Trace_.*\s+)?"?Index\b': Format(read_patchmaster, ("sweep",)),
+    r"^/(datastart (?!1x1$)|scaleunits )": "It is a MAT file from LabChart with several channels "
+    "or blocks, or with 16-bit counts. Export it from LabChart as text, with the block headers.",
+    r"^/(nwb|neurodata)_version$": "It is in NWB 1, and only NWB 2 is read. Use the dataset's "
+    "NWB 2 files, or load a sweep with the AllenSDK and save it as NPZ or CSV.",
+    r"^/(sweep|trial)_\d+/analogScans$": "It holds WaveSurfer's raw counts. Load it with "
+    "ws.loadDataFile in MATLAB, and save one trace as v, with its rate in Hz as fs.",
+    r"^/@McsHdf5ProtocolType$": "It holds the raw counts of Multi Channel Systems. "
+    "Export it as text from their DataManager.",
+    r"\ADAT[12]\0": "It is HEKA PatchMaster's own file. Export its traces from there as ASCII.",
 }
 
 
@@ -62,19 +79,32 @@ def reporting_damage(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _format_of(path: Path) -> Format:
-    if (ending := path.suffix.lower()) in _FORMATS:
-        return _FORMATS[ending]
-    return _BINARY_FORMATS[ending] if ending in _BINARY_FORMATS and not is_text(path) else _TEXT
+def _outline(path: Path) -> str:
+    """Return the names at the top of an HDF5 or MAT file, and the first lines of any other."""
+    names = _top_names(path)
+    return "\n".join([f"/{name}" for name in sorted(names)] or _opening(path).splitlines())
+
+
+def _format_of(path: Path, variable: str | None) -> Format:
+    """Go by a program's signature, and then by the ending. Text is text under most endings."""
+    outline, ending = _outline(path).lstrip("\ufeff \n"), path.suffix.lower()
+    signed = next((to for mark, to in _SIGNATURES.items() if re.search(mark, outline, re.M)), None)
+    if isinstance(signed, str):
+        raise InputError(signed)
+    if _is_hdf5(path):
+        general = _ENDINGS.get(ending, _ARRAYS)
+        return general if variable else signed or general  # a named array is read as it stands
+    is_own = ending in (".abf", ".itx", ".mat", ".npy", ".parquet", ".vhdr") or not is_text(path)
+    return signed or (_ENDINGS.get(ending, _TEXT) if is_own else _TEXT)
 
 
 def read_sweep(path: Path, selection: Selection) -> Sweep:
     if not path.is_file():
         raise InputError("There is no such file. Check the path.")
     with reporting_damage(path):
-        read, parts = _format_of(path)
+        read, parts = _format_of(path, selection.variable)
         for name in ("sweep", "variable"):
-            if getattr(selection, name) is not None and name not in parts:
+            if getattr(selection, name) not in (None, 1) and name not in parts:
                 raise InputError(f"This format has no {name}s. Drop `{name}`.", **{name: None})
         found = read(path, selection)
         return found if isinstance(found, Sweep) else sweep_of(found)

@@ -20,10 +20,11 @@ def own(name: str) -> str:
 
 
 def _nearness(name: str, other: str, signals: list[str]) -> int | None:
-    """Its own struct is nearest, then those around it. Another signal's struct does not count."""
-    if f"{name}.".startswith(around := scope(other)):
-        return len(around)
-    return None if any(f"{signal}.".startswith(around) for signal in signals) else -1
+    """It belongs to the innermost struct that holds a signal. The smaller that is, the nearer."""
+    around = scope(other)
+    while around and not any(f"{signal}.".startswith(around) for signal in (name, *signals)):
+        around = scope(around[:-1])
+    return 2 * len(around) - (around != scope(other)) if f"{name}.".startswith(around) else None
 
 
 def _is_anothers(name: str, other: str, signals: list[str]) -> bool:

@@ -11,7 +11,8 @@ import pandas as pd
 from ...errors import InputError
 from ...runtime.arrays import Array
 from ...runtime.storage import read_table
-from ..columns import Columns, Selection, from_matrix, text_columns
+from .._sweep import Selection
+from .._tables import Columns, from_matrix, text_columns
 from ..names import is_time_name
 from .dialects import stamps_in_ms
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...runtime.arrays import Array
-from ..roles import runs_like_time
+from .._stamps import runs_like_time
+from ..names import MILLISECONDS, unit_in
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
@@ -19,6 +20,7 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+(\D\d*)?"
 _COMMENT = re.compile(r"\s*(#|%|//)")
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#{3,}(?=[,;\t]\s*[-\d])|#N/A")
 _CLOCK_TIME = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
+_WITH_TIME_UNIT = re.compile(r"\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([^\W\d]+)\s*")
 
 
 def is_comment(line: str) -> bool:
@@ -26,13 +28,18 @@ def is_comment(line: str) -> bool:
 
 
 def stamps_in_ms(cells: list[str]) -> Array | None:
-    """Times of day such as 12:30:05.0002, if they run like a clock."""
-    found = [_CLOCK_TIME.search(str(cell)) for cell in cells]
-    parts = [[float((part or "0").replace(",", ".")) for part in f.groups()] for f in found if f]
-    if len(parts) < max(3, len(cells)):
+    """Times such as 0.1 ms, or times of day such as 12:30:05.0002, if they run like a clock."""
+    if all(timed := [_WITH_TIME_UNIT.fullmatch(str(cell).replace(",", ".")) for cell in cells]):
+        factors = {
+            word: MILLISECONDS.get(unit_in(word) or "") for word in {t[2] for t in timed if t}
+        }
+        times = np.round([float(t[1]) * (factors[t[2]] or np.nan) for t in timed if t], 9)
+    elif all(found := [_CLOCK_TIME.search(str(cell)) for cell in cells]):
+        parts = [[float((p or "0").replace(",", ".")) for p in f.groups()] for f in found if f]
+        of_day = (np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000]
+        times = np.round(np.unwrap(of_day, period=86_400_000), 6)  # past midnight
+    else:
         return None
-    of_day = (np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000]
-    times = np.round(np.unwrap(of_day, period=86_400_000), 6)  # past midnight
     return times if runs_like_time(times) else None
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._metadata import meaning
-from ..columns import is_whole
+from .._stamps import is_whole
 from ..names import is_time_name, split_unit, unit_in
 from .dialects import SPREADSHEET_ERROR, Dialect, Layout, is_comment
 

@@ -14,16 +14,18 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.arrays import Array
 from .._metadata import stated_steps
-from ..channels import Channel, Sweep
-from ..clocks import Clock
-from ..columns import Selection
+from .._sweep import Channel, Clock, Selection, Sweep, step_of_rate
 from ..names import is_time_name, kinship, split_unit
-from ..timing import step_of_rate
 from .text import decoded
 
-_BLOCK = re.compile(r"^WAVES((?:/\w(?:=\(.*?\))?)*)(.*?)\n\s*BEGIN\b(.*?)^\s*END\b", re.M | re.S)
-_SCALE = re.compile(r'SetScale\s*(/[PI])?\s*([xd]|y)\s*,?([^,]+),([^,]+),\s*"(.*?)"\s*,([^;\n]+)')
-_NAME = re.compile(r"'([^']+)'|([^\s,]+)")
+_STATEMENT = re.compile(
+    r"^WAVES(?P<flags>(?:/\w(?:=\(.*?\))?)*)(?P<heading>.*?)\n\s*BEGIN\b(?P<body>.*?)^\s*END\b"
+    r"|(?:NewDataFolder(?:/O)?/S(?:/O)?|SetDataFolder) *(?P<folder>[^;\n]+)"
+    r"|SetScale\s*(?P<kind>/[PI])?\s*(?P<axis>[xyd])\s*,?(?P<first>[^,\n]+),(?P<second>[^,\n]+),"
+    r'\s*(?:"(?P<unit>[^"]*)"\s*,?)?(?P<names>[^;\n]+)',
+    re.M | re.S | re.I,
+)
+_NAME = re.compile(r"(?:'[^']+'|[^\s,])+")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Wave:
     unit: str = ""
     delta: float = 1  # Igor's default
     time_unit: str = ""
+    folder: str = ""
 
 
 def _clock(wave: Wave, waves: list[Wave]) -> Clock:
@@ -44,7 +47,7 @@ def _clock(wave: Wave, waves: list[Wave]) -> Clock:
     clocks = [w for w in waves if is_time_name(w.name) and w.values.shape == (len(wave.values), 1)]
     if not clocks:
         return Clock()
-    own = max(clocks, key=lambda clock: kinship(clock.name, wave.name))
+    own = max(clocks, key=lambda w: (w.folder == wave.folder, kinship(w.name, wave.name)))
     return Clock(times=own.values[:, 0], name=f"{own.name} {own.unit}")
 
 
@@ -59,35 +62,52 @@ def _sweep(waves: list[Wave]) -> Sweep:
     return Sweep(channels)
 
 
-def _names(text: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _NAME.findall(text)]
+def _path(folder: str, name: str) -> str:
+    """Resolve root:a, :a or ::a as Igor does. Each path ends in a colon."""
+    name = name.replace("'", "").replace('"', "").strip().lower()
+    path = name if re.match("root(:|$)", name) else folder + name.removeprefix(":")
+    while (shorter := re.sub("[^:]+::", "", path, count=1)) != path:
+        path = shorter
+    return path.removesuffix(":") + ":"
+
+
+def _scaled(wave: Wave, scale: re.Match[str]) -> Wave:
+    kind, axis, unit = (scale["kind"] or "").upper(), scale["axis"].lower(), scale["unit"]
+    if axis != "x":
+        return (
+            replace(wave, unit=unit)
+            if unit and (axis == "d" or wave.values.shape[1] == 1)
+            else wave
+        )
+    delta = float(scale["second"])
+    if kind != "/P":
+        delta = (delta - float(scale["first"])) / (len(wave.values) - (kind == "/I"))
+    return replace(wave, delta=delta, time_unit=wave.time_unit if unit is None else unit)
 
 
 def read_igor_text(path: Path, _: Selection) -> Sweep:
-    text = "\n".join(decoded(path).splitlines())
-    waves: dict[str, Wave] = {}
-    for flags, heading, body in _BLOCK.findall(text):
-        if re.search("/[TC]", flags):  # text, or complex numbers
-            continue
-        rows, names = [line.split() for line in body.splitlines() if line.strip()], _names(heading)
-        for row in (row for row in rows if len(row) != len(rows[0])):
-            raise InputError(f"Its row {' '.join(row)[:60]!r} is incomplete. Save the waves anew.")
-        parts = np.hsplit(np.array(rows, dtype=float), len(names))
-        waves |= {name: Wave(name, part) for name, part in zip(names, parts, strict=True)}
-    for kind, axis, first, second, unit, names in _SCALE.findall(text):
-        for wave in (waves[name] for name in _names(names) if name in waves):
-            if axis == "x":
-                intervals = len(wave.values) - (kind == "/I")
-                delta = (
-                    float(second) if kind == "/P" else (float(second) - float(first)) / intervals
-                )
-                waves[wave.name] = replace(wave, delta=delta, time_unit=unit)
-            elif unit and (axis == "d" or wave.values.shape[1] == 1):
-                waves[wave.name] = replace(wave, unit=unit)
-    return _sweep(list(waves.values()))
+    waves: list[Wave] = []
+    latest: dict[str, int] = {}  # the place of each path's wave
+    folder = "root:"
+    for found in _STATEMENT.finditer("\n".join(decoded(path).splitlines())):
+        if found["folder"]:
+            folder = _path(folder, found["folder"])
+        elif found["axis"]:
+            for name in _NAME.findall(found["names"]):
+                if (k := latest.get(_path(folder, name))) is not None:
+                    waves[k] = _scaled(waves[k], found)
+        elif not re.search("/[TC]", found["flags"], re.I):  # text, or complex numbers
+            rows = [line.split() for line in found["body"].splitlines() if line.strip()]
+            for row in (" ".join(row) for row in rows if len(row) != len(rows[0])):
+                raise InputError(f"Its row {row[:60]!r} is incomplete. Save the waves anew.")
+            names = [name.replace("'", "") for name in _NAME.findall(found["heading"])]
+            for name, part in zip(names, np.hsplit(np.array(rows, float), len(names)), strict=True):
+                latest[_path(folder, name)] = len(waves)
+                waves.append(Wave(name, part, folder=folder))
+    return _sweep(waves)
 
 
-def _wave(record: dict[str, Any]) -> Wave:
+def _wave(record: dict[str, Any], folder: str) -> Wave:
     header, values = record["wave_header"], record["wData"]
     units = header["dataUnits"], header["dimUnits"][0] if "sfA" in header else header["xUnits"]
     unit, time_unit = (b"".join(letters).decode("latin-1") for letters in units)
@@ -97,6 +117,7 @@ def _wave(record: dict[str, Any]) -> Wave:
         unit or record.get("data_units", b"").decode("latin-1"),  # units of over three letters
         float(header["sfA"][0] if "sfA" in header else header["hsA"]),
         time_unit or record.get("dimension_units", b"").decode("latin-1"),
+        folder,
     )
 
 
@@ -105,8 +126,12 @@ def read_igor(path: Path, _: Selection) -> Sweep:
 
     logging.getLogger("igor2").setLevel(logging.CRITICAL)  # it logs what it also raises
     if path.suffix.lower() == ".ibw":
-        records = [binarywave.load(str(path))["wave"]]
+        records = [(binarywave.load(str(path))["wave"], 0)]
     else:
-        records = [r.wave["wave"] for r in packed.load(str(path))[0] if hasattr(r, "wave")]
-    numeric = [r for r in records if r["wData"].dtype.kind in "fiu" and r["wData"].size > 1]
-    return _sweep([_wave(record) for record in numeric])
+        stored = packed.load(str(path))[0]
+        folders = np.cumsum(["Folder" in type(record).__name__ for record in stored])
+        records = [
+            (r.wave["wave"], k) for r, k in zip(stored, folders, strict=True) if hasattr(r, "wave")
+        ]
+    numeric = [(r, k) for r, k in records if r["wData"].dtype.kind in "fiu" and r["wData"].size > 1]
+    return _sweep([_wave(record, str(folder)) for record, folder in numeric])

@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.arrays import Array
-from ..channels import Channel, Sweep
-from ..clocks import Clock
-from ..columns import Selection
-from ..timing import step_of_rate
+from .._sweep import Channel, Clock, Selection, Sweep, step_of_rate
 
 # By ending. Neo's own guess would also unpickle files, download plug-ins and invent layouts.
 NEO_READERS = {
@@ -19,7 +16,6 @@ NEO_READERS = {
     **dict.fromkeys((".rhd", ".rhs"), "Intan"),
     ".brw": "Biocam",
     ".edf": "EDF",
-    ".edr": "WinEdr",
     ".nex": "NeuroExplorer",
     ".nix": "NIX",
     ".plx": "Plexon",
@@ -29,7 +25,6 @@ NEO_READERS = {
     ".smrx": "Ced",
     ".trc": "Micromed",
     ".vhdr": "BrainVision",
-    ".wcp": "WinWcp",
 }
 
 
@@ -57,4 +52,4 @@ def read_with_neo(path: Path, selection: Selection) -> Sweep:
         )
         for channel in reader.header["signal_channels"]
     ]
-    return Sweep(channels, f"sweep {index + 1} of {len(segments)}", count=len(segments))
+    return Sweep(channels, count=len(segments))

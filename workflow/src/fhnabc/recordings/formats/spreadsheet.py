@@ -7,7 +7,8 @@ from itertools import chain, zip_longest
 from pathlib import Path
 
 from ...errors import InputError
-from ..columns import Columns, Selection
+from .._sweep import Selection
+from .._tables import Columns
 from .text import table_of, without_lookalikes
 
 _FEWEST_NUMBERS = 50  # of a sheet that holds more than notes

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...runtime.arrays import Array
-from ..columns import Columns, Selection, is_whole, text_columns
+from .._stamps import is_whole
+from .._sweep import Selection
+from .._tables import Columns, text_columns
 from ..names import is_time_name
 from .dialects import Dialect as Dialect
 from .dialects import Layout, find_layout, is_comment, stamps_in_ms
@@ -41,12 +44,13 @@ def _encoding(raw: bytes) -> str:
     return "utf-8"
 
 
+def _opening(path: Path) -> str:
+    raw = np.fromfile(path, np.uint8, 2**16).tobytes()
+    return raw.decode(_encoding(raw), "replace")
+
+
 def is_text(path: Path) -> bool:
-    with path.open("rb") as file:
-        raw = file.read(2**16)
-    return (
-        min(raw.decode(_encoding(raw), "replace").translate(_ALLOWED_CONTROLS), default=" ") >= " "
-    )
+    return min(_opening(path).translate(_ALLOWED_CONTROLS), default=" ") >= " "
 
 
 def without_lookalikes(text: str) -> str:
@@ -120,7 +124,7 @@ def _with_other_columns(
     for k in others:
         if not (first := [*layout.dialect.split(lines[0]), *[""] * layout.width][k].strip()):
             continue
-        if ":" in first and not any(map(is_time_name, table.names)):
+        if re.search(r"\d", first) and not any(map(is_time_name, table.names)):
             cells = ["".join(layout.dialect.split(line)[k : k + 1]) for line in lines]
             if (times := stamps_in_ms(cells)) is not None and len(times) == len(table.values):
                 values = np.column_stack([times, table.values])

@@ -1,12 +1,15 @@
 """The arrays, numbers and texts of a MATLAB or HDF5 file, named as MATLAB names them."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.io import loadmat, whosmat
 
 from ...runtime.arrays import Array
+from ..names import _in_counting_order
 
 Leaves = dict[str, Array]  # of numbers or of text
 
@@ -27,7 +30,7 @@ def _leaves(node: Any, name: str) -> Iterator[tuple[str, Array]]:
     node = _members(node)
     items = node if isinstance(node, list) else [node]
     if isinstance(node, Mapping):
-        for key in sorted(node):
+        for key in sorted(node, key=_in_counting_order):
             if not key.startswith("__"):
                 yield from _leaves(node[key], f"{name}.{key}" if name else key)
     elif items and all(isinstance(item, str | bytes) for item in items):
@@ -45,16 +48,18 @@ def leaves_of(tree: Mapping[str, Any]) -> Leaves:
     return dict(_leaves(tree, ""))
 
 
-def _from_hdf5(node: Any) -> Any:
+def _from_hdf5(node: Any, above: tuple[Any, ...] = ()) -> Any:
     """As `loadmat` would give it. A dataset's attributes stand beside it, as `name.attribute`."""
     import h5py
 
     kind = node.attrs.get("MATLAB_class", b"")
-    if "MATLAB_empty" in node.attrs or "MATLAB_sparse" in node.attrs:
+    is_empty = "MATLAB_empty" in node.attrs or "MATLAB_sparse" in node.attrs
+    if is_empty or isinstance(node, h5py.Datatype) or node in above:  # links may form a circle
         return None
+    above = (*above, node)
     if isinstance(node, h5py.Group):
         members = {key: item for key, item in node.items() if item is not None and key[0] != "#"}
-        tree = {key: _from_hdf5(item) for key, item in members.items()}
+        tree = {key: _from_hdf5(item, above) for key, item in members.items()}
         if tree and all(
             isinstance(tree[key], list) and "MATLAB_class" not in members[key].attrs for key in tree
         ):  # a struct array holds a list for each field
@@ -68,16 +73,33 @@ def _from_hdf5(node: Any) -> Any:
             }
         return tree
     if h5py.check_ref_dtype(node.dtype):
-        return [_from_hdf5(node.file[reference]) for reference in node[()].ravel()]
+        return [_from_hdf5(node.file[to], above) if to else None for to in np.ravel(node[()])]
     return "".join(map(chr, node[()].ravel())) if kind in (b"char", "char") else node[()]
 
 
-def matlab_leaves(path: Path) -> Leaves:
-    with path.open("rb") as file:
-        start = file.read(520)
-    if b"\x89HDF" not in (start[:4], start[512:516]):
-        from scipy.io import loadmat
+def _is_hdf5(path: Path) -> bool:
+    """Its signature may follow a user's block of 512 bytes, 1,024 bytes, and so on."""
+    places = (0, *(2**power for power in range(9, path.stat().st_size.bit_length())))
+    return any(np.fromfile(path, "S4", 1, offset=place).tobytes() == b"\x89HDF" for place in places)
 
+
+def _top_names(path: Path) -> list[str]:
+    """Return the first two levels of an HDF5 file, or a MAT file's variables with their sizes."""
+    if _is_hdf5(path):
+        import h5py
+
+        with h5py.File(path, "r") as root:
+            groups = [key for key, item in root.items() if isinstance(item, h5py.Group)]
+            inner = [f"{group}/{key}" for group in groups for key in root[group]]
+            return [*root, *inner, *(f"@{key}" for key in root.attrs)]
+    with suppress(Exception):  # it fails on MATLAB's objects, which `loadmat` passes over
+        found = whosmat(path) if path.suffix.lower() == ".mat" else []
+        return [f"{name} {'x'.join(map(str, shape))}" for name, shape, _ in found]
+    return []
+
+
+def matlab_leaves(path: Path) -> Leaves:
+    if not _is_hdf5(path):
         return leaves_of(loadmat(path, simplify_cells=True))
     import h5py  # v7.3
 

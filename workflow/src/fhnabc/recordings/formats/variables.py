@@ -13,10 +13,11 @@ from ...errors import InputError
 from ...runtime.arrays import Array
 from ...series._checks import SHORTEST
 from .._metadata import StatedStep, field_for, stated_steps
+from .._stamps import runs_like_time
+from .._sweep import Selection
+from .._tables import Columns, from_matrix
 from ..clocks import common_readings
-from ..columns import Columns, Selection, from_matrix
 from ..names import MILLISECONDS, is_time_name, readings_of, unit_in, words
-from ..roles import runs_like_time
 from ._associations import clocks_of, fields_of, own, scope
 from .trees import Leaves, leaves_of, matlab_leaves
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from .._models import model_for
-from ..errors import Cures, InputError, with_all_cures
-from ..model._interface import BaseModel
-from ..runtime.storage import StrPath
-from ..settings import Settings, settings_for
-from .options import OPTIONS, Options
-from .reading import Reading, Recording, reader_of
+from ._models import model_for
+from .errors import Cures, InputError, with_all_cures
+from .model._interface import BaseModel
+from .recordings.options import OPTIONS, Options
+from .recordings.reading import Reading, Recording, reader_of
+from .runtime.storage import StrPath
+from .settings import Settings, settings_for
 
 
 def _in_the_likely_unit(read: Callable[[Options], Reading], options: Options) -> Reading:

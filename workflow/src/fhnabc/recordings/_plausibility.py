@@ -1,0 +1,87 @@
+"""Whether a channel can be a cell's voltage. Every format gets the same checks."""
+
+import re
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from ..series._checks import runs_one_way
+from ._stamps import is_whole
+from ._sweep import Channel
+from .names import VOLTS, is_voltage
+
+_STIMULUS = re.compile(r"stim|command|cmd|trigger|\bttl|inject|\bv[_ -]?(com|hold)\b", re.I)
+_CURRENT = re.compile(r"(current|I[_ -]?(m|mem|mon|inj|app|hold)?)[_ -]?\d*", re.I)
+_MAYBE_CURRENT = re.compile(r"current(?![ _-]?clamp)", re.I)
+_LEVELS, _FEW_LEVELS = 50, 10
+# In volts
+_RESTING, _HIGHEST_SPIKE, _CONVERTER_RANGE, _UNMEASURABLE = (-0.12, -0.02), 0.2, 11, 1e-7
+
+
+def padding(values: Array) -> int:
+    """Count the values that fill up a sweep which was stopped early.
+
+    They are missing, or the trace jumps to them and stays for far longer than it ever has.
+    """
+    marked = np.where(np.isnan(values), np.inf, values)
+    firsts = np.flatnonzero(np.r_[True, marked[1:] != marked[:-1]])  # of each run of equal values
+    lengths = np.diff(firsts, append=len(values))
+    if (count := int(lengths[-1])) < 3 or len(lengths) == 1:
+        return 0
+    steps = np.abs(np.diff(values[firsts].astype(float)))
+    jumps = steps[-1] > 3 * np.fmin.reduce(steps)
+    # Zero is the usual filling, so it need only outlast other zeros.
+    usual = lengths[:-1][(values[firsts[:-1]] == 0) | (values[-1] != 0)].max(initial=0)
+    return count if np.isnan(values[-1]) or (jumps and count > 3 * usual) else 0
+
+
+def _known(channel: Channel) -> Array:
+    values = channel.values[: len(channel.values) - padding(channel.values)].astype(float)
+    return values[np.isfinite(values)]
+
+
+def _holds_levels(values: Array) -> bool:
+    """A stimulus jumps between a few levels and stays. A voltage passes through all between."""
+    levels = np.round((values - values.min()) / np.ptp(values) * _LEVELS).astype(int)
+    few = np.count_nonzero(np.bincount(levels)) <= _FEW_LEVELS
+    return bool(few and np.mean(np.abs(np.diff(levels)) > 1) < 0.05)
+
+
+def doubt_about(channel: Channel) -> str:
+    """Why it may be no membrane potential, or nothing."""
+    if channel.unit and not is_voltage(channel.unit):
+        return f"is in {channel.unit}, so it is no voltage"
+    if channel.is_command:
+        return "is a stimulus, such as the command of a voltage clamp, and not the cell's response"
+    if _STIMULUS.search(channel.name):
+        return "looks like a stimulus, by its name"
+    if _CURRENT.fullmatch(channel.name) or (
+        not channel.unit and _MAYBE_CURRENT.match(channel.name)
+    ):
+        return "is no voltage, by its name"
+    if not len(values := _known(channel)) or np.ptp(values) == 0:
+        return "is constant" if len(values) else "is empty"
+    if np.abs(values).max() < _UNMEASURABLE:
+        return "looks like a current in amperes, by its size"
+    if runs_one_way(values):
+        return "runs one way"
+    return "looks like a stimulus: it jumps between a few levels" if _holds_levels(values) else ""
+
+
+def wrong_unit(channel: Channel) -> str:
+    """Say how a voltage's values contradict its unit, if they do."""
+    if channel.unit not in VOLTS:
+        return ""
+    values = _known(channel)
+    rest, largest = np.median(values), np.abs(values).max()
+    likely = [u for u, volts in VOLTS.items() if _RESTING[0] < rest * volts < _RESTING[1]]
+    if likely and largest * VOLTS[likely[0]] < _HIGHEST_SPIKE:
+        looks = "" if VOLTS[likely[0]] == VOLTS[channel.unit] else f"a cell's in {likely[0]}"
+    elif is_whole(values) and largest * VOLTS[channel.unit] > 2 * _HIGHEST_SPIKE:
+        looks = "a converter's counts"
+    else:
+        looks = "mV or µV" if largest * VOLTS[channel.unit] > _CONVERTER_RANGE else ""
+    return looks and (
+        f"runs from {values.min():.3g} to {values.max():.3g}, and such values look like {looks}. "
+        "They are used as they are, without a unit. To have one, correct it in the file"
+    )

@@ -1,0 +1,62 @@
+"""What LabChart, PatchMaster and Stimfit export: plain tables and arrays, arranged in sweeps."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise, zip_longest
+from pathlib import Path
+
+from .._sweep import Selection, Sweep
+from .._tables import sweep_of
+from .dialects import Dialect
+from .headers import header_fields
+from .text import decoded, table_of
+from .trees import matlab_leaves
+from .variables import _columns
+
+
+def _blocks(lines: list[str], opening: str) -> list[range]:
+    firsts = [k for k, line in enumerate(lines) if re.match(opening, line)]
+    return [range(*ends) for ends in pairwise([*firsts, len(lines)])]
+
+
+def _only(lines: list[str], block: range, unwanted: str) -> list[str]:
+    """Blank all else, so that a message can give a line's number."""
+    return [""] * block.start + [re.sub(unwanted, "", lines[k]) for k in block]
+
+
+def read_labchart(path: Path, selection: Selection) -> Sweep:
+    blocks = _blocks(lines := decoded(path).splitlines(), r"\s*Interval=")
+    block = blocks[selection.sweep_index(len(blocks))]
+    interval, rows = lines[block.start].strip(), _only(lines, block, r"^\s*\w+=.*|[\s;,]*#.*")
+    gap = interval[len("Interval=")]
+    said = {key: cells for key, *cells in (lines[k].rstrip(gap).split(gap) for k in block[:12])}
+    about = (said.get(f"{key}=", []) for key in ("ChannelTitle", "UnitName", "Range"))
+    names = [
+        f"{title} ({unit.strip('*') or limit.rpartition(' ')[2]})".removesuffix(" ()")
+        for title, unit, limit in zip_longest(*about, fillvalue="")
+    ]
+    width = len(next(filter(None, rows), "").rstrip(gap).split(gap))
+    rows[block.start] = gap.join(["date", "time", *names][-width:]) if names else ""
+    table = replace(table_of(rows, selection), fields=header_fields(Dialect(gap), [interval]))
+    return replace(sweep_of(table), count=len(blocks))
+
+
+def read_patchmaster(path: Path, selection: Selection) -> Sweep:
+    """A sweep's traces stand side by side, or one below the other."""
+    blocks = _blocks(lines := decoded(path).splitlines(), r'"?Sweep_\d')
+    lines = _only(lines, blocks[selection.sweep_index(len(blocks))], r'^"?(Series|Trace)_\d.*')
+    tables = (table_of(_only(lines, part, "^$"), selection) for part in _blocks(lines, '"?Index'))
+    parts = [sweep_of(table) for table in tables]
+    warnings = tuple(warning for part in parts for warning in part.warnings)
+    return Sweep([c for part in parts for c in part.channels], "", warnings, len(blocks))
+
+
+def read_stimfit(path: Path, selection: Selection) -> Sweep:
+    leaves, channels = matlab_leaves(path), []
+    for name in (str(leaves[key]) for key in leaves if re.fullmatch(r"channels\.ch\d+", key)):
+        own = {key: leaf for key, leaf in leaves.items() if key.startswith(f"{name}.section_")}
+        sections = [key.removesuffix("data") for key in own if key.endswith(".data")]
+        section = sections[selection.sweep_index(len(sections))]
+        table = _columns({key: own[key] for key in own if key.startswith(section)}, Selection())
+        channels += [replace(sweep_of(table).channels[0], name=name, heading="")]
+    return Sweep(channels, count=len(sections))
