@@ -13,6 +13,7 @@ from fhnabc import read_recording
 from fhnabc.cli import main
 
 CASES = ROOT / "tests/data/cases"
+LABORATORY = ROOT / "tests/data/laboratory"
 V = np.loadtxt(CASES / "clean.csv", delimiter=",", skiprows=1)[:, 1]
 COUNTS = np.round(1000 * V).astype(np.int16)
 MILLIVOLTS = 45 * V - 25
@@ -58,27 +59,41 @@ def followed(flags, printed):
 
 
 def key_lines(size, **keys):
-    return "".join(f"{key}={value}\r\n" for key, value in keys.items()).encode().ljust(size, b"\0")
+    lines = "".join(f"{key}={value}\r\n" for key, value in keys.items())
+    return lines.encode("latin-1").ljust(size, b"\0")
 
 
-def write_wcp(path, sweeps, seconds):
-    """WinWCP: channels Im and Vm. A count is 0.1 pA or 0.045 mV."""
-    sectors = len(sweeps[0]) * 4 // 512
-    gains = {"YG0": 10 / 2047 / 0.1, "YG1": 10 / 2047 / 0.045}
-    names = {"YN0": "Im", "YU0": "pA", "YO0": 0, "YN1": "Vm", "YU1": "mV", "YO1": 1}
-    sizes = {"NC": 2, "NR": len(sweeps), "NBH": 2, "NBA": 2, "NBD": sectors, "ADCMAX": 2047}
-    content = key_lines(1024, VER=8, **sizes, **gains, **names)
-    for sweep in sweeps:
-        analysis = struct.pack("<8s4s11f", b"ACCEPTED", b"TEST", 0, 0, seconds, *[10] * 8)
-        content += analysis.ljust(1024, b"\0") + sweep.astype("<i2").tobytes()
+def write_wcp(path, records, order=(0, 1), **keys):
+    """WinWCP, from each record's counts, step in s and range in V. Channel 2 is Vm.
+
+    At a range of 10 V, a count is 0.045 mV or 0.1 µA.
+    """
+    width, size = len(order), 1024 * -(-len(order) // 8)
+    for k, column in enumerate(order):
+        name, unit, count = ("Vm", "mV", 0.045) if k == 1 else (f"I{k}", "µA", 0.1)
+        keys |= {f"YN{k}": name, f"YU{k}": unit, f"YO{k}": column, f"YG{k}": 10 / 2048 / count}
+    sizes = {"NBH": size, "NBA": size // 512, "NBD": records[0][0].size * 2 // 512}
+    content = key_lines(size, **dict(VER=9, NC=width, NR=len(records), ADCMAX=2047) | sizes | keys)
+    for counts, seconds, volts in records:
+        about = struct.pack(f"<12s{3 + width}f", b"ACCEPTEDTEST", 0, 0, seconds, *[volts] * width)
+        content += about.ljust(size, b"\0") + counts[:, np.argsort(order)].astype("<i2").tobytes()
     path.write_bytes(content)
 
 
 def write_edr(path, counts, seconds):
-    """WinEDR: one channel. A count is 0.045 mV, from a zero at 100 counts."""
-    channel = {"YN0": "Vm", "YU0": "mV", "YO0": 0, "YCF0": 10 / 2048 / 0.045, "YAG0": 1, "YZ0": 100}
-    sizes = {"NC": 1, "NP": len(counts), "NBH": 2048, "ADCMAX": 2047, "AD": 10, "DT": seconds}
-    path.write_bytes(key_lines(2048, **sizes, **channel) + counts.astype("<i2").tobytes())
+    """WinEDR: Vm is stored after a current. A count is 0.045 mV, from a zero at 100 counts."""
+    keys = {"NC": 2, "NP": 2 * len(counts), "NBH": 2048, "ADCMAX": 2047, "AD": 10, "DT": seconds}
+    for k, (name, unit) in enumerate((("Vm", "mV"), ("Im", "µA"))):
+        channel = {
+            "YN": name,
+            "YU": unit,
+            "YO": 1 - k,
+            "YCF": 5 / 2048 / 0.045,
+            "YAG": 2,
+            "YZ": 100,
+        }
+        keys |= {f"{key}{k}": value for key, value in channel.items()}
+    path.write_bytes(key_lines(2048, **keys) + np.c_[-counts, counts].astype("<i2").tobytes())
 
 
 def igor_wave(name, values, unit=b"", delta=1.0, time_unit=b""):

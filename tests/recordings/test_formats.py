@@ -1,15 +1,27 @@
 """The formats of acquisition programs, on simulated values."""
 
+import struct
 import sys
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
 import openpyxl
-import pynwb
+import pyabf
 import pytest
-from files import COUNTS, V, assert_reads, igor_experiment, igor_wave, times, write_edr, write_wcp
+from files import (
+    COUNTS,
+    LABORATORY,
+    V,
+    assert_reads,
+    igor_experiment,
+    igor_wave,
+    times,
+    write_edr,
+    write_wcp,
+)
+from hypothesis import given
+from hypothesis import strategies as st
 from pyabf.abfWriter import writeABF1
-from pynwb.icephys import CurrentClampSeries, CurrentClampStimulusSeries
 
 from fhnabc import InputError, read_recording
 
@@ -18,18 +30,46 @@ def test_an_abf_has_its_headers_interval(tmp_path):
     writeABF1(np.tile(V, (4, 1)), str(tmp_path / "a.abf"), 1e6 / 2480, units="mV")
     recording = read_recording(tmp_path / "a.abf", sweep=4)
     assert (recording.step, recording.sweeps, recording.unit) == (2.48, 4, "mV")
+    assert recording.name == ""  # the writer fills it with NUL
     np.testing.assert_allclose(recording.values, V, atol=1e-3)
 
 
-def test_winwcp(tmp_path):
-    sweep = np.column_stack([COUNTS[::-1], COUNTS])[:512]
-    write_wcp(tmp_path / "a.WCP", [-sweep, sweep], 5e-5)
-    recording = read_recording(tmp_path / "a.WCP", sweep=2, channel="Vm")
-    np.testing.assert_allclose(recording.values, 0.045 * COUNTS[:512])
-    assert (recording.step, recording.sweeps) == (0.05, 2)
-    assert recording.channels == ("Im (pA)", "Vm (mV)")
-    with pytest.raises(InputError, match="from 1 to 2"):
-        read_recording(tmp_path / "a.WCP", sweep=3)
+def test_an_abf_1_has_sweeps_of_different_lengths_in_two_channels(tmp_path):
+    content = bytearray((LABORATORY / "abf1_lengths.abf").read_bytes())
+    whole = pyabf.ABF(str(LABORATORY / "abf1_lengths.abf")).data[0]
+    struct.pack_into("<hf", content, 120, 2, 25)  # channels, and µs between their samples
+    struct.pack_into("<f", content, 130, 12.5)  # the unit of the sweeps' starts, not their lengths
+    struct.pack_into("<2h", content, 410, 0, 0)
+    (tmp_path / "a.abf").write_bytes(content[:-24] + struct.pack("<6i", 0, 400, 9, 800, 99, 600))
+    assert assert_reads(tmp_path / "a.abf", whole[401:1200:2], sweep=2, channel=2).sweeps == 3
+    (tmp_path / "a.abf").write_bytes(content[:-8])
+    with pytest.raises(InputError, match="lengths do not add up"):
+        read_recording(tmp_path / "a.abf")
+
+
+@given(
+    order=st.integers(2, 17).flatmap(lambda width: st.permutations(range(width))),
+    records=st.lists(st.sampled_from([(5e-5, 10), (1e-4, 2.5), (2e-5, 5)]), min_size=1, max_size=3),
+)
+def test_each_winwcp_record_has_its_own_step_and_gain(tmp_path, order, records):
+    counts = np.column_stack([np.roll(COUNTS, 9 * (k - 1))[:256] for k in range(len(order))])
+    stored = [(counts + k, *record) for k, record in enumerate(records)]
+    write_wcp(tmp_path / "a.WCP", stored, order, RTIME="14:3:7.250", ID="a=b")
+    for k, (seconds, volts) in enumerate(records):
+        recording = read_recording(tmp_path / "a.WCP", sweep=k + 1, channel="Vm")
+        np.testing.assert_allclose(recording.values, 0.0045 * volts * (COUNTS[:256] + k))
+        assert (recording.step, recording.sweeps) == (pytest.approx(1000 * seconds), len(records))
+    assert recording.channels[:2] == ("I0 (µA)", "Vm (mV)")
+
+
+def test_an_early_winwcp_file_and_one_that_is_cut_short(tmp_path):
+    write_wcp(path := tmp_path / "a.wcp", [(np.c_[-COUNTS, COUNTS][:512], 5e-5, 10)], VER=8, NBH=2)
+    np.testing.assert_allclose(read_recording(path, channel=2).values, 0.045 * COUNTS[:512])
+    with pytest.raises(InputError, match="from 1 to 1"):
+        read_recording(path, sweep=2)
+    path.write_bytes(path.read_bytes()[:-2])
+    with pytest.raises(InputError, match="cut short"):
+        read_recording(path)
 
 
 def test_winedr(tmp_path):
@@ -69,33 +109,34 @@ def test_igor_text(tmp_path, waves, first, scaling):
     assert_reads(tmp_path / "a.itx", channel="my vm")
 
 
-def test_nwb(tmp_path):
-    nwb = pynwb.NWBFile("simulated", "a", datetime(2024, 5, 1, tzinfo=UTC))
-    device = nwb.create_device(name="amplifier")
-    electrode = nwb.create_icephys_electrode(name="e", description="none", device=device)
-    for number, sign in ((10, 1), (9, -1)):
-        shared = {"electrode": electrode, "rate": 2e4, "gain": 1.0}
-        shared["sweep_number"] = np.uint32(number)
-        volts = {"conversion": 45e-6, "offset": -0.025}
-        nwb.add_acquisition(
-            CurrentClampSeries(name=f"v{number}", data=sign * COUNTS, **volts, **shared)
-        )
-        nwb.add_stimulus(CurrentClampStimulusSeries(name=f"i{number}", data=V, **shared))
-    pair = np.column_stack([-V, V])
-    nwb.add_acquisition(
-        pynwb.TimeSeries(name="x", data=pair, unit="mV", timestamps=7 + times(1e-4))
-    )
-    with pynwb.NWBHDF5IO(tmp_path / "a.nwb", "w") as file:
-        file.write(nwb)
+@pytest.mark.parametrize(
+    ("enter", "scale"),
+    [
+        ("SetDataFolder root:a", "vm"),
+        ("SetDataFolder ::a", "VM"),
+        ("NewDataFolder/O c", "root:a:vm"),
+        ("SetDataFolder ::", ":a:vm"),
+    ],
+)
+@pytest.mark.parametrize("form", ["/P x 0,0.05,", "/I x, 0, 29.95,", ' x 0,30,"",'])
+def test_igor_waves_of_one_name_keep_their_own_scales(tmp_path, enter, scale, form):
+    content = ["IGOR"]
+    for folder, values in (("a", V), ("::b", -V)):
+        content += [f"X NewDataFolder/O/S {folder}", "WAVES vm", "BEGIN", *map(str, values), "END"]
+    content += ['X SetScale/P x 0,0.1,"ms", vm', f"X {enter}; SetScale{form} {scale}"]
+    (tmp_path / "a.txt").write_text("\n".join(content))
+    assert_reads(tmp_path / "a.txt", time_unit="ms")
+    assert_reads(tmp_path / "a.txt", -V, 0.1, channel=2)
 
-    recording = read_recording(tmp_path / "a.nwb", sweep=2)
-    np.testing.assert_allclose(recording.values, (45 * V - 25) / 1000, atol=1e-8)
-    assert (recording.step, recording.sweeps) == (0.05, 2)
-    assert recording.channels == ("v10 (V)", "x 1 (mV)", "x 2 (mV)", "i10 (A)")
-    assert_reads(tmp_path / "a.nwb", step=0.1, channel="x 2")
-    with pytest.raises(InputError, match=r"pass: sweep=2$"):
-        read_recording(tmp_path / "a.nwb", channel="v10")
-    pynwb.NWBHDF5IO(tmp_path / "a.nwb", "a").close()  # which fails while it is open for reading
+
+def test_an_igor_wave_takes_the_times_of_its_own_folder(tmp_path):
+    first, second = (
+        igor_experiment(igor_wave(b"time_ms", times(dt)), igor_wave(b"vm", V)) for dt in (0.1, 0.05)
+    )
+    folder = struct.pack("<Hhi32s", 9, 0, 32, b"cell2")
+    (tmp_path / "a.pxp").write_bytes(first + folder + second)
+    assert_reads(tmp_path / "a.pxp", step=0.1)
+    assert_reads(tmp_path / "a.pxp", channel=2)
 
 
 def test_a_workbook(tmp_path):
@@ -121,7 +162,7 @@ def test_text_with_the_ending_of_a_binary_format_is_text(tmp_path):
 
 
 def test_a_missing_library_is_named(tmp_path, monkeypatch):
-    write_edr(tmp_path / "a.edr", COUNTS, 1e-4)
+    (tmp_path / "a.smr").write_bytes(bytes(512))
     monkeypatch.setitem(sys.modules, "neo", None)
     with pytest.raises(InputError, match=r"package that is missing.*neo.*formats"):
-        read_recording(tmp_path / "a.edr")
+        read_recording(tmp_path / "a.smr")

@@ -197,6 +197,24 @@ def test_a_variable_has_its_own_clock(tmp_path, variables, name):
     assert_reads(matlab(tmp_path, **variables), variable=name)
 
 
+def test_what_a_struct_holds_further_in_is_its_own(tmp_path):
+    a, b = ({"v": V, "info": {"fs": fs, "units": unit}} for fs, unit in ((1e4, "pA"), (2e4, "mV")))
+    assert assert_reads(matlab(tmp_path, a=a, b=b, fs=5e3), variable="b.v").unit == "mV"
+
+
+@pytest.mark.parametrize("block", [0, 512, 2**17])
+def test_hdf5_with_a_user_block_links_and_named_types(tmp_path, block):
+    with h5py.File(path := tmp_path / "a.hdf", "w", userblock_size=block) as file:
+        file.create_dataset("cell/vm", data=V).attrs["fs"] = 2e4
+        file["type"], file["nothing"] = np.dtype("f4"), h5py.Empty("f4")
+        file["cell/root"], file["cell/itself"] = h5py.SoftLink("/"), file["cell"]
+        file["lost"], file["away"] = h5py.SoftLink("/gone"), h5py.ExternalLink("gone.h5", "/")
+        file.create_dataset("cell/about", data=[file.ref, h5py.Reference()], dtype=h5py.ref_dtype)
+    with path.open("r+b") as file:
+        file.write(b"x" * block)
+    assert_reads(path)
+
+
 def test_cells_and_struct_arrays_of_matlab_73(tmp_path):
     with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
 

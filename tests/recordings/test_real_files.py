@@ -28,7 +28,7 @@ def test_every_abf_sweep_and_channel_against_neo(real_data, name):
             assert recording.step == pytest.approx(1000 / float(signal.sampling_rate), rel=1e-7)
             assert recording.unit == signal.dimensionality.string
             assert recording.sweeps == len(block.segments)
-            assert bool(recording.doubt) == (recording.unit != "mV")
+            assert bool(recording.doubt) == bool(recording.warnings) == (recording.unit != "mV")
 
 
 def test_the_abf_samples_have_their_spikes(real_data):

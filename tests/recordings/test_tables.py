@@ -172,6 +172,58 @@ def test_text_that_may_be_the_voltage_is_not_left_out_silently(tmp_path):
     assert "left out: 'Vm'" in read_recording(path).warnings[0]
 
 
+@pytest.mark.parametrize("ending", ["csv", "parquet"])
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "{:.2f} ms".format,
+        "{:g}ms".format,
+        lambda t: f"{t / 1000:g} s" if t > 1 else f"{1000 * t:g} µs",
+    ],
+)
+def test_times_that_carry_their_unit(tmp_path, ending, cell):
+    frame = pd.DataFrame({"time": map(cell, times(0.05)), "v": V})
+    getattr(frame, f"to_{ending}")(tmp_path / f"a.{ending}", index=False)
+    assert not assert_reads(tmp_path / f"a.{ending}").warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        *((f"VM ({spelling})", "mV") for spelling in ("MV", "mv", "m V", "millivolts")),
+        ("IM (PA)", "pA"),
+        ("pressure (Pa)", "Pa"),
+        ("IN 1 pA", "pA"),
+        ("1\nms,mV", "mV"),
+        ("-200 pA\nms,mV", "mV"),
+        *((label, "") for label in ("+50pA", "0.1 nA", "I = 50 pA", "X.200.pA", "-80 mV")),
+    ],
+)
+def test_a_headings_unit(tmp_path, heading, unit):
+    rows = (f"{t},{v}" for t, v in zip(times(0.05), MILLIVOLTS, strict=True))
+    (tmp_path / "a.csv").write_text("\n".join([f"time (ms),{heading}", *rows]))
+    assert assert_reads(tmp_path / "a.csv", MILLIVOLTS).unit == unit
+
+
+BEHIND = [f"{abs(v):.2f}{'-' * (v < 0)}" for v in MILLIVOLTS.tolist()]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"t_ms": times(), "Vm": ""}, "'Vm', which is empty"),
+        ({"t_ms": times(), "Vm": "", "other": V}, "channel 1 'Vm' is empty.*channel='other'"),
+        ({"t_ms": times(), "Vm": BEHIND}, "line 2 .*minus sign in front"),
+        ({"t_ms": times(), "Vm": "25.00-"}, "'Vm', which holds '25.00-'"),
+        ({"Vm": ["(25.00)"] * 200}, r"'\(25.00\)' is not a plain number with its minus"),
+        ({"Vm": ["25.00-", "12.00-", *np.abs(V)]}, "line 2 .*minus sign in front"),
+    ],
+)
+def test_a_refusal_names_the_column_or_cell_at_fault(tmp_path, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        read_recording(csv(tmp_path, columns))
+
+
 @pytest.mark.parametrize("name", ["Vm", "vm", "Vm (mV)", "2", 2])
 def test_a_channel_by_its_name_or_number(tmp_path, name):
     path = csv(tmp_path, {"time (ms)": times(0.05), "Im [pA]": -V, "Vm (mV)": V})
@@ -195,6 +247,9 @@ PULSES = 4.0 * (np.arange(len(V)) % 150 < 20) + np.random.default_rng(1).normal(
         ("I_nA", V, "in nA, so it is no voltage"),
         ("T (°C)", V, "no voltage"),
         ("current", V, "no voltage"),
+        ("I-mon (V)", V, "no voltage"),
+        ("IN 1", 1e-10 * V, "current in amperes"),
+        ("Vhold (mV)", V, "stimulus, by its name"),
         ("Vcmd (mV)", V, "stimulus, by its name"),
         ("IN 1 (V)", PULSES, "stimulus: it jumps"),
         ("channel A", V, None),

@@ -1,6 +1,7 @@
 """Whether a channel can be a cell's voltage. Every format gets the same checks."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +13,13 @@ from .names import VOLTS, is_voltage
 
 _STIMULUS = re.compile(r"stim|command|cmd|trigger|\bttl|inject|\bv[_ -]?(com|hold)\b", re.I)
 _CURRENT = re.compile(r"(current|I[_ -]?(m|mem|mon|inj|app|hold)?)[_ -]?\d*", re.I)
-_MAYBE_CURRENT = re.compile(r"current(?![ _-]?clamp)", re.I)
+_ON_CURRENT = re.compile(r"current(?![ _-]?clamp)", re.I)
 _LEVELS, _FEW_LEVELS = 50, 10
-# In volts
-_RESTING, _HIGHEST_SPIKE, _CONVERTER_RANGE, _UNMEASURABLE = (-0.12, -0.02), 0.2, 11, 1e-7
+_RESTING, _HIGHEST_SPIKE = (-0.12, -0.02), 0.2  # a cell's, in V
+_UNMEASURABLE, _CONVERTER_RANGE = 1e-7, 11  # an amplifier's, in V
 
 
-def padding(values: Array) -> int:
+def _padding(values: Array) -> int:
     """Count the values that fill up a sweep which was stopped early.
 
     They are missing, or the trace jumps to them and stays for far longer than it ever has.
@@ -36,7 +37,7 @@ def padding(values: Array) -> int:
 
 
 def _known(channel: Channel) -> Array:
-    values = channel.values[: len(channel.values) - padding(channel.values)].astype(float)
+    values = channel.values[: len(channel.values) - _padding(channel.values)].astype(float)
     return values[np.isfinite(values)]
 
 
@@ -55,9 +56,7 @@ def doubt_about(channel: Channel) -> str:
         return "is a stimulus, such as the command of a voltage clamp, and not the cell's response"
     if _STIMULUS.search(channel.name):
         return "looks like a stimulus, by its name"
-    if _CURRENT.fullmatch(channel.name) or (
-        not channel.unit and _MAYBE_CURRENT.match(channel.name)
-    ):
+    if _CURRENT.fullmatch(channel.name) or (_ON_CURRENT.match(channel.name) and not channel.unit):
         return "is no voltage, by its name"
     if not len(values := _known(channel)) or np.ptp(values) == 0:
         return "is constant" if len(values) else "is empty"
@@ -68,20 +67,36 @@ def doubt_about(channel: Channel) -> str:
     return "looks like a stimulus: it jumps between a few levels" if _holds_levels(values) else ""
 
 
-def wrong_unit(channel: Channel) -> str:
-    """Say how a voltage's values contradict its unit, if they do."""
+def _other_unit(channel: Channel) -> str:
+    """Say what a voltage's values look like, if they contradict its unit."""
     if channel.unit not in VOLTS:
         return ""
     values = _known(channel)
     rest, largest = np.median(values), np.abs(values).max()
     likely = [u for u, volts in VOLTS.items() if _RESTING[0] < rest * volts < _RESTING[1]]
     if likely and largest * VOLTS[likely[0]] < _HIGHEST_SPIKE:
-        looks = "" if VOLTS[likely[0]] == VOLTS[channel.unit] else f"a cell's in {likely[0]}"
-    elif is_whole(values) and largest * VOLTS[channel.unit] > 2 * _HIGHEST_SPIKE:
-        looks = "a converter's counts"
-    else:
-        looks = "mV or µV" if largest * VOLTS[channel.unit] > _CONVERTER_RANGE else ""
-    return looks and (
-        f"runs from {values.min():.3g} to {values.max():.3g}, and such values look like {looks}. "
-        "They are used as they are, without a unit. To have one, correct it in the file"
-    )
+        return "" if VOLTS[likely[0]] == VOLTS[channel.unit] else f"a cell's in {likely[0]}"
+    if is_whole(values) and largest * VOLTS[channel.unit] > 2 * _HIGHEST_SPIKE:
+        return "a converter's counts"
+    return "mV or µV" if largest * VOLTS[channel.unit] > _CONVERTER_RANGE else ""
+
+
+def made_plausible(channel: Channel) -> tuple[Channel, list[str]]:
+    """Return a voltage without its padding and without a wrong unit, and a warning for each."""
+    values, clock, warnings = channel.values, channel.clock, []
+    if count := _padding(values):
+        kind = "missing" if np.isnan(values[-1]) else "equal" if values[-1] else "zeros"
+        warnings.append(
+            f"the last {count:,} values are all {kind}, like the padding of a sweep that was "
+            "stopped early, so they are left out."
+        )
+        times = None if clock.times is None else clock.times[:-count]
+        values, clock = values[:-count], replace(clock, times=times)
+    if other := _other_unit(channel):
+        warnings.append(
+            f"the values from {np.nanmin(values):.3g} to {np.nanmax(values):.3g} are said to be "
+            f"in {channel.unit}, but look like {other}. They are used as they are, without a "
+            "unit. To have one, correct it in the file."
+        )
+    unit = "" if other else channel.unit
+    return replace(channel, unit=unit, load=values.view, clock=clock), warnings

@@ -1,9 +1,10 @@
 """A table of numbers as a sweep: which columns are times, row numbers and channels."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,9 +59,12 @@ def from_matrix(matrix: Array, note: str = "") -> Columns:
     return Columns(matrix, [""] * matrix.shape[1], note=note)
 
 
-def text_columns(names: list[str]) -> tuple[str, ...]:
-    """The warning that such columns are no channels."""
-    listed = ", ".join(repr(name[:40]) for name in names[:10])
+def text_columns(names: list[str], cells: Sequence[str] = ()) -> tuple[str, ...]:
+    """The warning that such columns are no channels, with a cell of each."""
+    held = [f", which holds {cell[:20]!r}" if cell else ", which is empty" for cell in cells]
+    listed = "; ".join(
+        f"{n[:40]!r}{h}" for n, h in zip_longest(names[:10], held[:10], fillvalue="")
+    )
     return (f"columns without plain numbers are left out: {listed}.",) if names else ()
 
 
@@ -111,8 +115,10 @@ def _likeliest_clock(columns: Columns, rising: list[int], rows: list[int]) -> in
 
 def find_roles(columns: Columns) -> Roles:
     indices, values = range(len(columns.names)), columns.values
+    why = "".join(f" Note that {warning}" for warning in columns.warnings if warning)
+    cure = f"{why} Save the voltages too, as plain numbers such as -25.5."
     if len(indices) == 1 and runs_like_time(values[:, 0]):
-        raise InputError("Its only column runs one way, as times do. Save the voltages too.")
+        raise InputError(f"Its only column of numbers runs one way, as times do.{cure}")
     if len(indices) == 1 or columns.step or len(values) < 2:
         return Roles([], [], list(indices))
     rows = _labelled_rows(columns)
@@ -126,7 +132,7 @@ def find_roles(columns: Columns) -> Roles:
         if k not in clocks and is_whole(values[:, k]) and np.median(np.diff(values[:, k])):
             rows.append(k)
     if not (channels := [k for k in indices if k not in rows + clocks + named]):
-        raise InputError("Its columns hold only times or row numbers. Save the voltages too.")
+        raise InputError(f"Its columns hold only times or row numbers.{cure}")
     misnamed = [k for k in named if k not in clocks]  # such as T, for a temperature
     return Roles(clocks, sorted(rows), channels + misnamed)
 

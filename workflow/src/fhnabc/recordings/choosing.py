@@ -61,12 +61,10 @@ def _injected_current(sweep: Sweep, index: int) -> Array | None:
     units = [channel.unit for channel in sweep.channels]
     cells, currents = ([k for k, u in enumerate(units) if u in of] for of in (VOLTS, PICOAMPERES))
     # Several cells have their currents in the same order, or else each just after its voltage.
-    paired = index in cells and len(cells) == len(currents)
-    place = currents[cells.index(index)] if paired else index + 0.25
-    commands = [
-        sweep.commands[k] for k in sorted(sweep.commands, key=lambda k: abs(k - index - 0.25))
-    ]
+    paired, after = index in cells and len(cells) == len(currents), index + 0.25
+    place = currents[cells.index(index)] if paired else after
     nearest = sorted(set(currents) - {index}, key=lambda k: abs(k - place))
+    commands = [sweep.commands[k] for k in sorted(sweep.commands, key=lambda k: abs(k - after))]
     measured = (PICOAMPERES[units[k]] * sweep.channels[k].values for k in nearest)
     length = len(sweep.channels[index].values)
     return next((current for current in commands or measured if len(current) == length), None)

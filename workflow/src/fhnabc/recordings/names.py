@@ -60,8 +60,9 @@ def readings_of(step: float, units: Iterable[str]) -> dict[str, float]:
 
 def split_unit(label: str) -> tuple[str, str]:
     """A channel's name and its unit, if that is a known one."""
-    for pattern in () if _SWEEP_LABEL.fullmatch(label.strip()[:200]) else _WITH_UNIT:
-        if found := pattern.fullmatch(label.strip()[:200]):
+    joined = re.sub(r"(?<=[(\[]\w) (?=\w[)\]])", "", label.strip()[:200])  # as in (m V)
+    for pattern in () if _SWEEP_LABEL.fullmatch(joined) else _WITH_UNIT:
+        if found := pattern.fullmatch(joined):
             return found[1], found[2]
     return label.strip(), ""
 

@@ -1,4 +1,4 @@
-"""From a file to one evenly spaced series. The workflow and `fhnabc fit` both read through here."""
+"""From a file to one evenly spaced series: read a sweep, choose a channel, check it and cut it."""
 
 import logging
 from collections.abc import Callable
@@ -15,8 +15,8 @@ from ..runtime.storage import StrPath
 from ..series._checks import Origin, runs_one_way, widening
 from ..series._window import outline
 from ..settings import Settings
-from ._plausibility import doubt_about, padding, wrong_unit
-from ._sweep import Channel, Clock, Selection, Sweep
+from ._plausibility import doubt_about, made_plausible
+from ._sweep import Selection, Sweep
 from .choosing import _injected_current, better_channel, described, find_channel, listed
 from .clocks import timing_of
 from .formats import read_sweep, reporting_damage
@@ -93,26 +93,24 @@ def _read(
         channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
         doubt, current = doubt_about(channel), _injected_current(sweep, index)
         better = better_channel(sweep.channels) if doubt else {}
+    channel, remarks = (channel, []) if doubt else made_plausible(channel)
     if doubt == "is empty" or runs_one_way(channel.values):
         cause = doubt if doubt == "is empty" else "only rises or only falls, as times do"
         cure = "Choose another `channel`." if better else "Save the voltages too."
         raise InputError(f"Its {called} {cause}. {cure}", **better)
-    mislabelled = "" if doubt else wrong_unit(channel)
-    samples, clock, padded = _unpadded(channel, 0 if doubt else padding(channel.values))
     try:
-        timing = timing_of(clock, samples, options)
+        timing = timing_of(channel.clock, samples := channel.values, options)
         window = window_of(samples, timing, options, usual_step)
     except InputError as error:
-        raise InputError(f"{padded.capitalize()} {error.cause}".strip(), **error.cures) from None
+        noted = "".join(f" Note that {remark}" for remark in remarks)
+        raise InputError(error.cause + noted, **error.cures) from None
     values = options.scale * np.asarray(window.values, dtype=np.float64)
 
     warning = doubt = doubt and f"{called} {doubt}."
     if better:
         likelier = described(sweep.channels, find_channel(sweep.channels, better["channel"]))
         warning += f" The voltage seems to be channel {likelier}: choose it with `channel`."
-    warning = warning or (mislabelled and f"{called} {mislabelled}.")
-    warnings = (*sweep.warnings, channel.warning, padded, timing.warning, warning)
-    unit = "" if mislabelled else channel.unit
+    warnings = (*sweep.warnings, channel.warning, *remarks, timing.warning, warning)
     number = f"sweep {options.sweep or 1}" if sweep.count > 1 and not sweep.is_mixed else ""
     notes = number and f"{number} of {sweep.count}", sweep.note, channel.note
     note = "; ".join(filter(None, notes))
@@ -133,7 +131,7 @@ def _read(
         window.step,
         description,
         name=channel.name,
-        unit=unit,
+        unit=channel.unit,
         scale=options.scale,
         start=window.start,
         doubt=doubt,
@@ -146,21 +144,7 @@ def _read(
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer
-    return Reading(recording, Origin(window.start, options.scale, unit, longer), better)
-
-
-def _unpadded(channel: Channel, count: int) -> tuple[Array, Clock, str]:
-    """Return the values and the clock without the last `count` samples, and a warning."""
-    values, clock = channel.values, channel.clock
-    if not count:
-        return values, clock, ""
-    kind = "missing" if np.isnan(values[-1]) else "equal" if values[-1] else "zeros"
-    warning = (
-        f"the last {count:,} values are all {kind}, like the padding of a sweep that was "
-        "stopped early, so they are left out."
-    )
-    times = None if clock.times is None else clock.times[:-count]
-    return values[:-count], replace(clock, times=times), warning
+    return Reading(recording, Origin(window.start, options.scale, channel.unit, longer), better)
 
 
 def _counted(number: int, thing: str) -> str:

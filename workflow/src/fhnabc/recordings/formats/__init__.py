@@ -6,11 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
 from .._sweep import Selection, Sweep
 from .._tables import Columns, sweep_of
 from ._exports import read_labchart, read_patchmaster, read_stimfit
-from ._strathclyde import read_strathclyde
+from ._strathclyde import read_winedr, read_winwcp
 from .arrays import read_numpy, read_parquet_columns
 from .axon import read_axon
 from .igor import read_igor, read_igor_text
@@ -30,16 +32,17 @@ class Format(NamedTuple):
 _TEXT, _ARRAYS = Format(read_text), Format(read_matlab, ("variable",))
 _ENDINGS = {
     **dict.fromkeys(NEO_READERS, Format(read_with_neo, ("sweep",))),
-    **dict.fromkeys((".edr", ".wcp"), Format(read_strathclyde, ("sweep",))),
     **dict.fromkeys((".h5", ".hdf5", ".mat"), _ARRAYS),
     **dict.fromkeys((".ibw", ".pxp"), Format(read_igor)),
     **dict.fromkeys((".xlsx", ".xlsm"), Format(read_spreadsheet, ("variable",))),
     ".abf": Format(read_axon, ("sweep",)),
+    ".edr": Format(read_winedr, ("sweep",)),
     ".itx": Format(read_igor_text),
     ".npy": Format(read_numpy),
     ".npz": Format(read_npz, ("variable",)),
     ".nwb": Format(read_nwb, ("sweep",)),
     ".parquet": Format(read_parquet_columns),
+    ".wcp": Format(read_winwcp, ("sweep",)),
 }
 # Patterns in a file's `_outline`, each with its format or with the reason for refusing it.
 _SIGNATURES: dict[str, Format | str] = {
@@ -48,8 +51,8 @@ _SIGNATURES: dict[str, Format | str] = {
     r"\AIGOR\s(?s:.*)^WAVES": _ENDINGS[".itx"],
     r"\AInterval=[\t;,].*\s+(Excel|\w+Format|Channel|Range)": Format(read_labchart, ("sweep",)),
     r'^"?Sweep_\d+_\d.*\s+(Trace_.*\s+)?"?Index\b': Format(read_patchmaster, ("sweep",)),
-    r"^/(datastart (?!1x1$)|scaleunits )": "It is a MAT file from LabChart with several channels "
-    "or blocks, or with 16-bit counts. Export it from LabChart as text, with the block headers.",
+    r"^/dataend(?s:.*)^/(datastart(?! 1x1$)|scaleunits)": "It is LabChart's MAT export, with "
+    "several traces or with 16-bit counts. Export it from LabChart as text, with block headers.",
     r"^/(nwb|neurodata)_version$": "It is in NWB 1, and only NWB 2 is read. Use the dataset's "
     "NWB 2 files, or load a sweep with the AllenSDK and save it as NPZ or CSV.",
     r"^/(sweep|trial)_\d+/analogScans$": "It holds WaveSurfer's raw counts. Load it with "
@@ -80,14 +83,17 @@ def reporting_damage(path: Path) -> Iterator[None]:
 
 
 def _outline(path: Path) -> str:
-    """Return the names at the top of an HDF5 or MAT file, and the first lines of any other."""
-    names = _top_names(path)
-    return "\n".join([f"/{name}" for name in sorted(names)] or _opening(path).splitlines())
+    """Return the names at the top of an HDF5 or MAT file, and the beginning of any other."""
+    if names := _top_names(path):
+        return "\n".join(f"/{name}" for name in sorted(names))
+    if is_text(path):
+        return "\n".join(_opening(path).lstrip("\ufeff \r\n").splitlines())
+    return np.fromfile(path, np.uint8, 8).tobytes().decode("latin-1")
 
 
 def _format_of(path: Path, variable: str | None) -> Format:
     """Go by a program's signature, and then by the ending. Text is text under most endings."""
-    outline, ending = _outline(path).lstrip("\ufeff \n"), path.suffix.lower()
+    outline, ending = _outline(path), path.suffix.lower()
     signed = next((to for mark, to in _SIGNATURES.items() if re.search(mark, outline, re.M)), None)
     if isinstance(signed, str):
         raise InputError(signed)
@@ -104,7 +110,7 @@ def read_sweep(path: Path, selection: Selection) -> Sweep:
     with reporting_damage(path):
         read, parts = _format_of(path, selection.variable)
         for name in ("sweep", "variable"):
-            if getattr(selection, name) not in (None, 1) and name not in parts:
+            if getattr(selection, name) is not None and name not in parts:
                 raise InputError(f"This format has no {name}s. Drop `{name}`.", **{name: None})
         found = read(path, selection)
         return found if isinstance(found, Sweep) else sweep_of(found)

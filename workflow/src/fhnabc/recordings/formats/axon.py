@@ -13,7 +13,7 @@ from .._sweep import Selection, step_of_rate
 from .._tables import Columns
 from ..names import PICOAMPERES
 
-_GAP_FREE = 3  # a mode of recording
+_EVENTS, _GAP_FREE = 1, 3  # modes of recording
 
 
 def _microseconds(abf: Any) -> float:
@@ -38,34 +38,37 @@ def _commands(abf: Any, index: int) -> dict[int, Array]:
     return found
 
 
-def _version_1(path: Path, abf: Any) -> tuple[list[str], list[int]]:
-    """Return the units and the sweeps' lengths, which pyABF misreads.
+def _version_1(path: Path, abf: Any) -> tuple[list[str], list[Array]]:
+    """Return the units, and the sweeps if their lengths differ.
 
-    It drops a µ, and makes all sweeps equally long. Neo takes the lengths for times.
+    pyABF drops a µ, and makes all sweeps equally long. Neo takes their lengths for times.
     """
     header = np.fromfile(path, np.uint8, 730)
-    units, order = header[602:].view("S8"), header[410:442].view("<i2")[: abf.channelCount]
+    order = header[410:442].view("<i2")[: abf.channelCount]
+    units = [unit.decode("latin-1").strip() for unit in header[602:].view("S8")[order]]
     block, entries = header[92:100].view("<i4").tolist()
     lengths = np.fromfile(path, "<i4", 2 * entries, offset=512 * block)[1::2]
-    return [units[k].decode("latin-1").strip() for k in order], lengths.tolist()
+    adds_up = lengths.sum() == abf.dataPointCount
+    if abf.nOperationMode == _EVENTS and abf.sweepCount > 1 and not adds_up:
+        raise InputError("Its sweeps' lengths do not add up. Save it again from Clampfit.")
+    differ = adds_up and len(set(lengths)) > 1 and abf.nOperationMode != _GAP_FREE
+    return units, np.split(abf.data.T, lengths.cumsum()[:-1] // len(order)) if differ else []
 
 
 def read_axon(path: Path, selection: Selection) -> Columns:
     import pyabf
 
     abf = pyabf.ABF(str(path))
-    units, lengths = _version_1(path, abf) if abf.abfVersion["major"] == 1 else (abf.adcUnits, [])
-    if abf.nOperationMode != _GAP_FREE and len(set(lengths)) > 1:
-        if sum(lengths) != abf.dataPointCount:
-            raise InputError("Its sweeps' lengths do not add up. Save it again from Clampfit.")
-        sweeps = np.split(abf.data.T, np.cumsum(lengths)[:-1] // abf.channelCount)
-        values, count, commands = sweeps[selection.sweep_index(len(sweeps))], len(sweeps), {}
-    else:
-        index, count, channels = selection.sweep_index(abf.sweepCount), abf.sweepCount, []
-        for channel in abf.channelList:
-            abf.setSweep(index, channel)
-            channels.append(abf.sweepY)
-        values, commands = np.column_stack(channels), _commands(abf, index)
-    names = [f"{n.strip(chr(0))} ({unit})" for n, unit in zip(abf.adcNames, units, strict=True)]
-    step = step_of_rate(1e6 / _microseconds(abf))
-    return Columns(values, names, step, fields={"units": units}, sweeps=count, commands=commands)
+    units, sweeps = _version_1(path, abf) if abf.abfVersion["major"] == 1 else (abf.adcUnits, [])
+    index, channels = selection.sweep_index(count := len(sweeps) or abf.sweepCount), []
+    for channel in [] if sweeps else abf.channelList:
+        abf.setSweep(index, channel)
+        channels.append(abf.sweepY)
+    return Columns(
+        sweeps[index] if sweeps else np.column_stack(channels),
+        [f"{n} ({unit})".replace("\0", "") for n, unit in zip(abf.adcNames, units, strict=True)],
+        step_of_rate(1e6 / _microseconds(abf)),
+        fields={"units": units},
+        sweeps=count,
+        commands={} if sweeps else _commands(abf, index),
+    )

@@ -5,7 +5,8 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice
+from functools import cache
+from itertools import chain, islice
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+(\D\d*)?") for mark in ",."}
 _COMMENT = re.compile(r"\s*(#|%|//)")
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#{3,}(?=[,;\t]\s*[-\d])|#N/A")
+_BOOKKEEPERS_MINUS = re.compile(r"(?<![\w-])(\d[\d.,]*-|\(\d+[.,]\d+\))(?![\w-])")
 _CLOCK_TIME = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
 _WITH_TIME_UNIT = re.compile(r"\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([^\W\d]+)\s*")
 
@@ -27,15 +29,18 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line)) and not SPREADSHEET_ERROR.match(line.lstrip())
 
 
+def _not_plain(cell: str) -> str:
+    sign = " with its minus sign in front" if _BOOKKEEPERS_MINUS.search(cell) else ""
+    return f"{cell.strip()[:30]!r} is not a plain number{sign}"
+
+
 def stamps_in_ms(cells: list[str]) -> Array | None:
     """Times such as 0.1 ms, or times of day such as 12:30:05.0002, if they run like a clock."""
     if all(timed := [_WITH_TIME_UNIT.fullmatch(str(cell).replace(",", ".")) for cell in cells]):
-        factors = {
-            word: MILLISECONDS.get(unit_in(word) or "") for word in {t[2] for t in timed if t}
-        }
-        times = np.round([float(t[1]) * (factors[t[2]] or np.nan) for t in timed if t], 9)
-    elif all(found := [_CLOCK_TIME.search(str(cell)) for cell in cells]):
-        parts = [[float((p or "0").replace(",", ".")) for p in f.groups()] for f in found if f]
+        unit_of = cache(lambda word: MILLISECONDS.get(unit_in(word) or "", np.nan))
+        times = np.round([float(found[1]) * unit_of(found[2]) for found in timed if found], 9)
+    elif all(stamps := [_CLOCK_TIME.search(str(cell)) for cell in cells]):
+        parts = [[float((p or "0").replace(",", ".")) for p in f.groups()] for f in stamps if f]
         of_day = (np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000]
         times = np.round(np.unwrap(of_day, period=86_400_000), 6)  # past midnight
     else:
@@ -153,5 +158,8 @@ def find_layout(lines: list[str], decimal: str | None) -> Layout:
         elif 0 < k < width - 1 and (width > len(lines) or None not in values):
             numeric.append(k)  # a gap in a row of values, or an empty channel
     if not numeric or not any(re.search(r"\d", line) for line in sample):
-        raise InputError("It holds no numbers. Save the voltages as a column or a row of numbers.")
+        odd = "".join(
+            [f": {_not_plain(cell)}" for cell in chain(*rows) if re.search(r"\d", cell)][:1]
+        )
+        raise InputError(f"It holds no numbers{odd}. Save the voltages as a column or a row.")
     return Layout(dialect, width, numeric)

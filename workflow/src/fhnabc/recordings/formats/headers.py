@@ -9,7 +9,7 @@ import numpy as np
 from .._metadata import meaning
 from .._stamps import is_whole
 from ..names import is_time_name, split_unit, unit_in
-from .dialects import SPREADSHEET_ERROR, Dialect, Layout, is_comment
+from .dialects import _BOOKKEEPERS_MINUS, SPREADSHEET_ERROR, Dialect, Layout, is_comment
 
 _NUMBER = r"[-+]?\.?\d(?:[\d.]|,(?=\d))*(?:[eE][-+]?\d+)?"
 _WORD = r"[^\W\d][\w/]*+(?!\s*[:=])"  # one that is not the next key
@@ -56,7 +56,8 @@ def _is_damaged_row(layout: Layout, line: str, above: list[str]) -> bool:
     dialect = layout.dialect
     if is_comment(line) or _names_the_time(dialect, line) or header_fields(dialect, [line]):
         return False
-    if SPREADSHEET_ERROR.search(line):
+    is_signed = _BOOKKEEPERS_MINUS.search(line) and not any(map(str.isalpha, line))
+    if SPREADSHEET_ERROR.search(line) or is_signed:
         return True
     cells = dialect.split(line)
     titled = line.lstrip(" \t\"',;|")[:1].isalpha()
@@ -123,6 +124,8 @@ def column_names(layout: Layout, header: list[str], first: str) -> list[str]:
             numbered = layout.numeric[0] > 0 or dialect.split(first)[0].strip().isdecimal()
             cells = ["", *cells] if by_r and numbered and len(cells) == layout.width - 1 else []
         for k, cell in enumerate(cells):
+            if names[k].isdecimal() and split_unit(f"({cell})")[1]:  # a channel's number and unit
+                cell = f"({cell.strip()})"
             if cell.strip(" -") and f"({cell.strip()})" not in names[k]:
                 names[k] = f"{names[k]} {cell.strip()}".strip()
     return names

@@ -15,7 +15,7 @@ _FEWEST_NUMBERS = 50  # of a sheet that holds more than notes
 
 
 def _is_number(cell: object) -> bool:
-    return bool(re.match(r"[-\u2212]?\d", str(cell)))
+    return bool(re.match(r"[-\u2212(]?\d", str(cell)))
 
 
 def _lines(rows: list[tuple[object, ...]]) -> list[str]:

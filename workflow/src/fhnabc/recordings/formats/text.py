@@ -2,7 +2,6 @@
 
 import codecs
 import logging
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,7 @@ from .._sweep import Selection
 from .._tables import Columns, text_columns
 from ..names import is_time_name
 from .dialects import Dialect as Dialect
-from .dialects import Layout, find_layout, is_comment, stamps_in_ms
+from .dialects import Layout, _not_plain, find_layout, is_comment, stamps_in_ms
 from .headers import column_names, first_row, header_fields, numbers_the_columns
 
 logger = logging.getLogger(__name__)
@@ -84,10 +83,10 @@ def _values(layout: Layout, lines: Iterable[Line]) -> Iterator[float]:
         if (values := layout.parse(line)) is not None:
             yield from values
         elif not is_comment(line):
-            raise InputError(
-                f"Its line {number} is {line[:60]!r}, and the others hold {len(layout.numeric)} "
-                "number(s). Repair or remove that line."
-            )
+            cells = (c for k, c in enumerate(layout.dialect.split(line)) if k in layout.numeric)
+            faults = (_not_plain(cell) for cell in cells if layout.dialect.number(cell) is None)
+            fault = next(faults, f"the others hold {len(layout.numeric)} number(s)")
+            raise InputError(f"Its line {number} is {line[:60]!r}: {fault}. Repair or remove it.")
 
 
 def _looks_wrapped(rows: Array) -> bool:
@@ -119,19 +118,19 @@ def _numbers(layout: Layout, lines: list[Line], arranged: str | None, named: boo
 def _with_other_columns(
     table: Columns, layout: Layout, names: list[str], lines: list[str]
 ) -> Columns:
-    """Times of day are a clock where the table has no other. Any other text is named."""
-    others, texts = sorted(set(range(layout.width)) - set(layout.numeric)), []
-    for k in others:
-        if not (first := [*layout.dialect.split(lines[0]), *[""] * layout.width][k].strip()):
+    """Times with their unit or of day are a clock if the table has none. Other text is named."""
+    texts: dict[str, str] = {}
+    for k in sorted(set(range(layout.width)) - set(layout.numeric)):
+        if not (names[k] or "".join(layout.dialect.split(lines[0])[k : k + 1]).strip()):
             continue
-        if re.search(r"\d", first) and not any(map(is_time_name, table.names)):
-            cells = ["".join(layout.dialect.split(line)[k : k + 1]) for line in lines]
-            if (times := stamps_in_ms(cells)) is not None and len(times) == len(table.values):
-                values = np.column_stack([times, table.values])
-                table = replace(table, values=values, names=["time (ms)", *table.names])
-                continue
-        texts.append(names[k] or first)
-    return replace(table, warnings=table.warnings + text_columns(texts))
+        cells = ["".join(layout.dialect.split(line)[k : k + 1]).strip() for line in lines]
+        times = None if any(map(is_time_name, table.names)) else stamps_in_ms(cells)
+        if times is not None and len(times) == len(table.values):
+            values = np.column_stack([times, table.values])
+            table = replace(table, values=values, names=["time (ms)", *table.names])
+        else:
+            texts[names[k] or f"column {k + 1}"] = next(filter(None, cells), "")
+    return replace(table, warnings=table.warnings + text_columns([*texts], [*texts.values()]))
 
 
 def _by_rows(values: Array, layout: Layout, header: list[str], lines: list[str]) -> Columns:
@@ -195,4 +194,7 @@ def table_of(text: list[str], selection: Selection) -> Columns:
 
 
 def read_text(path: Path, selection: Selection) -> Columns:
-    return table_of(decoded(path).splitlines(), selection)
+    lines = decoded(path).splitlines()
+    if lines and lines[0].split()[:1] == ["ATF"]:  # Axon's text counts its lines and columns there
+        lines[1:2] = [""]
+    return table_of(lines, selection)
