@@ -25,9 +25,9 @@ def runs_like_time(column: Array) -> bool:
     column = column[np.isfinite(column)].astype(float)
     if len(column) < 3 or np.ptp(column) == 0:
         return False
-    travel, changes = column[-1] - column[0], np.diff(column)
+    travel, changes = column[-1] - column[0], np.diff(column)[column[1:] != column[:-1]]
     onward = abs(travel) >= np.ptp(column) / 2 and np.mean(changes * travel < 0) < 0.02
-    return bool(onward and np.count_nonzero(changes) > min(_MOST_LEVELS, len(column) / 2))
+    return bool(onward and len(changes) > min(_MOST_LEVELS, len(column) / 2))
 
 
 def _resolution(times: Array) -> float:
