@@ -122,8 +122,15 @@ def test_igor_text(tmp_path, waves, first, scaling):
 def test_igor_waves_of_one_name_keep_their_own_scales(tmp_path, enter, scale, form):
     content = ["IGOR"]
     for folder, values in (("a", V), ("::b", -V)):
-        content += [f"X NewDataFolder/O/S {folder}", "WAVES vm", "BEGIN", *map(str, values), "END"]
+        content += [
+            f"X NewDataFolder/O/S {folder}",
+            "WAVES /D /O vm",
+            "BEGIN",
+            *map(str, values),
+            "END",
+        ]
     content += ['X SetScale/P x 0,0.1,"ms", vm', f"X {enter}; SetScale{form} {scale}"]
+    content += [f'X // SetScale/P x 0,7,"ms", {scale}']
     (tmp_path / "a.txt").write_text("\n".join(content))
     assert_reads(tmp_path / "a.txt", time_unit="ms")
     assert_reads(tmp_path / "a.txt", -V, 0.1, channel=2)

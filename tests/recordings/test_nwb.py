@@ -98,3 +98,18 @@ def test_a_stimulus_is_never_offered_and_a_series_without_a_rate_comes_last(tmp_
     (warning,) = assert_reads(path := save(nwb, tmp_path / "a.nwb")).warnings
     assert "no voltage" in warning and "waveform" not in warning
     assert "is a stimulus" in read_recording(path, channel=2).doubt
+
+
+def test_numbered_sweeps_stay_beside_the_table_and_each_cell_has_its_own_current(tmp_path):
+    nwb, first = empty_file()
+    second = nwb.create_icephys_electrode(name="f", description="none", device=first.device)
+    whole = pair(first, 1, VOLTS, 1e-12 * V, sweep_number=np.uint32(1))
+    nwb.add_intracellular_recording(**whole, response_start_index=0, response_index_count=500)
+    for name, electrode, sign in (("a", first, 1), ("b", second, -1)):
+        both = pair(electrode, name, VOLTS, sign * 1e-12 * V, sweep_number=np.uint32(2))
+        nwb.add_acquisition(both["response"])
+        nwb.add_stimulus(both["stimulus"])
+    assert_reads(path := save(nwb, tmp_path / "a.nwb"), VOLTS[:500])
+    for channel, sign in (("va", 1), ("vb", -1)):
+        recording = assert_reads(path, VOLTS, sweep=2, channel=channel)
+        np.testing.assert_allclose(recording.current, sign * V)

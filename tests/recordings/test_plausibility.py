@@ -28,14 +28,14 @@ def saved(folder, ending, values, unit=""):
 def test_padding_is_left_out_with_a_warning(tmp_path, ending, values, filling, count):
     path = saved(tmp_path, ending, np.r_[values, np.full(count, filling[0])])
     (warning,) = assert_reads(path, values).warnings
-    assert f"last {count:,} values are all {filling[1]}" in warning
+    assert f"last {count:,} values are {filling[1]}" in warning
 
 
 def test_padded_times_and_currents_are_cut_too_and_a_refusal_names_the_padding(tmp_path):
     columns = {"t_ms": times(0.05), "v_mV": MILLIVOLTS, "i_pA": V}
     path = csv(tmp_path, {name: np.pad(column, (0, 400)) for name, column in columns.items()})
     np.testing.assert_array_equal(assert_reads(path, MILLIVOLTS).current, V)
-    with pytest.raises(InputError, match=r"lasts 29\.9\d ms.*last 400 values are all zeros"):
+    with pytest.raises(InputError, match=r"lasts 29\.9\d ms.*last 400 values are zeros"):
         read_recording(path, duration=40)
     assert len(read_recording(path, channel=2, resample=True, duration=20).warnings) == 1
 
@@ -61,6 +61,7 @@ def test_a_trace_may_end_flat(tmp_path, values):
         (MILLIVOLTS / 1000, "mV", "a cell's in V"),
         (MILLIVOLTS * 1000, "mV", "a cell's in µV"),
         (MILLIVOLTS + 65, "V", "mV or µV"),
+        (MILLIVOLTS / 1e6, "V", "a cell's in V, divided by 1,000"),
         (COUNTS, "mV", "a converter's counts"),
         (MILLIVOLTS * 1000, "uV", None),
         (np.round(MILLIVOLTS), "mV", None),
@@ -72,3 +73,23 @@ def test_a_unit_that_the_values_contradict_is_dropped(tmp_path, ending, values, 
     recording = assert_reads(saved(tmp_path, ending, values, unit), values)
     assert (recording.unit, len(recording.warnings)) == (("", 1) if look else (unit, 0))
     assert all(f"in {unit}, but look like {look}." in warning for warning in recording.warnings)
+
+
+def test_a_name_excuses_a_field_potentials_offset_but_no_padding(tmp_path):
+    padded = np.r_[MILLIVOLTS[:400], np.zeros(100), np.full(100, np.nan)]
+    path = csv(tmp_path, {"t_ms": times(0.05), "LFP (uV)": MILLIVOLTS, "after stim (mV)": padded})
+    assert assert_reads(path, MILLIVOLTS).unit == "uV"
+    assert_reads(path, MILLIVOLTS[:400], channel=2)
+
+
+@pytest.mark.parametrize(
+    ("columns", "factor"),
+    [
+        ("TTL (V),Vm (mV),Iinj (pA),other (nA)", 1),
+        ("V1 (mV),Vm 2 (mV),I1 (pA),I2 (nA)", 1000),
+        ("Iinj (A),Vm (mV)", None),
+    ],
+)
+def test_a_voltage_gets_its_own_current_if_that_has_a_plausible_size(tmp_path, columns, factor):
+    path = csv(tmp_path, {"t_ms": times(0.05)} | dict.fromkeys(columns.split(","), V))
+    np.testing.assert_array_equal(assert_reads(path, channel=2).current, factor and factor * V)

@@ -68,15 +68,15 @@ def test_labcharts_mat_export_of_one_trace_is_read_unless_it_holds_counts(tmp_pa
         read_recording(tmp_path / "a.mat")
 
 
-@pytest.mark.parametrize("decimal", ".,")
+@pytest.mark.parametrize(("decimal", "off"), [(".", ""), (",", "NaN")])
 @pytest.mark.parametrize("clock", ["", "{:.5f}\t", "01/05/2024\t12:00:{:08.5f}\t"])
-def test_each_block_of_labcharts_text_has_its_own_step(tmp_path, decimal, clock):
+def test_each_block_of_labcharts_text_has_its_own_step(tmp_path, decimal, off, clock):
     lines = []
     for step, values in ((0.1, MILLIVOLTS[::-1]), (0.05, MILLIVOLTS)):
         lines += [f"Interval=\t{step} ms", "TimeFormat=\tStartOfBlock", "ChannelTitle=\tVm\tI\tOff"]
         lines += ["Range=\t10.000 V\t5.0 pA\t2.0 V", "UnitName=\tmV\t*\t*", "TopValue=\t1\t*\t*"]
         rows = zip(times(step / 1000), values, V, strict=True)
-        lines += [f"{clock.format(t)}{v}\t{i}\tNaN" for t, v, i in rows]
+        lines += [f"{clock.format(t)}{v}\t{i}\t{off}" for t, v, i in rows]
         lines[-600] += "\t#* Drug on, 5.0 µM "
     (tmp_path / "a.txt").write_text("\n".join(lines).replace(".", decimal), "cp1252")
     assert_reads(tmp_path / "a.txt", MILLIVOLTS[::-1], 0.1)

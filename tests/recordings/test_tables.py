@@ -177,7 +177,7 @@ def test_text_that_may_be_the_voltage_is_not_left_out_silently(tmp_path):
     "cell",
     [
         "{:.2f} ms".format,
-        "{:g}ms".format,
+        lambda t: f"{1e6 * t:.0f}ns" if t else "0",
         lambda t: f"{t / 1000:g} s" if t > 1 else f"{1000 * t:g} µs",
     ],
 )
@@ -197,6 +197,7 @@ def test_times_that_carry_their_unit(tmp_path, ending, cell):
         ("1\nms,mV", "mV"),
         ("-200 pA\nms,mV", "mV"),
         *((label, "") for label in ("+50pA", "0.1 nA", "I = 50 pA", "X.200.pA", "-80 mV")),
+        *((label, "") for label in ("Sweep 1 -200 pA", "cell1_100_pA", "Vm\nms,0 pA")),
     ],
 )
 def test_a_headings_unit(tmp_path, heading, unit):

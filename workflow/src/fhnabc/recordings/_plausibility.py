@@ -11,29 +11,33 @@ from ._stamps import is_whole
 from ._sweep import Channel
 from .names import VOLTS, is_voltage
 
-_STIMULUS = re.compile(r"stim|command|cmd|trigger|\bttl|inject|\bv[_ -]?(com|hold)\b", re.I)
+_STIMULUS = re.compile(
+    r"stim(?!ulated)|command|cmd|trigger|\bttl|inject|\bv[_ -]?(com|hold)\b", re.I
+)
 _CURRENT = re.compile(r"(current|I[_ -]?(m|mem|mon|inj|app|hold)?)[_ -]?\d*", re.I)
 _ON_CURRENT = re.compile(r"current(?![ _-]?clamp)", re.I)
+_OUTSIDE_A_CELL = re.compile(r"lfp|e[cem]g|ecog|field|extra|electrical", re.I)
+_CLEARLY = 3  # times as much
 _LEVELS, _FEW_LEVELS = 50, 10
 _RESTING, _HIGHEST_SPIKE = (-0.12, -0.02), 0.2  # a cell's, in V
 _UNMEASURABLE, _CONVERTER_RANGE = 1e-7, 11  # an amplifier's, in V
 
 
 def _padding(values: Array) -> int:
-    """Count the values that fill up a sweep which was stopped early.
-
-    They are missing, or the trace jumps to them and stays for far longer than it ever has.
-    """
+    """Count the values that fill up a sweep which was stopped early."""
     marked = np.where(np.isnan(values), np.inf, values)
     firsts = np.flatnonzero(np.r_[True, marked[1:] != marked[:-1]])  # of each run of equal values
     lengths = np.diff(firsts, append=len(values))
-    if (count := int(lengths[-1])) < 3 or len(lengths) == 1:
+    if (count := int(lengths[-1])) < _CLEARLY or len(lengths) == 1:
         return 0
+    if np.isnan(values[-1]):
+        return count + _padding(values[:-count])
+    # A trace that dies away comes to rest by its smallest step. One that is padded jumps.
     steps = np.abs(np.diff(values[firsts].astype(float)))
-    jumps = steps[-1] > 3 * np.fmin.reduce(steps)
-    # Zero is the usual filling, so it need only outlast other zeros.
-    usual = lengths[:-1][(values[firsts[:-1]] == 0) | (values[-1] != 0)].max(initial=0)
-    return count if np.isnan(values[-1]) or (jumps and count > 3 * usual) else 0
+    jumps = steps[-1] > _CLEARLY * np.fmin.reduce(steps)
+    # It then stays longer than it ever has. Zero is the usual filling, and need only outlast zeros.
+    earlier = lengths[:-1] if values[-1] else lengths[:-1][values[firsts[:-1]] == 0]
+    return count if jumps and count > _CLEARLY * earlier.max(initial=0) else 0
 
 
 def _known(channel: Channel) -> Array:
@@ -58,6 +62,10 @@ def doubt_about(channel: Channel) -> str:
         return "looks like a stimulus, by its name"
     if _CURRENT.fullmatch(channel.name) or (_ON_CURRENT.match(channel.name) and not channel.unit):
         return "is no voltage, by its name"
+    return _doubt_about_values(channel)
+
+
+def _doubt_about_values(channel: Channel) -> str:
     if not len(values := _known(channel)) or np.ptp(values) == 0:
         return "is constant" if len(values) else "is empty"
     if np.abs(values).max() < _UNMEASURABLE:
@@ -73,21 +81,29 @@ def _other_unit(channel: Channel) -> str:
         return ""
     values = _known(channel)
     rest, largest = np.median(values), np.abs(values).max()
-    likely = [u for u, volts in VOLTS.items() if _RESTING[0] < rest * volts < _RESTING[1]]
-    if likely and largest * VOLTS[likely[0]] < _HIGHEST_SPIKE:
-        return "" if VOLTS[likely[0]] == VOLTS[channel.unit] else f"a cell's in {likely[0]}"
+    for unit, volts in (VOLTS | {"V, divided by 1,000": 1e3}).items():
+        if _RESTING[0] < rest * volts < _RESTING[1] and largest * volts < _HIGHEST_SPIKE:
+            is_right = volts == VOLTS[channel.unit] or _OUTSIDE_A_CELL.search(channel.name)
+            return "" if is_right else f"a cell's in {unit}"
     if is_whole(values) and largest * VOLTS[channel.unit] > 2 * _HIGHEST_SPIKE:
         return "a converter's counts"
     return "mV or µV" if largest * VOLTS[channel.unit] > _CONVERTER_RANGE else ""
 
 
+def _is_in_picoamperes(current: Array) -> bool:
+    largest = np.fmax.reduce(np.abs(current), initial=0)
+    return bool(largest == 0 or 1e-3 < largest < 1e8)
+
+
 def made_plausible(channel: Channel) -> tuple[Channel, list[str]]:
     """Return a voltage without its padding and without a wrong unit, and a warning for each."""
+    if channel.unit not in (*VOLTS, "") or channel.is_command or _doubt_about_values(channel):
+        return channel, []  # a stimulus may well end in zeros
     values, clock, warnings = channel.values, channel.clock, []
     if count := _padding(values):
-        kind = "missing" if np.isnan(values[-1]) else "equal" if values[-1] else "zeros"
+        kind = "missing" if np.isnan(values[-count]) else "equal" if values[-count] else "zeros"
         warnings.append(
-            f"the last {count:,} values are all {kind}, like the padding of a sweep that was "
+            f"the last {count:,} values are {kind}, like the padding of a sweep that was "
             "stopped early, so they are left out."
         )
         times = None if clock.times is None else clock.times[:-count]

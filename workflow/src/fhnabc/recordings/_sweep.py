@@ -58,6 +58,7 @@ class Channel:
     note: str = ""  # on how its values are converted
     warning: str = ""
     is_command: bool = False  # by the format's own word
+    cell: object = None  # what a voltage shares with its current, where the file tells them apart
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "unit", _plain_unit(self.unit))

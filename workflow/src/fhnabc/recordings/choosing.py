@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ..errors import Cures, InputError
 from ..runtime.arrays import Array
-from ._plausibility import doubt_about
+from ._plausibility import _is_in_picoamperes, doubt_about
 from ._sweep import Channel, Sweep
-from .names import PICOAMPERES, VOLTS
+from .names import PICOAMPERES, kinship
 
 
 def listed(channels: Sequence[Channel]) -> str:
@@ -58,13 +58,17 @@ def find_channel(channels: Sequence[Channel], wanted: int | str) -> int:
 
 def _injected_current(sweep: Sweep, index: int) -> Array | None:
     """Return it in pA, at the samples of this channel. A command goes before a measurement."""
-    units = [channel.unit for channel in sweep.channels]
-    cells, currents = ([k for k, u in enumerate(units) if u in of] for of in (VOLTS, PICOAMPERES))
-    # Several cells have their currents in the same order, or else each just after its voltage.
-    paired, after = index in cells and len(cells) == len(currents), index + 0.25
-    place = currents[cells.index(index)] if paired else after
-    nearest = sorted(set(currents) - {index}, key=lambda k: abs(k - place))
-    commands = [sweep.commands[k] for k in sorted(sweep.commands, key=lambda k: abs(k - after))]
-    measured = (PICOAMPERES[units[k]] * sweep.channels[k].values for k in nearest)
-    length = len(sweep.channels[index].values)
-    return next((current for current in commands or measured if len(current) == length), None)
+    voltage = sweep.channels[index]
+
+    def distance(k: int) -> tuple[int, int, bool]:
+        """Beside several cells, a current is numbered as its voltage is, or else follows it."""
+        return -kinship(sweep.channels[k].name, voltage.name), abs(k - index), k < index
+
+    nearest = sorted(range(len(sweep.channels)), key=distance)
+    commands = [sweep.commands[k] for k in nearest if k in sweep.commands]
+    own = [
+        sweep.channels[k] for k in nearest if k != index and sweep.channels[k].cell == voltage.cell
+    ]
+    measured = (PICOAMPERES[c.unit] * c.values for c in own if c.unit in PICOAMPERES)
+    fitting = (current for current in commands or measured if len(current) == len(voltage.values))
+    return next(filter(_is_in_picoamperes, fitting), None)

@@ -20,9 +20,11 @@ _VOLTS = r"(?i:[muµμn]?v|(?:milli|micro)?volts?)"
 # A lone letter after a name is seldom a unit: think of "channel A".
 _CLEAR_UNITS = r"(?i:[muµμ]v|[pnuµμ]a|(?:milli|micro)?volts?|amp(?:ere)?s)|mA|nS|pF"
 _OTHER_UNITS = r"A|[kMG]?(?:Ohm|Ω)|k?Hz|°\s?[CF]|deg\s?C|mmHg|m?N|%|\w+/\w+"
-# "-200 pA" and "I = 50 pA" name a sweep by its stimulus. R turns the first into X.200.pA.
+# "-200 pA", "I = 50 pA" and "cell1_100_pA" name a sweep by its stimulus, and R turns the first into
+# X.200.pA. But the number in "IN 1 pA" counts the channel.
 _SWEEP_LABEL = re.compile(
     rf"(?:.*[=@:]|(?i:.*\b(?:at|step))|X)?[\s_.]*[-+]?\d[\d.,]*[\s_]*(?:{_CLEAR_UNITS}|V)"
+    r"|(?i:vm?)[\s_]+\d+[\s_]*[pn]A|.*[\s_](?:[-+]\d+|[-+]?\d+\.\d+|[1-9]\d+[05]|[2-9][05])[\s_]*[pn]A"
 )
 _WITH_UNIT = [
     re.compile(rf"(.*?)[\s_]*[(\[]\s*({_VOLTS}|{_CLEAR_UNITS}|{_OTHER_UNITS})\s*[)\]]"),

@@ -93,9 +93,9 @@ def _read(
         channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
         doubt, current = doubt_about(channel), _injected_current(sweep, index)
         better = better_channel(sweep.channels) if doubt else {}
-    channel, remarks = (channel, []) if doubt else made_plausible(channel)
-    if doubt == "is empty" or runs_one_way(channel.values):
-        cause = doubt if doubt == "is empty" else "only rises or only falls, as times do"
+    channel, remarks = made_plausible(channel)
+    if (is_empty := np.isnan(channel.values).all()) or runs_one_way(channel.values):
+        cause = "is empty" if is_empty else "only rises or only falls, as times do"
         cure = "Choose another `channel`." if better else "Save the voltages too."
         raise InputError(f"Its {called} {cause}. {cure}", **better)
     try:

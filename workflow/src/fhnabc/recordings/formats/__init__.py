@@ -44,15 +44,16 @@ _ENDINGS = {
     ".parquet": Format(read_parquet_columns),
     ".wcp": Format(read_winwcp, ("sweep",)),
 }
-# Patterns in a file's `_outline`, each with its format or with the reason for refusing it.
+# Patterns in a file's `_outline`, each with its format or with the reason for refusing it. An
+# outline has sorted lines such as /group/name, /@attribute or /variable 2x3, or else a file's text.
 _SIGNATURES: dict[str, Format | str] = {
     r"^/@nwb_version$": _ENDINGS[".nwb"],
     r"^/channels/ch0$(?s:.*)^/description$": Format(read_stimfit, ("sweep",)),
     r"\AIGOR\s(?s:.*)^WAVES": _ENDINGS[".itx"],
     r"\AInterval=[\t;,].*\s+(Excel|\w+Format|Channel|Range)": Format(read_labchart, ("sweep",)),
-    r'^"?Sweep_\d+_\d.*\s+(Trace_.*\s+)?"?Index\b': Format(read_patchmaster, ("sweep",)),
-    r"^/dataend(?s:.*)^/(datastart(?! 1x1$)|scaleunits)": "It is LabChart's MAT export, with "
-    "several traces or with 16-bit counts. Export it from LabChart as text, with block headers.",
+    r'^"?Sweep_\d+_\d.*\s+(Trace_.*\s+)?"?(Index|Time\[)': Format(read_patchmaster, ("sweep",)),
+    r"^/data\b(?s:.*)^/dataend(?s:.*)^/(datastart(?! 1x1$)|scaleunits)": "It is LabChart's MAT "
+    "export, with several traces or with 16-bit counts. Export it from LabChart as text.",
     r"^/(nwb|neurodata)_version$": "It is in NWB 1, and only NWB 2 is read. Use the dataset's "
     "NWB 2 files, or load a sweep with the AllenSDK and save it as NPZ or CSV.",
     r"^/(sweep|trial)_\d+/analogScans$": "It holds WaveSurfer's raw counts. Load it with "
@@ -76,6 +77,7 @@ def reporting_damage(path: Path) -> Iterator[None]:
         ) from error
     except Exception as error:  # each library has its own errors for a damaged file
         cause = " ".join(str(error).split())[:200] or type(error).__name__
+        cause = f"it lacks {cause}" if isinstance(error, KeyError) else cause
         raise InputError(
             f"It cannot be read as a {path.suffix or 'text'} file ({cause}). "
             "Check its ending, or save it again."

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._sweep import Selection, Sweep
 from .._tables import sweep_of
-from .dialects import Dialect
+from .dialects import Dialect, stamps_in_ms
 from .headers import header_fields
 from .text import decoded, table_of
 from .trees import matlab_leaves
@@ -24,6 +24,14 @@ def _only(lines: list[str], block: range, unwanted: str) -> list[str]:
     return [""] * block.start + [re.sub(unwanted, "", lines[k]) for k in block]
 
 
+def _clock_names(rows: list[str], gap: str) -> list[str]:
+    """LabChart gives no title to its optional columns of dates and times."""
+    cells = [row.split(gap, 2) for row in rows if row.strip(gap)]
+    dates = ["date"] if re.fullmatch(r"\d+([/.-]\d+){2}", cells[0][0]) else []
+    times = stamps_in_ms([f"{row[len(dates)]} s" for row in cells if len(row) > len(dates)])
+    return dates + ([] if times is None else ["time"])
+
+
 def read_labchart(path: Path, selection: Selection) -> Sweep:
     blocks = _blocks(lines := decoded(path).splitlines(), r"\s*Interval=")
     block = blocks[selection.sweep_index(len(blocks))]
@@ -35,8 +43,7 @@ def read_labchart(path: Path, selection: Selection) -> Sweep:
         f"{title} ({unit.strip('*') or limit.rpartition(' ')[2]})".removesuffix(" ()")
         for title, unit, limit in zip_longest(*about, fillvalue="")
     ]
-    width = len(next(filter(None, rows), "").rstrip(gap).split(gap))
-    rows[block.start] = gap.join(["date", "time", *names][-width:]) if names else ""
+    rows[block.start] = gap.join(_clock_names(rows, gap) + names) if names else ""
     table = replace(table_of(rows, selection), fields=header_fields(Dialect(gap), [interval]))
     return replace(sweep_of(table), count=len(blocks))
 
@@ -45,15 +52,15 @@ def read_patchmaster(path: Path, selection: Selection) -> Sweep:
     """A sweep's traces stand side by side, or one below the other."""
     blocks = _blocks(lines := decoded(path).splitlines(), r'"?Sweep_\d')
     lines = _only(lines, blocks[selection.sweep_index(len(blocks))], r'^"?(Series|Trace)_\d.*')
-    tables = (table_of(_only(lines, part, "^$"), selection) for part in _blocks(lines, '"?Index'))
-    parts = [sweep_of(table) for table in tables]
+    traces = _blocks(lines, r'"?(Index|Time)')
+    parts = [sweep_of(table_of(_only(lines, trace, "^$"), selection)) for trace in traces]
     warnings = tuple(warning for part in parts for warning in part.warnings)
     return Sweep([c for part in parts for c in part.channels], "", warnings, len(blocks))
 
 
 def read_stimfit(path: Path, selection: Selection) -> Sweep:
     leaves, channels = matlab_leaves(path), []
-    for name in (str(leaves[key]) for key in leaves if re.fullmatch(r"channels\.ch\d+", key)):
+    for name in ("".join(leaves[key].ravel()) for key in leaves if key.startswith("channels.ch")):
         own = {key: leaf for key, leaf in leaves.items() if key.startswith(f"{name}.section_")}
         sections = [key.removesuffix("data") for key in own if key.endswith(".data")]
         section = sections[selection.sweep_index(len(sections))]

@@ -49,7 +49,7 @@ def _version_1(path: Path, abf: Any) -> tuple[list[str], list[Array]]:
     block, entries = header[92:100].view("<i4").tolist()
     lengths = np.fromfile(path, "<i4", 2 * entries, offset=512 * block)[1::2]
     adds_up = lengths.sum() == abf.dataPointCount
-    if abf.nOperationMode == _EVENTS and abf.sweepCount > 1 and not adds_up:
+    if abf.nOperationMode == _EVENTS and entries > 1 and not adds_up:
         raise InputError("Its sweeps' lengths do not add up. Save it again from Clampfit.")
     differ = adds_up and len(set(lengths)) > 1 and abf.nOperationMode != _GAP_FREE
     return units, np.split(abf.data.T, lengths.cumsum()[:-1] // len(order)) if differ else []

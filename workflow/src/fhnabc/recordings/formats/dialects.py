@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import InputError
 from ...runtime.arrays import Array
 from .._stamps import runs_like_time
-from ..names import MILLISECONDS, unit_in
+from ..names import _ALL_MILLISECONDS, unit_in
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
@@ -22,7 +22,7 @@ _COMMENT = re.compile(r"\s*(#|%|//)")
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#{3,}(?=[,;\t]\s*[-\d])|#N/A")
 _BOOKKEEPERS_MINUS = re.compile(r"(?<![\w-])(\d[\d.,]*-|\(\d+[.,]\d+\))(?![\w-])")
 _CLOCK_TIME = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
-_WITH_TIME_UNIT = re.compile(r"\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([^\W\d]+)\s*")
+_WITH_TIME_UNIT = re.compile(r"\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([^\W\d]*)\s*")
 
 
 def is_comment(line: str) -> bool:
@@ -37,8 +37,8 @@ def _not_plain(cell: str) -> str:
 def stamps_in_ms(cells: list[str]) -> Array | None:
     """Times such as 0.1 ms, or times of day such as 12:30:05.0002, if they run like a clock."""
     if all(timed := [_WITH_TIME_UNIT.fullmatch(str(cell).replace(",", ".")) for cell in cells]):
-        unit_of = cache(lambda word: MILLISECONDS.get(unit_in(word) or "", np.nan))
-        times = np.round([float(found[1]) * unit_of(found[2]) for found in timed if found], 9)
+        unit_of = cache(lambda word: _ALL_MILLISECONDS.get(unit_in(word) or "", np.nan))
+        times = np.round([float(t[1]) and float(t[1]) * unit_of(t[2]) for t in timed if t], 9)
     elif all(stamps := [_CLOCK_TIME.search(str(cell)) for cell in cells]):
         parts = [[float((p or "0").replace(",", ".")) for p in f.groups()] for f in stamps if f]
         of_day = (np.array(parts) - parts[0]) @ [3_600_000, 60_000, 1000]

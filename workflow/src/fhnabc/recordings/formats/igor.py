@@ -19,10 +19,10 @@ from ..names import is_time_name, kinship, split_unit
 from .text import decoded
 
 _STATEMENT = re.compile(
-    r"^WAVES(?P<flags>(?:/\w(?:=\(.*?\))?)*)(?P<heading>.*?)\n\s*BEGIN\b(?P<body>.*?)^\s*END\b"
+    r"^WAVES(?P<flags>(?: */\w(?:=\(.*?\))?)*)(?P<heading>.*?)\n\s*BEGIN\b(?P<body>.*?)^\s*END\b"
     r"|(?:NewDataFolder(?:/O)?/S(?:/O)?|SetDataFolder) *(?P<folder>[^;\n]+)"
     r"|SetScale\s*(?P<kind>/[PI])?\s*(?P<axis>[xyd])\s*,?(?P<first>[^,\n]+),(?P<second>[^,\n]+),"
-    r'\s*(?:"(?P<unit>[^"]*)"\s*,?)?(?P<names>[^;\n]+)',
+    r'\s*(?:"(?P<unit>[^"]*)"\s*,?)?(?P<names>[^;\n/]+)|//[^\n]*',
     re.M | re.S | re.I,
 )
 _NAME = re.compile(r"(?:'[^']+'|[^\s,])+")
@@ -57,8 +57,8 @@ def _sweep(waves: list[Wave]) -> Sweep:
         name, unit = split_unit(wave.name)
         for k, column in enumerate([] if is_time_name(wave.name) else wave.values.T, start=1):
             called = f"{name} {k}" if wave.values.shape[1] > 1 else name
-            clock = _clock(wave, waves)
-            channels.append(Channel(called, wave.unit or unit, column.view, clock, wave.name))
+            facts = called, wave.unit or unit, column.view, _clock(wave, waves), wave.name
+            channels.append(Channel(*facts, cell=wave.folder))
     return Sweep(channels)
 
 
@@ -96,7 +96,7 @@ def read_igor_text(path: Path, _: Selection) -> Sweep:
             for name in _NAME.findall(found["names"]):
                 if (k := latest.get(_path(folder, name))) is not None:
                     waves[k] = _scaled(waves[k], found)
-        elif not re.search("/[TC]", found["flags"], re.I):  # text, or complex numbers
+        elif found["body"] and not re.search("/[TC]", found["flags"], re.I):  # text, or complex
             rows = [line.split() for line in found["body"].splitlines() if line.strip()]
             for row in (" ".join(row) for row in rows if len(row) != len(rows[0])):
                 raise InputError(f"Its row {row[:60]!r} is incomplete. Save the waves anew.")

@@ -1,6 +1,7 @@
 """Neurodata Without Borders, through PyNWB."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -27,18 +28,19 @@ def _is_stimulus(series: Any) -> bool:
     return "Stimulus" in series.neurodata_type or series.data.name.startswith("/stimulus/")
 
 
-def _channels(series: Any, samples: slice) -> Iterator[Channel]:
+def _channels(series: Any, samples: slice, sweep: int | None) -> Iterator[Channel]:
     if series.timestamps is not None:
         clock = Clock(times=series.timestamps[samples], name="time (s)")
     else:
         clock = Clock(step_of_rate(float(series.rate)) if series.rate > 0 else None)
     data, factors = series.data, getattr(series, "channel_conversion", None)
+    cell = getattr(series, "electrode", None), sweep or series.starting_time, not sweep
     for column in np.ndindex(data.shape[1:]):
         gain = float(series.conversion) * (1 if factors is None else float(factors[column]))
         place = data.file.filename, data.name, (samples, *column)
         load = partial(_load, *place, gain, float(series.offset))
         name = f"{series.name} {column[0] + 1}" if data.shape[1:] > (1,) else series.name
-        yield Channel(name, series.unit, load, clock, is_command=_is_stimulus(series))
+        yield Channel(name, series.unit, load, clock, is_command=_is_stimulus(series), cell=cell)
 
 
 def _is_signal(series: Any) -> bool:
@@ -54,9 +56,23 @@ def _place(series: Any) -> tuple[object, ...]:
 def _rows(table: Any) -> list[_Parts]:
     columns = table.get_category("responses")["response"], table.get_category("stimuli")["stimulus"]
     return [
-        {series: slice(first, first + count) for first, count, series in row if count}
+        {
+            s: slice(at, at + count) if count < len(s.data) else _WHOLE
+            for at, count, s in row
+            if count
+        }
         for row in zip(columns[0][:], columns[1][:], strict=True)
     ]
+
+
+def _numbered(signals: list[Any], rows: list[_Parts]) -> list[_Parts]:
+    """Return the series of each sweep number, unless one series holds several recordings."""
+    cut = [(series, part) for row in rows for series, part in row.items() if part != _WHOLE]
+    parts, sweeps = dict(cut), defaultdict[int, _Parts](dict)
+    for series in signals if len(parts) == len(cut) else []:
+        if getattr(series, "sweep_number", None) is not None:
+            sweeps[int(series.sweep_number)][series] = parts.get(series, _WHOLE)
+    return [sweeps[number] for number in sorted(sweeps)]
 
 
 def read_nwb(path: Path, selection: Selection) -> Sweep:
@@ -68,17 +84,16 @@ def read_nwb(path: Path, selection: Selection) -> Sweep:
         found = [o for o in nwb.objects.values() if isinstance(o, TimeSeries)]
         signals = sorted(filter(_is_signal, found), key=_place)
         rows = _rows(nwb.intracellular_recordings) if nwb.intracellular_recordings else []
-        is_cut = any(p.stop - p.start < len(s.data) for row in rows for s, p in row.items())
-        numbers = {s: getattr(s, "sweep_number", None) for s in signals if not is_cut}
-        marks = sorted({int(number) for number in numbers.values() if number is not None})
-        sweeps = [{s: _WHOLE for s in signals if numbers[s] == n} for n in marks] or rows or [{}]
+        sweeps = (numbered := _numbered(signals, rows)) or rows or [{}]
         own = sweeps[index := selection.sweep_index(len(sweeps))]
+        homes = {s: k for k, sweep in enumerate(sweeps, start=1) for s in sweep}
+        homes |= dict.fromkeys(own, index + 1)
         # Whole series without a number are offered together, until a sweep is asked for.
-        is_mixed = not (marks or is_cut or selection.sweep)
-        homes = {s: k for k, sweep in enumerate(sweeps, start=1) for s in sweep if s not in own}
-        chosen = [s for s in signals if is_mixed or s not in homes]
-        chosen.sort(key=lambda series: bool(rows) and not (marks or is_mixed or series in own))
-        channels = [c for series in chosen for c in _channels(series, own.get(series, _WHOLE))]
-    note = f"its sweep_number is {marks[index]}" if marks else ""
+        are_whole = all(part == _WHOLE for row in rows for part in row.values())
+        is_mixed = are_whole and not (numbered or selection.sweep)
+        here = [s for s in signals if is_mixed or s in own or s not in homes]
+        here.sort(key=lambda s: not (numbered or is_mixed or s in own))  # a row's own series first
+        channels = [c for s in here for c in _channels(s, own.get(s, _WHOLE), homes.get(s))]
+    note = f"its sweep_number is {next(iter(own)).sweep_number}" if numbered else ""
     elsewhere = {s.name: k for s, k in homes.items() if s.name not in {c.name for c in channels}}
     return Sweep(channels, note, count=len(sweeps), elsewhere=elsewhere, is_mixed=is_mixed)

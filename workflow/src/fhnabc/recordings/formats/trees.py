@@ -25,6 +25,10 @@ def _members(node: Any) -> Any:
     return node
 
 
+def _text(raw: bytes) -> str:
+    return raw.decode("latin-1" if raw.startswith(b"\xb5") else "utf-8", "replace")  # as in µV
+
+
 def _leaves(node: Any, name: str) -> Iterator[tuple[str, Array]]:
     """Empty, sparse and complex arrays give nothing."""
     node = _members(node)
@@ -34,8 +38,7 @@ def _leaves(node: Any, name: str) -> Iterator[tuple[str, Array]]:
             if not key.startswith("__"):
                 yield from _leaves(node[key], f"{name}.{key}" if name else key)
     elif items and all(isinstance(item, str | bytes) for item in items):
-        texts = [text if isinstance(text, str) else text.decode(errors="replace") for text in items]
-        yield name, np.squeeze(texts)
+        yield name, np.squeeze([text if isinstance(text, str) else _text(text) for text in items])
     elif isinstance(node, list):
         structs = all(isinstance(_members(item), Mapping) for item in node)
         for k, item in enumerate(node, start=1):
