@@ -63,7 +63,8 @@ def test_labcharts_mat_export_of_one_trace_is_read_unless_it_holds_counts(tmp_pa
     about = {"datastart": 1, "dataend": 600, "samplerate": 2e4, "unittext": "mV", "titles": "Vm"}
     savemat(tmp_path / "a.mat", {"data": MILLIVOLTS, **about})
     assert assert_reads(tmp_path / "a.mat", MILLIVOLTS).unit == "mV"
-    savemat(tmp_path / "a.mat", {"data": COUNTS, "scaleunits": 0.045, **about})
+    savemat(tmp_path / "a.mat", {"data": COUNTS, "scaleunits": 0.045, "mine": V, **about})
+    assert_reads(tmp_path / "a.mat", variable="mine")
     with pytest.raises(InputError, match="LabChart"):
         read_recording(tmp_path / "a.mat")
 

@@ -218,6 +218,7 @@ BEHIND = [f"{abs(v):.2f}{'-' * (v < 0)}" for v in MILLIVOLTS.tolist()]
         ({"t_ms": times(), "Vm": "25.00-"}, "'Vm', which holds '25.00-'"),
         ({"Vm": ["(25.00)"] * 200}, r"'\(25.00\)' is not a plain number with its minus"),
         ({"Vm": ["25.00-", "12.00-", *np.abs(V)]}, "line 2 .*minus sign in front"),
+        ({"Vm": [*["\u201325.0"] * 20, *np.abs(V)]}, "25.0' is not a plain number"),
     ],
 )
 def test_a_refusal_names_the_column_or_cell_at_fault(tmp_path, columns, cause):

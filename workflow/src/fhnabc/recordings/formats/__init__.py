@@ -56,8 +56,8 @@ _SIGNATURES: dict[str, Format | str] = {
     "export, with several traces or with 16-bit counts. Export it from LabChart as text.",
     r"^/(nwb|neurodata)_version$": "It is in NWB 1, and only NWB 2 is read. Use the dataset's "
     "NWB 2 files, or load a sweep with the AllenSDK and save it as NPZ or CSV.",
-    r"^/(sweep|trial)_\d+/analogScans$": "It holds WaveSurfer's raw counts. Load it with "
-    "ws.loadDataFile in MATLAB, and save one trace as v, with its rate in Hz as fs.",
+    r"^/header$(?s:.*)^/(sweep|trial)_\d+/analogScans$": "It holds WaveSurfer's raw counts. Load "
+    "it with ws.loadDataFile in MATLAB, and save one trace as v, with its rate in Hz as fs.",
     r"^/@McsHdf5ProtocolType$": "It holds the raw counts of Multi Channel Systems. "
     "Export it as text from their DataManager.",
     r"\ADAT[12]\0": "It is HEKA PatchMaster's own file. Export its traces from there as ASCII.",
@@ -97,13 +97,15 @@ def _format_of(path: Path, variable: str | None) -> Format:
     """Go by a program's signature, and then by the ending. Text is text under most endings."""
     outline, ending = _outline(path), path.suffix.lower()
     signed = next((to for mark, to in _SIGNATURES.items() if re.search(mark, outline, re.M)), None)
-    if isinstance(signed, str):
-        raise InputError(signed)
-    if _is_hdf5(path):
-        general = _ENDINGS.get(ending, _ARRAYS)
-        return general if variable else signed or general  # a named array is read as it stands
     is_own = ending in (".abf", ".itx", ".mat", ".npy", ".parquet", ".vhdr") or not is_text(path)
-    return signed or (_ENDINGS.get(ending, _TEXT) if is_own else _TEXT)
+    general = _ARRAYS if _is_hdf5(path) else _TEXT
+    if is_own or general is _ARRAYS:
+        general = _ENDINGS.get(ending, general)
+    # An array that is asked for by name is read as it stands, unless it is the cause of a refusal.
+    is_named = variable and general is _ARRAYS
+    if isinstance(signed, str) and (not is_named or re.search("(?i)(data|scans)$", variable or "")):
+        raise InputError(signed)
+    return signed if isinstance(signed, Format) and not is_named else general
 
 
 def read_sweep(path: Path, selection: Selection) -> Sweep:

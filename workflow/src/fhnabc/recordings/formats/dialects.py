@@ -22,7 +22,7 @@ _COMMENT = re.compile(r"\s*(#|%|//)")
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]|#{3,}(?=[,;\t]\s*[-\d])|#N/A")
 _BOOKKEEPERS_MINUS = re.compile(r"(?<![\w-])(\d[\d.,]*-|\(\d+[.,]\d+\))(?![\w-])")
 _CLOCK_TIME = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
-_WITH_TIME_UNIT = re.compile(r"\s*([-+]?\d*\.?\d+(?:[eE][-+]?\d+)?)\s*([^\W\d]*)\s*")
+_WITH_TIME_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)\s*")
 
 
 def is_comment(line: str) -> bool:

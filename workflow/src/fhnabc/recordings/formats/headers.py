@@ -56,10 +56,12 @@ def _is_damaged_row(layout: Layout, line: str, above: list[str]) -> bool:
     dialect = layout.dialect
     if is_comment(line) or _names_the_time(dialect, line) or header_fields(dialect, [line]):
         return False
-    is_signed = _BOOKKEEPERS_MINUS.search(line) and not any(map(str.isalpha, line))
-    if SPREADSHEET_ERROR.search(line) or is_signed:
-        return True
     cells = dialect.split(line)
+    # Lines of bare figures are numbers in a form that we do not know, if there are many of them.
+    bare = [re.fullmatch(r"[\W\d]*\d\W*", each) for each in (*above, line)]
+    is_odd = _BOOKKEEPERS_MINUS.search(line) or (len(bare) > 5 and all(bare))
+    if SPREADSHEET_ERROR.search(line) or (bare[-1] and is_odd and len(cells) == layout.width):
+        return True
     titled = line.lstrip(" \t\"',;|")[:1].isalpha()
     below_names = any(
         _names_the_time(dialect, other) and len(dialect.split(other)) == layout.width
