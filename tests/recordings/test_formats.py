@@ -3,6 +3,7 @@
 import struct
 import sys
 from datetime import datetime
+from itertools import chain
 
 import numpy as np
 import openpyxl
@@ -134,6 +135,13 @@ def test_igor_waves_of_one_name_keep_their_own_scales(tmp_path, enter, scale, fo
     (tmp_path / "a.txt").write_text("\n".join(content))
     assert_reads(tmp_path / "a.txt", time_unit="ms")
     assert_reads(tmp_path / "a.txt", -V, 0.1, channel=2)
+
+
+@pytest.mark.parametrize(("flag", "first"), [("/O", V), ("", -V)])
+def test_an_igor_wave_replaces_another_only_if_it_says_so(tmp_path, flag, first):
+    blocks = ([f"WAVES{flag} vm", "BEGIN", *map(str, values), "END"] for values in (-V, V))
+    (tmp_path / "a.itx").write_text("\n".join(["IGOR", *chain(*blocks)]))
+    assert_reads(tmp_path / "a.itx", first, file_step=0.05)
 
 
 def test_an_igor_wave_takes_the_times_of_its_own_folder(tmp_path):

@@ -86,7 +86,7 @@ def _scaled(wave: Wave, scale: re.Match[str]) -> Wave:
 
 
 def read_igor_text(path: Path, _: Selection) -> Sweep:
-    waves: list[Wave] = []
+    waves: dict[int, Wave] = {}
     latest: dict[str, int] = {}  # the place of each path's wave
     folder = "root:"
     for found in _STATEMENT.finditer("\n".join(decoded(path).splitlines())):
@@ -102,9 +102,12 @@ def read_igor_text(path: Path, _: Selection) -> Sweep:
                 raise InputError(f"Its row {row[:60]!r} is incomplete. Save the waves anew.")
             names = [name.replace("'", "") for name in _NAME.findall(found["heading"])]
             for name, part in zip(names, np.hsplit(np.array(rows, float), len(names)), strict=True):
-                latest[_path(folder, name)] = len(waves)
-                waves.append(Wave(name, part, folder=folder))
-    return _sweep(waves)
+                if (
+                    _path(folder, name) not in latest or "/O" not in found["flags"]
+                ):  # which replaces
+                    latest[_path(folder, name)] = len(waves)
+                waves[latest[_path(folder, name)]] = Wave(name, part, folder=folder)
+    return _sweep(list(waves.values()))
 
 
 def _wave(record: dict[str, Any], folder: str) -> Wave:
