@@ -54,9 +54,11 @@ SECOND_PROGRAM = (
 import numpy as np
 from fhnabc.model.likelihood import likelihood_posterior
 from fhnabc.recordings.checks import Origin, checked_series
+from fhnabc.recordings.columns import Columns
 from fhnabc.recordings.free_settings import pace_of
 from fhnabc.recordings.preparing import prepare
 from fhnabc.recordings.source import Source
+from fhnabc.recordings.timing import find_time, step_in_ms
 from fhnabc.results.posterior import diagnose, summarise
 from fhnabc.results.run import from_columns, to_columns
 from fhnabc.runtime.workers import Workers
@@ -89,6 +91,8 @@ values += [
     last.check().p,
     runs[-2].warnings() + last.warnings(),
 ]
+table = Columns(np.c_[v, 5e-5 * np.arange(len(v))], ["v", "time (s)"])
+values += [str([find_time(table), step_in_ms(table.values[:, 1], "time (s)", None, None)])]
 others += [prior, pace_of(v), Frame(1, 2)]
 """
 )

@@ -62,7 +62,9 @@ def pair(electrode, number, volts, amperes, **shared):
     }
 
 
-@pytest.mark.parametrize("about", [{"sweep_number": np.uint32(4)}, {"timestamps": times(5e-5)}])
+@pytest.mark.parametrize(
+    "about", [{"sweep_number": np.uint32(4)}, {"timestamps": times(5e-5) + (np.arange(600) >= 320)}]
+)
 def test_rows_that_share_a_series_are_sweeps_with_their_own_current(tmp_path, about):
     nwb, electrode = empty_file()
     both = pair(electrode, 1, VOLTS, 1e-12 * V, **about)

@@ -75,6 +75,11 @@ def test_a_unit_that_the_values_contradict_is_dropped(tmp_path, ending, values, 
     assert all(f"in {unit}, but look like {look}." in warning for warning in recording.warnings)
 
 
+def test_a_stimulus_keeps_the_zeros_after_its_pulse(tmp_path):
+    pulse = np.r_[np.zeros(10), np.full(50, 5.0), np.full(50, 4.9), np.zeros(400)]
+    assert "stimulus" in assert_reads(saved(tmp_path, "npz", pulse, "V"), pulse).doubt
+
+
 def test_a_name_excuses_a_field_potentials_offset_but_no_padding(tmp_path):
     padded = np.r_[MILLIVOLTS[:400], np.zeros(100), np.full(100, np.nan)]
     path = csv(tmp_path, {"t_ms": times(0.05), "LFP (uV)": MILLIVOLTS, "after stim (mV)": padded})
