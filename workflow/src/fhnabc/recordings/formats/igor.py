@@ -102,11 +102,10 @@ def read_igor_text(path: Path, _: Selection) -> Sweep:
                 raise InputError(f"Its row {row[:60]!r} is incomplete. Save the waves anew.")
             names = [name.replace("'", "") for name in _NAME.findall(found["heading"])]
             for name, part in zip(names, np.hsplit(np.array(rows, float), len(names)), strict=True):
-                if (
-                    _path(folder, name) not in latest or "/O" not in found["flags"]
-                ):  # which replaces
-                    latest[_path(folder, name)] = len(waves)
-                waves[latest[_path(folder, name)]] = Wave(name, part, folder=folder)
+                place = _path(folder, name)
+                overwrites = place in latest and "/O" in found["flags"]
+                latest[place] = latest[place] if overwrites else len(waves)
+                waves[latest[place]] = Wave(name, part, folder=folder)
     return _sweep(list(waves.values()))
 
 
