@@ -7,13 +7,13 @@ import pandas as pd
 from scipy import stats
 
 from ..cells._estimates import QUANTITIES
+from ..recordings.names import VOLTS
 from ._tables import empty
 
 FEWEST_CELLS = 3
 FALSE_ALARMS = 0.05  # the chance of any at all, over all quantities and groups
 RATE = "firing rate"
 _OTHER_RATE = 1.2  # a factor
-_MILLIVOLTS = {"v": 1e3, "mv": 1, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3}
 _COLUMNS = {
     **{"quantity": str, "group": str, "reference": str, "unit": str, "scale": str},
     **{"cells": int, "reference_cells": int},
@@ -31,7 +31,7 @@ def per_cell(estimates: pd.DataFrame) -> pd.DataFrame:
     rates = sweeps.assign(quantity=RATE, median=sweeps["rate"], unit="Hz", determined=False)
     rows = pd.concat([rates, estimates], ignore_index=True)
     rows = rows[rows["reproduced"] == rows.groupby("name")["reproduced"].transform("any")]
-    factors = rows["unit"].str.lower().map(_MILLIVOLTS).astype(float)
+    factors = rows["unit"].map(VOLTS).astype(float) / VOLTS["mV"]
     rows = rows.assign(
         median=rows["median"] * factors.fillna(1), unit=rows["unit"].mask(factors.notna(), "mV")
     )

@@ -40,8 +40,8 @@ def _padding(values: Array) -> int:
     return count if jumps and count > _CLEARLY * earlier.max(initial=0) else 0
 
 
-def _known(channel: Channel) -> Array:
-    values = channel.values[: len(channel.values) - _padding(channel.values)].astype(float)
+def _known(values: Array, padding: int) -> Array:
+    values = values[: len(values) - padding].astype(float)
     return values[np.isfinite(values)]
 
 
@@ -62,11 +62,11 @@ def doubt_about(channel: Channel) -> str:
         return "looks like a stimulus, by its name"
     if _CURRENT.fullmatch(channel.name) or (_ON_CURRENT.match(channel.name) and not channel.unit):
         return "is no voltage, by its name"
-    return _doubt_about_values(channel)
+    return _doubt_about_values(_known(channel.values, _padding(channel.values)))
 
 
-def _doubt_about_values(channel: Channel) -> str:
-    if not len(values := _known(channel)) or np.ptp(values) == 0:
+def _doubt_about_values(values: Array) -> str:
+    if not len(values) or np.ptp(values) == 0:
         return "is constant" if len(values) else "is empty"
     if np.abs(values).max() < _UNMEASURABLE:
         return "looks like a current in amperes, by its size"
@@ -75,11 +75,10 @@ def _doubt_about_values(channel: Channel) -> str:
     return "looks like a stimulus: it jumps between a few levels" if _holds_levels(values) else ""
 
 
-def _other_unit(channel: Channel) -> str:
+def _other_unit(channel: Channel, values: Array) -> str:
     """Say what a voltage's values look like, if they contradict its unit."""
     if channel.unit not in VOLTS:
         return ""
-    values = _known(channel)
     rest, largest = np.median(values), np.abs(values).max()
     for unit, volts in (VOLTS | {"V, divided by 1,000": 1e3}).items():
         if _RESTING[0] < rest * volts < _RESTING[1] and largest * volts < _HIGHEST_SPIKE:
@@ -97,10 +96,13 @@ def _is_in_picoamperes(current: Array) -> bool:
 
 def made_plausible(channel: Channel) -> tuple[Channel, list[str]]:
     """Return a voltage without its padding and without a wrong unit, and a warning for each."""
-    if channel.unit not in (*VOLTS, "") or channel.is_command or _doubt_about_values(channel):
-        return channel, []  # a stimulus may well end in zeros
+    if channel.unit not in (*VOLTS, "") or channel.is_command:
+        return channel, []
     values, clock, warnings = channel.values, channel.clock, []
-    if count := _padding(values):
+    known = _known(values, count := _padding(values))
+    if _doubt_about_values(known):
+        return channel, []  # a stimulus may well end in zeros
+    if count:
         kind = "missing" if np.isnan(values[-count]) else "equal" if values[-count] else "zeros"
         warnings.append(
             f"the last {count:,} values are {kind}, like the padding of a sweep that was "
@@ -108,7 +110,7 @@ def made_plausible(channel: Channel) -> tuple[Channel, list[str]]:
         )
         times = None if clock.times is None else clock.times[:-count]
         values, clock = values[:-count], replace(clock, times=times)
-    if other := _other_unit(channel):
+    if other := _other_unit(channel, known):
         warnings.append(
             f"the values from {np.nanmin(values):.3g} to {np.nanmax(values):.3g} are said to be "
             f"in {channel.unit}, but look like {other}. They are used as they are, without a "

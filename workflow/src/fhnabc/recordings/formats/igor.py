@@ -74,11 +74,8 @@ def _path(folder: str, name: str) -> str:
 def _scaled(wave: Wave, scale: re.Match[str]) -> Wave:
     kind, axis, unit = (scale["kind"] or "").upper(), scale["axis"].lower(), scale["unit"]
     if axis != "x":
-        return (
-            replace(wave, unit=unit)
-            if unit and (axis == "d" or wave.values.shape[1] == 1)
-            else wave
-        )
+        is_of_values = axis == "d" or wave.values.shape[1] == 1
+        return replace(wave, unit=unit) if unit and is_of_values else wave
     delta = float(scale["second"])
     if kind != "/P":
         delta = (delta - float(scale["first"])) / (len(wave.values) - (kind == "/I"))

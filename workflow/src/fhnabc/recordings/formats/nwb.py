@@ -95,5 +95,6 @@ def read_nwb(path: Path, selection: Selection) -> Sweep:
         here.sort(key=lambda s: not (numbered or is_mixed or s in own))  # a row's own series first
         channels = [c for s in here for c in _channels(s, own.get(s, _WHOLE), homes.get(s))]
     note = f"its sweep_number is {next(iter(own)).sweep_number}" if numbered else ""
-    elsewhere = {s.name: k for s, k in homes.items() if s.name not in {c.name for c in channels}}
+    offered = {channel.name for channel in channels}
+    elsewhere = {s.name: k for s, k in homes.items() if s.name not in offered}
     return Sweep(channels, note, count=len(sweeps), elsewhere=elsewhere, is_mixed=is_mixed)

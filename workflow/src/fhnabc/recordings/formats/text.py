@@ -119,17 +119,21 @@ def _with_other_columns(
     table: Columns, layout: Layout, names: list[str], lines: list[str]
 ) -> Columns:
     """Times with their unit or of day are a clock if the table has none. Other text is named."""
+
+    def cells(k: int) -> Iterator[str]:
+        return ("".join(layout.dialect.split(line)[k : k + 1]).strip() for line in lines)
+
     texts: dict[str, str] = {}
     for k in sorted(set(range(layout.width)) - set(layout.numeric)):
-        if not (names[k] or "".join(layout.dialect.split(lines[0])[k : k + 1]).strip()):
+        if not ((first := next(cells(k))) or names[k]):
             continue
-        cells = ["".join(layout.dialect.split(line)[k : k + 1]).strip() for line in lines]
-        times = None if any(map(is_time_name, table.names)) else stamps_in_ms(cells)
+        may_be_clock = any(map(str.isdecimal, first)) and not any(map(is_time_name, table.names))
+        times = stamps_in_ms(list(cells(k))) if may_be_clock else None
         if times is not None and len(times) == len(table.values):
             values = np.column_stack([times, table.values])
             table = replace(table, values=values, names=["time (ms)", *table.names])
         else:
-            texts[names[k] or f"column {k + 1}"] = next(filter(None, cells), "")
+            texts[names[k] or f"column {k + 1}"] = next(filter(None, cells(k)), "")
     return replace(table, warnings=table.warnings + text_columns([*texts], [*texts.values()]))
 
 

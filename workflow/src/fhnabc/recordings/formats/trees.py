@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat, whosmat
 
 from ...runtime.arrays import Array
 from ..names import _in_counting_order
@@ -95,14 +94,18 @@ def _top_names(path: Path) -> list[str]:
             groups = [key for key, item in root.items() if isinstance(item, h5py.Group)]
             inner = [f"{group}/{key}" for group in groups for key in root[group]]
             return [*root, *inner, *(f"@{key}" for key in root.attrs)]
-    with suppress(Exception):  # it fails on MATLAB's objects, which `loadmat` passes over
-        found = whosmat(path) if path.suffix.lower() == ".mat" else []
-        return [f"{name} {'x'.join(map(str, shape))}" for name, shape, _ in found]
+    if path.suffix.lower() == ".mat":
+        from scipy.io import whosmat
+
+        with suppress(Exception):  # it fails on MATLAB's objects, which `loadmat` passes over
+            return [f"{name} {'x'.join(map(str, shape))}" for name, shape, _ in whosmat(path)]
     return []
 
 
 def matlab_leaves(path: Path) -> Leaves:
     if not _is_hdf5(path):
+        from scipy.io import loadmat
+
         return leaves_of(loadmat(path, simplify_cells=True))
     import h5py  # v7.3
 
