@@ -25,6 +25,8 @@ from hypothesis import strategies as st
 from pyabf.abfWriter import writeABF1
 
 from fhnabc import InputError, read_recording
+from fhnabc.recordings._sweep import Selection
+from fhnabc.recordings.formats.neo_files import read_with_neo
 
 
 def test_an_abf_has_its_headers_interval(tmp_path):
@@ -71,6 +73,11 @@ def test_an_early_winwcp_file_and_one_that_is_cut_short(tmp_path):
     path.write_bytes(path.read_bytes()[:-2])
     with pytest.raises(InputError, match="cut short"):
         read_recording(path)
+
+
+def test_the_released_reader_of_neo_still_takes_winwcp():
+    sweep = read_with_neo(LABORATORY / "winwcp_order.wcp", Selection(2))
+    assert (sweep.count, len(sweep.channels[0].values)) == (2, 512)
 
 
 def test_winedr(tmp_path):

@@ -25,6 +25,9 @@ NEO_READERS = {
     ".smrx": "Ced",
     ".trc": "Micromed",
     ".vhdr": "BrainVision",
+    # Only for programs that call `read_with_neo`. `read_sweep` has its own readers of these.
+    ".edr": "WinEdr",
+    ".wcp": "WinWcp",
 }
 
 
