@@ -28,7 +28,7 @@ from fhnabc.model.lanes import simulate_paths
 from fhnabc.model.noise import LANES
 from fhnabc.results.provenance import cpu_name
 from fhnabc.runtime.arrays import Array
-from fhnabc.summaries._density_bound import cuts_of, surely_exceeds
+from fhnabc.summaries._density_bound import cuts_of, least_error
 from fhnabc.summaries.density import bandwidth, density_at
 from fhnabc.summaries.spectrum import area_gap, observe_spectrum, spectrum_errors
 
@@ -116,8 +116,8 @@ def stages(bench: Bench) -> None:
     calls: dict[str, Callable[[], object]] = {
         "simulating": lambda: simulate_paths(thetas, keys, 0.02, 1, paths),
         "area": lambda: [area_gap(path, spectrum) for path in paths],
+        "histogram": lambda: [least_error(path, cuts, 0.0, np.inf) for path in paths],
         "bandwidth": lambda: [bandwidth(path) for path in paths],
-        "three cuts": lambda: [surely_exceeds(path, bw, cuts, 1.0) for path in paths],
         "density": lambda: [density_at(path, bw) for path in paths],
         "spectrum": lambda: spectrum_errors(paths, np.ones(LANES, bool), spectrum, errors),
     }

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from ._models import model_for
 from .assessment._templates import FEATURE_MEANINGS
@@ -29,7 +30,9 @@ from .sampler.population import Population, State
 from .series._checks import Origin
 from .settings import Settings
 from .summaries import SUMMARIES, _target
+from .summaries._density_bound import Cuts, least_error
 from .summaries._guiding import guiding_summaries
+from .summaries.density import GRID_STEP
 
 MEANINGS = {**FREE_UNITS.wording.meanings, **FEATURE_MEANINGS}
 _AS_GIVEN = Origin()
@@ -130,6 +133,15 @@ class SimulatedDistance(_interface.Simulator):
 
     def guide(self, thetas: Array, keys: Array) -> Array:
         return self.summarise(guiding_summaries(self.settings.summaries, self.target), thetas, keys)
+
+
+def mass_below(y: Array, place: float, bw: float) -> tuple[float, float]:
+    mass = ndtr((place - y) / np.sqrt(bw**2 + GRID_STEP**2 / 6)).mean()
+    return float(mass), 0.002 + 1e-8 * len(y) + 0.04 * (GRID_STEP / bw) ** 2
+
+
+def surely_exceeds(y: Array, bw: float, cuts: Cuts, error: float) -> bool:
+    return least_error(y, cuts, bw, bw) >= error
 
 
 def to_columns(populations: Sequence[Population]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -89,7 +89,7 @@ MOVED = {
     "summaries.autocorrelation": ["summaries._alternatives"],
     "summaries.binning": ["summaries.density"],
     "summaries.coarse": ["summaries._guiding"],
-    "summaries.cuts": ["summaries._density_bound"],
+    "summaries.cuts": ["summaries._density_bound", "_retired"],
     "summaries.dynamics": ["refinement._summaries"],
     "summaries.spikes": ["summaries._spikes"],
     "summaries.target": ["_retired", "summaries._target"],

@@ -12,12 +12,13 @@ from numpy import float32, uint32
 from ..runtime.arrays import Array
 from ..runtime.compiled import _compiled_only, compiled, inlined
 from ..runtime.intrinsics import multiply_add, on_stack, transpose_8_by_8
-from .noise import LANES, NOISE_SIZE, TILE, fill_normals, next_normals, seed_lane
+from .noise import LANES, NOISE_SIZE, TILE, _next_words, _normals, fill_normals, seed_lane
 from .splitting import cholesky, linear_flow
 
 # The rows of the table that holds each lane's coefficients and state.
 E11, E12, E21, E22, L11, L21, L22, DRIFT, HALF_DECAY, HALF_GAIN, DECAY, GAIN, V, U = range(14)
 _TABLE_SIZE, _GENERATORS_SIZE, _TILE_SIZE = (U + 1) * LANES, 4 * LANES, TILE * LANES
+_WORDS_SIZE = 2 * LANES
 
 
 @inlined
@@ -70,6 +71,7 @@ def simulate_lanes(
     first_tile = -burn_in // TILE * TILE if burn_in else 1
     table = carray(on_stack(_TABLE_SIZE, float32), (U + 1, LANES))
     generators = carray(on_stack(_GENERATORS_SIZE, uint32), (4, LANES))
+    words = carray(on_stack(_WORDS_SIZE, uint32), (2, LANES))
     noise = carray(on_stack(NOISE_SIZE, float32), (2, TILE, LANES))
     tile = carray(on_stack(_TILE_SIZE, float32), (TILE, LANES))
 
@@ -85,12 +87,15 @@ def simulate_lanes(
             row, skipped = 0, 0
             for _ in range(thinning):
                 for t in range(TILE):
+                    # The next tile's noise is work for the CPU while a step awaits its roots.
+                    # It is split between two loops, so that neither runs out of AVX2's registers.
                     for lane in range(LANES):
                         z1, z2 = noise[0, t, lane], noise[1, t, lane]
                         tile[uint32(row), lane] = _step_lane(table, lane, z1, z2)
-                    # The next tile's noise is work for the CPU while a step awaits its roots.
+                        words[0, lane], words[1, lane] = _next_words(generators, lane)
                     for lane in range(LANES):
-                        noise[0, t, lane], noise[1, t, lane] = next_normals(generators, lane)
+                        z1, z2 = _normals(words[0, lane], words[1, lane])
+                        noise[0, t, lane], noise[1, t, lane] = z1, z2
                     row, skipped = (row, skipped + 1) if skipped + 1 < thinning else (row + 1, 0)
             if start >= 0:
                 _store_tile(tile, paths, first, start)

@@ -75,11 +75,15 @@ def _next_words(g: Array, lane: int) -> tuple[Any, Any]:
 
 
 @inlined
-def next_normals(generators: Array, lane: int) -> tuple[Any, Any]:
-    """The lane's next two standard normal values."""
-    first, second = _next_words(generators, lane)
+def _normals(first: Any, second: Any) -> tuple[Any, Any]:
     radius, (cosine, sine) = _radius(first), _direction(second)
     return radius * cosine, radius * sine
+
+
+@inlined
+def next_normals(generators: Array, lane: int) -> tuple[Any, Any]:
+    """The lane's next two standard normal values."""
+    return _normals(*_next_words(generators, lane))
 
 
 @inlined

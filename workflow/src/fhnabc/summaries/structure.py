@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, as_series
 from ..runtime.compiled import compiled, merged
-from ._density_bound import Cuts, cuts_of, surely_exceeds
+from ._density_bound import Cuts, cuts_of, least_error
 from ._target import PathDistance, Target
-from .density import bandwidth_from, error_at
+from .density import GRID_STEP, bandwidth, bandwidth_from, error_at
 from .spectrum import (
     ObservedSpectrum,
     SpectrumQueue,
@@ -30,7 +30,10 @@ class Observed(NamedTuple):
 
 def observe(target: Target) -> Observed:
     spectrum = observe_spectrum(target.series, target.span)
-    return Observed(spectrum, target.density, cuts_of(target.density), target.least_bandwidth)
+    cuts, least = cuts_of(density := target.density), target.least_bandwidth
+    if max(bandwidth(as_series(target.series)), least) < GRID_STEP:
+        cuts = cuts._replace(places=np.empty(0))  # they bound nothing for paths like these data
+    return Observed(spectrum, density, cuts, least)
 
 
 @merged
@@ -44,11 +47,11 @@ def add_distance(
     spectrum = observed.spectrum
     bound = area_gap(path, spectrum) if sums[j] < threshold else 0.0
     if sums[j] + bound < threshold:
-        bw, room = bandwidth_from(path, observed.least_bandwidth), threshold - sums[j] - bound
-        if surely_exceeds(path, bw, observed.cuts, room / spectrum.area):
+        least, room = observed.least_bandwidth, (threshold - sums[j] - bound) / spectrum.area
+        if least_error(path, observed.cuts, least, np.inf) >= room:
             sums[j] = threshold
             return
-        sums[j] += spectrum.area * error_at(path, bw, observed.density)
+        sums[j] += spectrum.area * error_at(path, bandwidth_from(path, least), observed.density)
     if not sums[j] + bound < threshold:
         sums[j] += bound
     elif enqueue(queue, path, j, spectrum):
