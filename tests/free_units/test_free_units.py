@@ -200,6 +200,26 @@ def test_one_stray_particle_cannot_take_the_weight():
     assert weights.max() < 0.2
 
 
+def test_a_collapse_that_the_cap_hides_is_stored_shown_and_warned_of(tmp_path, monkeypatch, caplog):
+    usual, settings = Sampler._ratios, QUICK | {"particles": 300, "budget": 1}
+
+    def with_three_strays(*arguments):
+        return usual(*arguments) * np.where(np.arange(300) < 3, 1e5, 1)
+
+    assert "effective" not in str(fhnabc.fit(VALUES, STEP, **settings).warnings())
+    monkeypatch.setattr(Sampler, "_ratios", with_three_strays)
+    with caplog.at_level("INFO", "fhnabc"):
+        fhnabc.fit(VALUES, STEP, out=tmp_path, **settings)
+    run = fhnabc.load_run(tmp_path)
+    assert run.iterations.ess[0] > 50 and run.iterations.ess_uncapped[0] == pytest.approx(3, 0.01)
+    assert "(3 uncapped)" in caplog.text
+    assert "low before the weights are capped: 3 of 300" in run.warnings()[0]
+    run.write_report(tmp_path)
+    assert "(3 before the weights were capped)" in (tmp_path / "report.html").read_text("utf-8")
+    resumed = fhnabc.fit(VALUES, STEP, out=tmp_path, **settings | {"budget": 1000})
+    assert resumed.iterations.ess_uncapped[0] == run.iterations.ess_uncapped[0]
+
+
 def test_the_choices_follow_the_data_and_can_be_overridden():
     fine = GAIN * fhnabc.simulate(plain.THETA, 200, 0.005)
     ready = chosen(fine, 0.01)

@@ -13,7 +13,8 @@ FURTHER = ["log", "sis", "hybrid", "fullcondopt"]
 
 def assert_same(one, other):
     assert_frame_equal(one.particles, other.particles, check_exact=True)
-    assert_frame_equal(*(run.iterations.drop(columns="seconds") for run in (one, other)))
+    columns = one.iterations.columns.drop("seconds")  # a release has fewer
+    assert_frame_equal(one.iterations[columns], other.iterations[columns])
 
 
 def fit_counting(series, out, stop_after=None, counted=(Population, "extended"), **settings):

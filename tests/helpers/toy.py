@@ -12,7 +12,6 @@ from fhnabc.settings import Settings
 
 PRIOR_SD, NOISE_SD, SEEN = 0.3, 0.3, np.array([0.5, -0.3])
 PRIOR = LogNormal(np.array([[0, 0], [PRIOR_SD, PRIOR_SD]]), constraint=(1.0, 1.0))
-SHRINKAGE = PRIOR_SD**2 / (PRIOR_SD**2 + NOISE_SD**2)
 
 
 def toy_gaps(thetas, keys):

@@ -1,34 +1,42 @@
 """Algorithm 1 on a toy model, whose posterior has a closed form."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
-from toy import NOISE_SD, PRIOR, SEEN, SHRINKAGE, states, toy_distance
+from toy import NOISE_SD, PRIOR, PRIOR_SD, SEEN, states, toy_distance
 
 from fhnabc.errors import SamplerStopped
 from fhnabc.priors import LogNormal, Proposals
+from fhnabc.results._statistics import ess_of_means
 from fhnabc.sampler.kernels import KERNELS
 from fhnabc.sampler.population import Population, State
 from fhnabc.sampler.smc import GaussianMixture, Sampler
 from fhnabc.settings import PROPOSALS
 
 
-def estimates(kernel, seed):
-    *_, state = states(kernel=kernel, particles=4000, budget=500_000, seed=seed)
+def posterior(kernel, seed, particles=4000):
+    """The logarithms less their exact mean, in exact sds, and the weights.
+
+    A threshold δ acts as further noise, of variance δ² / 4 in each coordinate.
+    """
+    *_, state = states(kernel=kernel, particles=particles, budget=125 * particles, seed=seed)
     last = state.populations[-1]
-    logs = np.log(last.thetas)
-    mean = last.weights @ logs
-    return mean, np.sqrt(last.weights @ (logs - mean) ** 2), last.ess
+    shrinkage = PRIOR_SD**2 / (PRIOR_SD**2 + NOISE_SD**2 + last.threshold**2 / 4)
+    scores = (np.log(last.thetas) - shrinkage * SEEN) / (PRIOR_SD * np.sqrt(1 - shrinkage))
+    return scores, last.weights
 
 
 def matches_closed_form(kernel):
-    """Three runs are averaged: with a narrow proposal, one scatters more than its ESS suggests."""
-    means, sds, sizes = zip(*(estimates(kernel, seed) for seed in (1, 2, 3)), strict=True)
-    mean, sd, ess = np.mean(means, axis=0), np.mean(sds, axis=0), np.mean(sizes)
-    exact_sd = NOISE_SD * np.sqrt(SHRINKAGE)
-    error = exact_sd / np.sqrt(ess)
-    assert sizes[0] > 500 and ess > 500
-    return np.abs(mean - SHRINKAGE * SEEN).max() < 4 * error > np.abs(sd - exact_sd).max()
+    """Three runs' means and variances are pooled, and so are their Monte Carlo errors."""
+    gaps = variances = 0
+    for scores, weights in (posterior(kernel, seed) for seed in (1, 2, 3)):
+        moments = np.hstack([scores, scores**2 - 1])
+        gaps += weights @ moments
+        variances += weights**2 @ (moments - weights @ moments) ** 2
+    errors = np.sqrt(variances)
+    assert (errors[:2] / 3 < 0.05).all()  # or a wrong posterior would pass
+    return (np.abs(gaps) < 4 * errors).all()
 
 
 @pytest.mark.parametrize("kernel", PROPOSALS)
@@ -40,6 +48,17 @@ def test_it_recovers_the_closed_form_posterior(kernel):
 def test_it_would_not_without_the_weights(kernel, monkeypatch):
     monkeypatch.setattr(Sampler, "weights", lambda _, x, __: np.full(len(x), 1 / len(x)))
     assert not matches_closed_form(kernel)
+
+
+@pytest.mark.parametrize(("kernel", "least", "most"), [("sis", 0.7, 1.6), ("hybrid", 1.6, 10)])
+def test_a_narrow_proposal_scatters_more_than_its_weights_suggest(kernel, least, most):
+    """The means of N independent draws would have a squared error of 1 / N."""
+    runs = [posterior(kernel, seed, particles=300) for seed in range(1, 81)]
+    true_size = 1 / np.mean([(weights @ scores) ** 2 for scores, weights in runs])
+    usual = np.mean([1 / (weights @ weights) for _, weights in runs])
+    tables = (pd.DataFrame(scores).assign(weight=weights) for scores, weights in runs)
+    assert least < usual / true_size < most
+    assert 0.6 < stats.hmean(list(map(ess_of_means, tables))) / true_size < 1.6
 
 
 @pytest.fixture

@@ -43,6 +43,11 @@ _PARTS = """
 </div>
 {%- endmacro %}
 
+{% macro uncapped(row) -%}
+{% set size = row.get("ess_uncapped", row.ess)|round|int -%}
+{% if size != row.ess|round %} ({{ size }} before the weights were capped){% endif %}
+{%- endmacro %}
+
 {% macro estimates(run) -%}
 <table>
 {% set before = run.unrefined|written if run.is_refined else none %}
@@ -92,7 +97,7 @@ _HEAD = """<!doctype html>
 <h1>{{ title }}</h1>
 """
 
-PAGE = """{% from "parts" import image, tiles, verdict, estimates -%}
+PAGE = """{% from "parts" import image, tiles, verdict, estimates, uncapped -%}
 {% set wording = run.model.wording -%}
 {% set title = wording.title ~ (" of " ~ run.source.title if run.source.title else "") -%}
 {% include "head" %}
@@ -148,12 +153,14 @@ of the method.{% endif %}</p>
 <h2>Convergence</h2>
 <p>The run took {{ "{:,.0f}".format(last.simulations) }} simulations in {{ last.iteration|int }}
 iterations, and {% block size %}its effective sample size is {{ last.ess|round|int }} of
-{{ run.settings.particles }}{% endblock %}. These are the median and the 90% interval after each
-iteration. Where they have levelled off, more simulations would change little.</p>
+{{ run.settings.particles }}{{ uncapped(last) }}{% endblock %}. These are the median and the 90%
+interval after each iteration. Where they have levelled off, more simulations would change
+little.</p>
 {% if run.refinement %}<p>The refinement took
 {{ "{:,.0f}".format(run.iterations.simulations.max() - last.simulations) }} more simulations
 {%- if run.is_refined %}, to the right of the orange line. Its effective sample size is
-{{ run.iterations.ess.iloc[-1]|round|int }}{% else %}, and then declined{% endif %}.</p>{% endif %}
+{{ run.iterations.ess.iloc[-1]|round|int }}{{ uncapped(run.iterations.iloc[-1]) }}
+{%- else %}, and then declined{% endif %}.</p>{% endif %}
 {{ tiles(pictures.convergence) }}
 
 <h2>To repeat this run</h2>

@@ -11,7 +11,7 @@ from ..errors import SamplerStopped
 from ..model._interface import Simulator
 from ..runtime.arrays import Array
 from ..runtime.streams import iteration_key, proposal_keys
-from ..sampler.population import Population, State, Verdict
+from ..sampler.population import Population, State, Verdict, _effective_size
 from ..sampler.smc import GaussianMixture, Sampler, truncated
 from ._diagnostics import Gaps, Kept, Spoil, judge
 from ._regression import adjusted, learn, nearest
@@ -39,11 +39,10 @@ def _has_settled(state: State) -> bool:
     return len(recent) == 3 and all(starmap(_is_calm, pairwise(recent)))
 
 
-def _weights(thetas: Array, proposal: GaussianMixture) -> Array:
-    """The prior over the proposal. One value that is adjusted far out must not take all."""
+def _ratios(thetas: Array, proposal: GaussianMixture) -> Array:
+    """The prior over the proposal. They get a cap, lest a value adjusted far out take all."""
     log_weights = proposal.prior.log_density(thetas) - proposal.log_density(thetas)
-    weights = truncated(np.exp(np.minimum(log_weights - np.median(log_weights), _FAR_OUT)))
-    return weights / weights.sum()
+    return np.exp(np.minimum(log_weights - np.median(log_weights), _FAR_OUT))
 
 
 def summary_gaps(
@@ -117,11 +116,12 @@ class Refiner:
             allowed = prior.allows(thetas)
         if not allowed.any():
             return empty, kept
-        weights = _weights(thetas[allowed], proposal)
+        weights = truncated(ratios := _ratios(thetas[allowed], proposal))
         return replace(
             empty,
             threshold=float(distances[near[-1]]),
             thetas=thetas[allowed],
             distances=distances[near][allowed],
-            weights=weights,
+            weights=weights / weights.sum(),
+            ess_before_cap=_effective_size(ratios),
         ), kept

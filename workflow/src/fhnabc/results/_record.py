@@ -120,7 +120,8 @@ class Record(ABC):
                 "posterior. If the simulator is unstable, lower `sim_step`."
             ]
         marginals, cure = self.model.marginals(self.settings), self.model.wording.if_piled_up
-        return stopped + diagnose(self.posterior, marginals, cure)
+        last = (self if self.is_refined else self.unrefined).iterations.iloc[-1]
+        return stopped + diagnose(self.posterior, marginals, cure, last.get("ess_uncapped", np.inf))
 
     def _share_not_finite(self) -> float:
         if "rejected_nonfinite" not in (iterations := self.unrefined.iterations):

@@ -12,9 +12,13 @@ if TYPE_CHECKING:
     from ..model._interface import Marginal
 
 
+def columns_of(table: Any) -> list[str]:
+    return list(table.dtype.names if isinstance(table, np.ndarray) else table)
+
+
 def parameters_in(particles: Any) -> list[str]:
     """Return the columns that come before `weight`, other than `iteration`."""
-    columns = list(particles.dtype.names if isinstance(particles, np.ndarray) else particles)
+    columns = columns_of(particles)
     return [name for name in columns[: columns.index("weight")] if name != "iteration"]
 
 
@@ -45,6 +49,17 @@ def summarise(particles: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(parameters_in(particles), name="parameter"))
 
 
+def ess_of_means(particles: pd.DataFrame) -> float:
+    """Return how many independent draws would give means that are as precise, on average.
+
+    The usual 1 / Σ weight² overstates this if the heavy particles lie in the tails. This is the
+    delta method's estimate, as in Owen's Monte Carlo theory, methods and examples, section 9.2.
+    """
+    thetas, weights = particles[parameters_in(particles)].to_numpy(), particles["weight"].to_numpy()
+    squares = (thetas - weights @ thetas) ** 2
+    return float(1 / np.mean((weights**2 @ squares) / (weights @ squares)))
+
+
 def resample(particles: pd.DataFrame, draws: int, seed: int) -> Array:
     """Draw thetas by weight, with replacement."""
     weights = particles["weight"].to_numpy()
@@ -72,13 +87,24 @@ def _bounds_in_the_way(
                 yield name, side, bound
 
 
-def diagnose(particles: pd.DataFrame, marginals: Mapping[str, "Marginal"], cure: str) -> list[str]:
+def diagnose(
+    particles: pd.DataFrame,
+    marginals: Mapping[str, "Marginal"],
+    cure: str,
+    ess_uncapped: float = np.inf,
+) -> list[str]:
     """Return reasons to distrust a posterior. `cure` is for one that piles up at a bound."""
     weights = particles["weight"].to_numpy()
-    found = []
-    if (ess := 1 / np.sum(weights**2)) < max(len(weights) / 10, 50):
+    found, least = [], max(len(weights) / 10, 50)
+    if (ess := 1 / np.sum(weights**2)) < least:
         found.append(
             f"The effective sample size is low: {ess:.0f} of {len(weights)}. Raise `particles`."
+        )
+    elif ess_uncapped < least:
+        found.append(
+            f"The effective sample size is low before the weights are capped: {ess_uncapped:.0f} "
+            f"of {len(weights)}, against {ess:.0f} after. The intervals may leave out a region "
+            "that few particles reached. Raise `particles`, or compare a fit with another `seed`."
         )
     return found + [
         f"The posterior of {name} piles up at the prior's {side} bound, {bound:g}. {cure}"

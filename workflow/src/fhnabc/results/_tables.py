@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..sampler.population import REJECTIONS, Population, State
-from ._statistics import parameters_in
+from ._statistics import columns_of, parameters_in
 
 Columns = dict[str, Any]
 
@@ -30,6 +30,7 @@ def to_columns(populations: Sequence[Population], names: Sequence[str]) -> tuple
         "simulations": np.cumsum(simulations),
         "seconds": np.cumsum([p.seconds for p in populations]),
         "ess": np.array([p.ess if len(p.weights) else np.nan for p in populations]),
+        "ess_uncapped": np.array([p.ess_uncapped or np.nan for p in populations]),
         "acceptance_rate": sizes / simulations,
         **rejections,
         "rejected_distance": simulations - sizes - rejections["rejected_nonfinite"],
@@ -53,11 +54,18 @@ def from_columns(
     thetas = np.column_stack([particles[name] for name in parameters_in(particles)])
     rejections = np.column_stack([iterations[name] for name in REJECTIONS])
     simulations, seconds = (np.diff(iterations[c], prepend=0) for c in ("simulations", "seconds"))
+    # The released formats did not store it.
+    uncapped = iterations["ess_uncapped" if "ess_uncapped" in columns_of(iterations) else "ess"]
     populations = []
     for r, threshold in enumerate(iterations["threshold"]):
         rows = np.asarray(particles["iteration"]) == r + 1
         distances, weights = (np.asarray(particles[c])[rows] for c in ("distance", "weight"))
-        effort = rejections[r], int(simulations[r]), float(seconds[r])
+        effort = (
+            rejections[r],
+            int(simulations[r]),
+            float(seconds[r]),
+            float(np.asarray(uncapped)[r]),
+        )
         weights = weights[~np.isnan(weights)]
         populations.append(Population(float(threshold), thetas[rows], distances, weights, *effort))
     return populations

@@ -11,6 +11,10 @@ from ..runtime.arrays import Array
 REJECTIONS = ("rejected_prior", "rejected_kappa", "rejected_nonfinite")
 
 
+def _effective_size(weights: Array) -> float:
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
     """The particles of one iteration, and what they cost. Weights come once it is complete."""
@@ -22,6 +26,7 @@ class Population:
     rejections: Array = field(default_factory=lambda: np.zeros(len(REJECTIONS), np.int64))
     simulations: int = 0
     seconds: float = 0.0
+    ess_before_cap: float = np.nan  # only where the weights were capped
 
     def __len__(self) -> int:
         return len(self.thetas)
@@ -29,6 +34,11 @@ class Population:
     @property
     def ess(self) -> float:
         return float(1 / np.sum(self.weights**2)) if len(self.weights) else 0.0
+
+    @property
+    def ess_uncapped(self) -> float:
+        """A cap can hide that a few particles would have had nearly all the weight."""
+        return self.ess if np.isnan(self.ess_before_cap) else self.ess_before_cap
 
     @property
     def log_moments(self) -> tuple[Array, Array]:

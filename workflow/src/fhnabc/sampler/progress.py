@@ -7,9 +7,14 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from .population import State
+from .population import Population, State
 
 logger = logging.getLogger(__name__)
+
+
+def _size(population: Population) -> str:
+    ess, uncapped = round(population.ess), round(population.ess_uncapped)
+    return f"ESS {ess}" + f" ({uncapped} uncapped)" * (uncapped != ess)
 
 
 def _describe(state: State) -> str:
@@ -17,7 +22,7 @@ def _describe(state: State) -> str:
     return (
         f"iteration {len(state.populations):2d}: threshold {last.threshold:.4g}, "
         f"{state.simulations:,} simulations, {len(last) / last.simulations:.2%} accepted, "
-        f"ESS {last.ess:.0f}, {sum(p.seconds for p in state.populations):.1f} s"
+        f"{_size(last)}, {sum(p.seconds for p in state.populations):.1f} s"
     )
 
 
@@ -25,7 +30,7 @@ def _describe_round(state: State) -> str:
     spent = state.populations + state.rounds
     return (
         f"refinement {len(state.rounds)}: {sum(p.simulations for p in spent):,} simulations, "
-        f"ESS {spent[-1].ess:.0f}, {sum(p.seconds for p in spent):.1f} s"
+        f"{_size(spent[-1])}, {sum(p.seconds for p in spent):.1f} s"
     )
 
 

@@ -22,7 +22,7 @@ from ..runtime.workers import Workers
 from ..settings import Settings
 from ._batching import BatchPlanner
 from .kernels import KERNELS
-from .population import Population, State
+from .population import Population, State, _effective_size
 
 # Lines 20 to 22: (thetas, the keys of their noise, a threshold) -> their paths' distances from the
 # data. A distance need be exact only below the threshold, and one that is not finite is rejected.
@@ -61,6 +61,9 @@ class Sampler:
                 yield State(state.populations, replace(population, seconds=seconds))
 
             weights = self.weights(population.thetas, proposal)
+            if self.prior.caps_weights:
+                uncapped = _effective_size(self._ratios(population.thetas, proposal))
+                population = replace(population, ess_before_cap=uncapped)
             population = replace(population, weights=weights, seconds=time.perf_counter() - started)
             state = State((*state.populations, population))
             yield state
@@ -121,16 +124,21 @@ class Sampler:
         )
 
     def weights(self, thetas: Array, proposal: "Prior | GaussianMixture") -> Array:
-        """Lines 10, 25 and 27: divide the prior by the proposal's density, and normalise."""
-        parts = self.workers.map(proposal.log_density, np.array_split(thetas, self.workers.threads))
-        prior = proposal.prior if isinstance(proposal, GaussianMixture) else proposal
-        log_weights = prior.log_density(thetas) - np.concatenate(list(parts))
-        weights = np.exp(log_weights - log_weights.max())
-        if not np.isfinite(weights).all():
-            raise SamplerStopped("the weights are not finite. Choose a less extreme prior.")
+        """Line 27: normalise the weights."""
+        weights = self._ratios(thetas, proposal)
         if self.prior.caps_weights:
             weights = truncated(weights)
         return weights / weights.sum()
+
+    def _ratios(self, thetas: Array, proposal: "Prior | GaussianMixture") -> Array:
+        """Lines 10 and 25: divide the prior by the proposal's density, up to a constant."""
+        parts = self.workers.map(proposal.log_density, np.array_split(thetas, self.workers.threads))
+        prior = proposal.prior if isinstance(proposal, GaussianMixture) else proposal
+        log_weights = prior.log_density(thetas) - np.concatenate(list(parts))
+        ratios = np.exp(log_weights - log_weights.max())
+        if not np.isfinite(ratios).all():
+            raise SamplerStopped("the weights are not finite. Choose a less extreme prior.")
+        return ratios
 
     def batches(self, start: int, stop: int, expected: int) -> Iterator[slice]:
         """Cut a range into batches that keep Python idle, and are many enough for all threads."""
