@@ -34,6 +34,7 @@ def run(repeat=1, shift=0, width=1, saving=1, slowness=1, redraws=1, ess=900, **
         "rejected_prior": redraws * np.diff(spent, prepend=0) / 10,
         "rejected_kappa": 0,
         "ess": ess,
+        "ess_of_means": ess,
     }
     for (kind, values), (k, name) in product(statistics.items(), enumerate(PARAMETERS)):
         columns[f"{name}_{kind}"] = values[k]
@@ -78,11 +79,16 @@ def paths(count=30, error=0.5, width=1):
 
 def cost(structure=None, **canonical):
     canonical = {"shift": -0.4, "width": 0.25, "slowness": 1.1, "redraws": 2} | canonical
-    return runs("summaries", {"structure": structure or {}, "canonical": canonical}, budget=10**7)
+    history = runs(
+        "summaries", {"structure": structure or {}, "canonical": canonical}, budget=10**7
+    )
+    start = (history.summaries == "canonical") & (history.simulations < 2 * 10**6)
+    history.loc[start, history.filter(regex="_(median|q95)").columns] *= 1.5
+    return history
 
 
 def kernels(**olcm):
-    cases = {"standard": {}, "olcm": {"saving": 4, "ess": 600} | olcm}
+    cases = {"standard": {}, "olcm": {"saving": 4, "ess": 600, "width": 0.8} | olcm}
     later = runs("kernel", cases).query("repeat > 1")
     return pd.concat([runs("kernel", cases, 1, budget=10**7), later])
 
@@ -103,7 +109,9 @@ def of_published(study):
     """Runs that end on exactly the published numbers."""
     rows = read_published().query("study == @study")
     ends = rows.pivot(index="case", columns="quantity", values="published").reset_index()
-    return ends.assign(scenario=ends.case, repeat=1, ess=800, simulations=10**8, **SETTINGS)
+    return ends.assign(
+        scenario=ends.case, repeat=1, ess_of_means=800, simulations=10**8, **SETTINGS
+    )
 
 
 def recordings():

@@ -137,4 +137,4 @@ def test_a_study_with_a_figure_and_a_verdict_needs_no_other_edit(copy):
     assert "rule fit:" not in snakemake(copy, "extras")
     assert (copy / "results/extras/extrafig12_mine.png").exists()
     report = (copy / "results/reproduction.md").read_text("utf-8")
-    assert "| mine | there are two runs | | 2 |" in " ".join(report.split())
+    assert "| mine | there are two runs | | | 2 |" in " ".join(report.split())

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from made_up import acf, channels, cost, grid, kernels, paths, recordings, runs, samplers
 from scipy import stats
 
+from fhnabc.priors import PARAMETERS
 from paper.verdicts import judging
 from paper.verdicts.findings import Finding, of_share, over_repeats
+from paper.verdicts.judging import CLAIMS
 from paper.verdicts.published import AUTHORS_PATH, read_published
 from paper.verdicts.report import as_markdown, gathered
-from paper.verdicts.shown import SHOWN
-from paper.verdicts.unshown import UNSHOWN
 
 SHIFT, SAME = "stimulation shifts all four parameters up", "the posteriors agree"
 OUR_PATH = AUTHORS_PATH | {"step": 1e-4}
@@ -47,12 +47,18 @@ def repeats(**last):
     return pd.concat([runs("kernel", {"standard": {}}), made_up.run(5, **last)])
 
 
-def early(history, **factors):
-    """With some columns multiplied during its first 10⁶ simulations."""
-    rows = history.simulations < 10**6
+def early(history, summaries, **factors):
+    """With some columns multiplied in those runs' first two million simulations."""
+    rows = (history.simulations < 2 * 10**6) & (history.summaries == summaries)
     return history.assign(
         **{k: history[k].where(~rows, f * history[k]) for k, f in factors.items()}
     )
+
+
+def dipping(history):
+    """Standard's ESS is the higher on average, but not in its tenth iteration."""
+    dip = (history.kernel == "standard") & (history.iteration == 10)
+    return history.assign(ess=history.ess.mask(dip, 500))
 
 
 RIGHT = {
@@ -70,21 +76,30 @@ RIGHT = {
     "samplers_canonical": lambda: samplers("canonical"),
     "channels": channels,
 }
+BACK_AT_THE_TRUTH = {
+    f"{name}_median": truth / (truth - 2 * sd)
+    for name, truth, sd in zip(PARAMETERS, made_up.TRUTH, made_up.SDS, strict=True)
+}
 # A study, a part of the words of the claims that differ, and the results in which they do.
 WRONG = [
-    ("grid", "step matters", lambda: grid(lambda t, step: (200 / t * step / 0.02) ** 0.5)),
-    ("grid", "duration matters", lambda: grid(lambda t, step: (200 / t) ** 0.1)),
-    ("grid", "cover", lambda: grid(shift=1.8)),
+    ("grid", "the step", lambda: grid(lambda t, step: (200 / t * step / 0.02) ** 0.5)),
+    ("grid", "shorter duration", lambda: grid(lambda t, step: {200: 1, 100: 2, 50: 1.8}[t])),
+    ("grid", "close to the truth", lambda: grid(shift=0.6)),
+    ("grid", "the truth", lambda: grid(shift=1.8)),
     ("paths", "cover", lambda: paths(error=3)),
     ("cost", "bias", lambda: cost(shift=-0.2)),
-    ("cost", "bias", lambda: cost(structure={"shift": -2})),
-    ("cost", "medians have settled", lambda: early(cost(), gamma_median=1.05)),
-    ("cost", "intervals have settled", lambda: early(cost(), gamma_q95=1.06)),
+    ("cost", "bias", lambda: early(cost({"shift": -2}), "structure", **BACK_AT_THE_TRUTH)),
+    ("cost", "too high", lambda: early(cost(), "canonical", gamma_median=0.2, beta_median=0.2)),
+    ("cost", "the wider", lambda: early(cost(), "canonical", sigma_q95=0.7)),
+    ("cost", "centred", lambda: early(cost(), "structure", gamma_median=1.05)),
+    ("cost", "hardly change after", lambda: early(cost(), "structure", gamma_q95=1.06)),
     ("cost", "rejections", lambda: cost(redraws=0.9)),
     ("cost", "faster", lambda: cost(slowness=0.9)),
+    ("cost", " run ", lambda: cost(slowness=0.7)),
+    ("cost", " run ", lambda: cost(slowness=1.4)),
     ("kernels", "olcm needs", lambda: kernels(saving=0.9)),
-    ("kernels", "a quarter", lambda: kernels(saving=2.5)),
-    ("kernels", "a quarter", lambda: kernels(saving=6)),
+    ("kernels", "narrower", lambda: kernels(width=1.1)),
+    ("kernels", "sample size", lambda: dipping(kernels())),
     ("kernels", "sample size", lambda: kernels(ess=950)),
     ("recordings", "shifts", lambda: recordings().assign(beta_mean=[3, 3.5, 3.6, 4])),
     *[
@@ -93,7 +108,9 @@ WRONG = [
         for change in ({"shift": 0.6}, {"width": 1.35}, {"width": 100}, {"width": 0.7})
     ],
     ("acf", "widen", lambda: acf(instead={"width": 0.9})),
+    ("acf", "widen", lambda: acf(instead={"width": 1.35})),
     ("acf", "move the means", lambda: acf(structure={"shift": 0.5})),
+    ("acf", "move the means", lambda: acf(instead={"shift": 0.6})),
     ("acf", "add little", lambda: acf(beside={"width": 0.7})),
     *[
         (f"samplers_{kind}", words, lambda kind=kind, change=change: samplers(kind, **change))
@@ -104,12 +121,12 @@ WRONG = [
                 for k in ("sis", "hybrid", "fullcondopt")
                 for s in savings
             ],
-            ("hybrid is", {"hybrid": {"saving": 8, "ess": 9}}),
-            ("changes the posterior", {"log": {"width": 0.7}}),
-            ("changes the run time", {"log": {"slowness": 1.4}}),
-            ("changes the run time", {"log": {"slowness": 0.7}}),
+            ("hybrid is", {"hybrid": {"saving": 8, "ess": 900, "ess_of_means": 9}}),
         ]
     ],
+    ("samplers_structure", "the posterior", lambda: samplers("structure", log={"width": 0.7})),
+    ("samplers_structure", "the run time", lambda: samplers("structure", log={"slowness": 1.4})),
+    ("samplers_structure", "the run time", lambda: samplers("structure", log={"slowness": 0.7})),
     ("channels", "similar", lambda: channels(factor=1.3)),
 ]
 
@@ -118,9 +135,9 @@ def claims_in(study, history):
     return verdicts(study, history)[study]
 
 
-@pytest.mark.parametrize("study", SHOWN.studies + UNSHOWN.studies)
+@pytest.mark.parametrize("study", RIGHT)
 def test_every_claim_agrees_where_the_paper_is_right(study):
-    words = [claim.words for claim in SHOWN.all + UNSHOWN.all if claim.study == study]
+    words = [claim.words for claim in CLAIMS if claim.study == study]
     assert claims_in(study, RIGHT[study]()).to_dict() == dict.fromkeys(words, "agrees")
 
 
@@ -131,7 +148,8 @@ def test_a_claim_differs_where_it_is_wrong_and_no_other_does(study, words, histo
 
 
 def test_every_claim_has_a_case_in_which_it_differs():
-    for claim in SHOWN.all + UNSHOWN.all:
+    for claim in CLAIMS:
+        assert bool(claim.place) == (claim.study != "paths")
         assert any(study == claim.study and words in claim.words for study, words, _ in WRONG)
 
 
@@ -184,7 +202,7 @@ def test_of_two_fits_of_a_recording_the_one_with_the_papers_settings_counts():
 
 def test_times_taken_with_too_many_threads_decide_nothing():
     found = claims_in("cost", cost(oversubscribed=True))
-    assert [words[-11:] for words in found.index[found == "undecided"]] == ["(Figure 11)"]
+    assert list(found.index[found == "undecided"]) == [key for key in found.index if " run " in key]
 
 
 def test_the_published_numbers_agree_but_for_the_misprint():
@@ -207,8 +225,6 @@ def table_2():
         ("recordings", "1554", "beta_sd", 0.11, 0.12),
         ("recordings", "1554", "gamma_q05", 0.3, 0.33),
         ("recordings", "1554", "beta_q95", 0.27, 0.28),
-        ("recordings", "1554", "epsilon_gamma_correlation", 0.16, 0.17),
-        ("recordings", "1554", "gamma_beta_correlation", 0.005, 0.006),
         ("recordings", "1554", "data_mean", 2.5e-5, 3.5e-5),
     ],
 )
@@ -221,10 +237,37 @@ def test_a_number_differs_just_beyond_its_tolerance(study, case, quantity, withi
 
 
 @pytest.mark.parametrize(
+    ("quantity", "within", "beyond"),
+    [
+        ("epsilon_gamma_correlation", 0.255, 0.253),  # the paper has 0.430
+        ("epsilon_gamma_correlation", 0.578, 0.579),
+        ("gamma_beta_correlation", 0.9792, 0.9791),  # and 0.986
+        ("gamma_beta_correlation", 0.9905, 0.9907),
+    ],
+)
+def test_a_correlation_is_judged_on_fishers_scale(quantity, within, beyond):
+    for value, verdict in ((within, "agrees"), (beyond, "differs"), (nan, "failed")):
+        found = verdicts("recordings", recordings().assign(**{quantity: value}))
+        assert found["1554", quantity] == verdict
+
+
+def test_thresholds_are_read_at_the_papers_numbers_of_simulations():
+    history = kernels()
+    history["threshold"] = 0.02 * (history.simulations / 390_000) ** -0.2
+    found = judged("kernels", history).set_index(["case", "quantity"])
+    assert found.verdict["olcm", "threshold_at_390000"] == "agrees"
+    late = found.loc["standard", "threshold_at_1562000"]
+    assert (late.verdict, late.ours) == ("differs", pytest.approx(0.02 * (390 / 1562) ** 0.2))
+    assert "after 390,000 simulations" in late.reason
+
+
+@pytest.mark.parametrize(
     ("study", "key", "history", "value", "within", "beyond"),
     [
         ("grid", ("T 200, step 0.02", "first_threshold"), grid, 0.35, 1.05, 1.07),
         ("kernels", ("olcm", "threshold_at_100000"), kernels, 0.024, 0.91, 0.89),
+        ("kernels", ("olcm", "threshold_at_390000"), kernels, 0.02, 1.09, 1.11),
+        ("kernels", ("standard", "threshold_at_1562000"), kernels, 0.02, 0.91, 0.89),
     ],
 )
 def test_a_threshold_differs_just_beyond_its_tolerance(study, key, history, value, within, beyond):
@@ -241,9 +284,9 @@ def test_the_cost_ratios_of_table_4():
 
 def test_on_our_own_path_numbers_are_of_other_data_and_general_claims_are_judged():
     found = verdicts("grid", grid(), "simulated")
-    assert found.value_counts().to_dict() == {"other data": 76, "not run": 9, "agrees": 2}
+    assert found.value_counts().to_dict() == {"other data": 77, "not run": 9, "agrees": 2}
     assert set(verdicts("summaries", table_2(), "simulated")) == {"other data"}
-    assert verdicts("grid", grid().assign(beta_sd=nan), "simulated").eq("failed").sum() == 11
+    assert verdicts("grid", grid().assign(beta_sd=nan), "simulated").eq("failed").sum() == 10
 
 
 def test_the_papers_sds_are_typical_only_of_paths_with_such_sds():
@@ -304,8 +347,17 @@ def test_a_verdict_needs_the_whole_scatter_on_one_side(scatter, verdict):
 
 def test_the_report_is_in_words_and_names_the_missing_recordings():
     report = gathered([judged("recordings", recordings().query("dataset == '1554'"))])
-    assert len(report) == len(read_published()) + len(SHOWN.all) + len(UNSHOWN.all)
+    assert len(report) == len(read_published()) + len(CLAIMS)
     text = " ".join(as_markdown(report, ["1553", "1608", "1609"]).split())
     assert "| 1554 | mean of ε | 0.028 | 0.028 | 0.0263 to 0.0297 | agrees | 0.4 sd, as" in text
     assert "correlation of γ and β" in text and "95% quantile of σ" in text and "_" not in text
     assert "no file is at hand: 1553, 1608 and 1609." in text
+
+
+def test_the_report_counts_each_number_once_and_gives_each_claim_its_place():
+    report = gathered([judged("grid", grid()), judged("paths", paths())])
+    text = " ".join(as_markdown(report, []).split())
+    in_grid = judged("grid", grid()).verdict.eq("agrees").sum()
+    assert f"| All | {in_grid} |" in text and report.verdict.eq("agrees").sum() == in_grid + 15
+    assert "| a shorter duration widens the intervals | Section 4.1, Figure 3 |" in text
+    assert report.place[report.source.str.startswith("Text")].str.len().gt(0).all()

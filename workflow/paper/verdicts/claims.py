@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import nan
 from typing import NamedTuple
 
 import pandas as pd
@@ -22,8 +21,8 @@ class Claim(NamedTuple):
     study: str
     source: str
     words: str
+    place: str  # where the paper says it
     measure: Measure
-    published: float = nan
     of_their_path: bool = False  # it says nothing of another observation
 
 
@@ -33,10 +32,10 @@ class Claims:
     all: list[Claim] = field(default_factory=list)
 
     def claim(
-        self, study: str, words: str, published: float = nan, of_their_path: bool = False
+        self, study: str, words: str, place: str = "", of_their_path: bool = False
     ) -> Callable[[Measure], Measure]:
         def register(measure: Measure) -> Measure:
-            self.all.append(Claim(study, self.source, words, measure, published, of_their_path))
+            self.all.append(Claim(study, self.source, words, place, measure, of_their_path))
             return measure
 
         return register

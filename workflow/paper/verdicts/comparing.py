@@ -51,6 +51,17 @@ def at_equal_effort(
     return np.swapaxes(values, 0, 1)
 
 
+def interval_widths(
+    history: pd.DataFrame, key: str, cases: Sequence[Any], simulations: float | None = None
+) -> Array:
+    """Of the 90% intervals, by case, repeat and parameter."""
+    low, high = (
+        at_equal_effort(history, key, cases, statistic_columns(end), simulations)
+        for end in ("q05", "q95")
+    )
+    return high - low
+
+
 def disagreement(history: pd.DataFrame, key: str, cases: Sequence[Any]) -> tuple[Array, str]:
     """Of the posteriors' means and widths, as a share of what is allowed in each repeat."""
     means, sds = (
@@ -84,11 +95,17 @@ def savings(history: pd.DataFrame, kernel: str, against: str) -> Array:
     return np.array(ratios)
 
 
-def ess_ratios(history: pd.DataFrame, kernel: str, against: str) -> Array:
-    """In each repeat, of their mean ESS from iteration 2 up to the usual budget."""
+def precision_ratios(history: pd.DataFrame, kernel: str, against: str) -> Array:
+    """In each repeat, how many times smaller its means' squared Monte Carlo error is.
+
+    That error is averaged from iteration 2 up to the usual budget.
+    """
     early = history[(history["iteration"] > 1) & (history["simulations"] <= USUAL_BUDGET)]
     pairs = runs_by(early, "kernel", [kernel, against])
-    return np.divide(*np.transpose([[run["ess"].to_numpy().mean() for run in p] for p in pairs]))
+    own, other = np.transpose(
+        [[np.mean(1 / r["ess_of_means"].to_numpy()) for r in p] for p in pairs]
+    )
+    return other / own
 
 
 def if_fairly_timed(history: pd.DataFrame, finding: Finding) -> Finding:
@@ -116,6 +133,6 @@ def gaps_between(runs: pd.DataFrame, others: pd.DataFrame) -> Array:
 
 
 def monte_carlo_scatter(gap: float, runs: pd.DataFrame) -> tuple[float, float]:
-    """Of a gap in sds between runs that are not repeated, from their least ESS."""
-    reach = special.ndtri(0.5 + CONFIDENCE / 2) / np.sqrt(runs["ess"].to_numpy().min())
+    """Of a gap in sds between runs that are not repeated, from their least effective size."""
+    reach = special.ndtri(0.5 + CONFIDENCE / 2) / np.sqrt(runs["ess_of_means"].to_numpy().min())
     return gap - reach, gap + reach

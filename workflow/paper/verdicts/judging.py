@@ -16,13 +16,15 @@ from .claims import LeftOut
 from .comparing import along, if_fairly_timed
 from .findings import AGREES, FAILED, NOT_RUN, OTHER_DATA, Finding
 from .published import AUTHORS_PATH, USUAL_BUDGET, grid_case, read_published
-from .shown import SHOWN
+from .shown import OWN, SHOWN
 from .tolerances import near, typical
 from .unshown import UNSHOWN
 
+CLAIMS = SHOWN.all + UNSHOWN.all + OWN.all
 KEY = ["study", "case", "quantity"]
 VERDICT_COLUMNS = [*KEY, "ours", "ours_low", "ours_high", "tolerance", "verdict", "reason"]
 RAT_STUDIES = ("recordings", "channels")
+THRESHOLD_AT = "threshold_at_"  # and then a number of simulations
 FEWEST_PATHS, TIMING_REPETITIONS = 20, 5000
 # A verdict needs the paper's budget, which is 10⁶ for any other study.
 BUDGETS = dict.fromkeys(["summaries", "cost", "kernels"], 10**7)
@@ -84,8 +86,8 @@ def measure(runs: pd.DataFrame, quantity: str) -> float:
     first = runs[runs["repeat"] == 1]
     if quantity == "first_threshold":
         return first["threshold"].iloc[0]
-    if quantity == "threshold_at_100000":
-        return along(first, "simulations", 100_000, "threshold")
+    if quantity.startswith(THRESHOLD_AT):
+        return along(first, "simulations", int(quantity.removeprefix(THRESHOLD_AT)), "threshold")
     if quantity == "median_seconds":
         return runs.groupby("repeat")["seconds"].max().median()
     return first[quantity].iloc[-1]
@@ -128,6 +130,10 @@ def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iter
             finding = if_fairly_timed(runs, near(measure(runs, quantity), row))
         else:
             finding = near(measure(runs, quantity), row)
+        if quantity.startswith(THRESHOLD_AT):  # late in a run, 10% lower costs many times as much
+            needed = along(runs[runs["repeat"] == 1], "threshold", row["published"], "simulations")
+            exactly = f" We reach exactly the paper's threshold after {needed:,.0f} simulations."
+            finding = finding._replace(reason=finding.reason + exactly * (needed > 0))
         excuse: Excuse = OUR_PATH if of_our_path else None
         if isinstance(row["no_verdict"], str):
             excuse = NOT_RUN, row["no_verdict"]
@@ -141,7 +147,7 @@ def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iter
 
 
 def claims(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iterator[tuple]:
-    for claim in (claim for claim in SHOWN.all + UNSHOWN.all if claim.study == study):
+    for claim in (claim for claim in CLAIMS if claim.study == study):
         excuse: Excuse = None
         if not as_in_paper(history, study, settings["path"]):
             excuse = OTHER_SETTINGS

@@ -8,9 +8,8 @@ import pandas as pd
 from ..labels import SUMMARY_NAMES, SYMBOLS, listed, missing_note
 from ..tables import markdown_table
 from .findings import AGREES, DIFFERS, FAILED, NOT_RUN, OTHER_DATA, UNDECIDED
-from .judging import KEY, VERDICT_COLUMNS
-from .published import read_published
-from .shown import SHOWN
+from .judging import CLAIMS, KEY, THRESHOLD_AT, VERDICT_COLUMNS
+from .published import OWN_CHECKS, read_published
 from .unshown import UNSHOWN
 
 _MEANINGS = {
@@ -27,6 +26,8 @@ This report sets each number and claim of Samson, Tamborrino and Tubikanec (arXi
 beside this workflow's result. The column "range" gives the values that would bear the paper out,
 and "reason" says why. Brackets hold the 90% interval of our value, which is its scatter between
 repeated runs or simulated observations. Runs are compared after equal numbers of simulations.
+Each of the paper's numbers and claims is counted once. The last section, which is not counted,
+asks whether Table 1 carries over to other observations.
 """
 _STUDIES = {
     "grid": "durations and steps",
@@ -41,7 +42,6 @@ _STUDIES = {
 _QUANTITIES = {
     "median_seconds": "run time (s)",
     "first_threshold": "first threshold",
-    "threshold_at_100000": "threshold after 10⁵ simulations",
     "cost_ratio": "structure-based time over canonical time",
     "data_mean": "mean of the recording",
 }
@@ -49,6 +49,8 @@ _STATISTICS = {"q05": "5% quantile", "q95": "95% quantile"}
 
 
 def in_words(quantity: str) -> str:
+    if quantity.startswith(THRESHOLD_AT):
+        return f"threshold after {int(quantity.removeprefix(THRESHOLD_AT)):,} simulations"
     *names, statistic = quantity.split("_")
     if not names or not set(names) <= set(SYMBOLS):
         return _QUANTITIES.get(quantity, quantity)
@@ -67,7 +69,7 @@ def gathered(verdicts: list[pd.DataFrame]) -> pd.DataFrame:
     rows = [row for table in verdicts for row in table.to_dict("records")]
     ours = pd.DataFrame(rows, columns=VERDICT_COLUMNS)
     ours = ours.astype(dict.fromkeys(["ours", "ours_low", "ours_high"], float))
-    claims = [(c.study, c.source, c.study, c.words, c.published) for c in SHOWN.all + UNSHOWN.all]
+    claims = [(c.study, c.source, c.study, c.words, np.nan, c.place) for c in CLAIMS]
     numbers = read_published().drop(columns=["sd", "no_verdict"])
     report = pd.concat([numbers, pd.DataFrame(claims, columns=numbers.columns)])
     report = report.merge(ours, on=KEY, how="left")
@@ -85,6 +87,7 @@ def _shown(row: Any) -> dict[str, str]:
     return {
         "case": names.get(row.case, row.case),
         "number or claim": in_words(row.quantity),
+        "where": row.place if isinstance(row.place, str) else "",
         "paper": _number(row.published),
         "ours": _number(row.ours) + scatter,
         "range": row.tolerance if isinstance(row.tolerance, str) else "",
@@ -97,10 +100,13 @@ def as_markdown(report: pd.DataFrame, missing: list[str]) -> str:
     sections = [_INTRODUCTION]
     if missing:
         sections += [f"**{missing_note({'missing': missing})}**\n"]
-    counts = pd.crosstab(report["source"], report["verdict"])
+    own = report["source"] == OWN_CHECKS
+    counts = pd.crosstab(report["source"][~own], report["verdict"][~own])
+    counts.loc["All"] = counts.sum()
     sections += [markdown_table(counts.reindex(columns=_MEANINGS, fill_value=0).reset_index())]
     sections += ["".join(f"- *{verdict}*: {meaning}\n" for verdict, meaning in _MEANINGS.items())]
-    for source, part in report.groupby("source"):
+    for source, part in [*report[~own].groupby("source"), (OWN_CHECKS, report[own])]:
         rows = pd.DataFrame(map(_shown, part.itertuples()))
+        rows = rows if rows["where"].any() else rows.drop(columns="where")
         sections += [f"## {source}\n", markdown_table(rows)]
     return "\n".join(sections)

@@ -33,12 +33,13 @@ def tolerance(published: Any) -> tuple[float, str]:
         return 0.25 * value + ROUNDING, "25%, as runs end at other thresholds."
     if quantity.endswith(("_q05", "_q95")):
         return 0.6 * published["sd"] + ROUNDING, "0.6 sd, as a tail is less certain than a mean."
-    if quantity.endswith("_correlation"):
-        return 0.2 * (1 - value**2), "0.2 × (1 − r²), for Monte Carlo error."
     return 0.1 * value, "10% of an approximate value."
 
 
 def near(ours: float, published: Any) -> Finding:
+    if published["quantity"].endswith("_correlation"):
+        low, high = np.tanh(np.arctanh(published["published"]) + np.array([-0.2, 0.2]))
+        return Finding(ours, low, high, "0.2 on Fisher's z scale, for Monte Carlo error.")
     allowed, reason = tolerance(published)
     return Finding(ours, published["published"] - allowed, published["published"] + allowed, reason)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from paper.job import Job, script
 from fhnabc import Run, load_run
 from fhnabc.priors import PARAMETERS, PRIORS
-from fhnabc.results._statistics import correlations, summarise
+from fhnabc.results._statistics import correlations, ess_of_means, summarise
 from fhnabc.runtime.storage import write_parquet
 from fhnabc.settings import Settings
 
@@ -20,6 +20,7 @@ def statistics(particles: pd.DataFrame) -> dict[str, float]:
     return {
         **{f"{name}_{kind}": summary.at[name, kind] for name in summary.index for kind in summary},
         **{f"{a}_{b}_correlation": matrix.at[a, b] for a, b in combinations(PARAMETERS, 2)},
+        "ess_of_means": ess_of_means(particles),
     }
 
 
@@ -30,7 +31,7 @@ def describe(result: Run, labels: dict[str, Any]) -> dict[str, Any]:
         "duration": round((length - 1) * settings["obs_step"], 6),
         "n": length - 1,
         **{key: settings[key] for key in ("obs_step", "summaries", "kernel", "percentile")},
-        **{key: settings[key] for key in ("budget", "particles", "center")},
+        **{key: settings[key] for key in ("budget", "particles", "center", "sim_step")},
         **{key: result.metadata[key] for key in ("threads", "cpu")},
         "oversubscribed": result.metadata.get("oversubscribed", False),
         "data_mean": np.nan if result.fitted is None else result.fitted.mean(),
