@@ -52,6 +52,22 @@ def test_every_iteration_is_in_view_and_a_dash_means_a_median(drawing):
     )
 
 
+def test_repeats_are_drawn_as_their_median_and_range(drawing):
+    _, ((ax,),) = drawing.page(1, 1)
+    runs = pd.concat(run(k, slowness=s, budget=k * 10**6) for k, s in enumerate((1, 6, 2), start=1))
+    drawing.median_and_range(ax, runs, "seconds", 10**6, drawing.nth_style(0, "three"))
+    (median,), (band,) = ax.lines, ax.collections
+    assert median.get_ydata() == pytest.approx(2 * median.get_xdata() / 5e4)
+    corners = band.get_paths()[0].vertices
+    assert set(corners[corners[:, 0] == 10**6, 1].round(6)) == {20, 120}
+
+
+def test_a_group_has_one_colour_which_is_never_that_of_the_data(drawing):
+    recordings = [{"label": "x", "group": group} for group in "aabb"]
+    a, also_a, b, _ = (style.color for style in drawing.recording_styles(recordings))
+    assert a == also_a and len({a, b, drawing.BLACK}) == 3
+
+
 def test_panels_are_lettered_and_missing_recordings_are_named(drawing, tmp_path):
     figure, _ = drawing.page(1, 3)
     files = {ending: tmp_path / f"figure.{ending}" for ending in ("pdf", "png")}

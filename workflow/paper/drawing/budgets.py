@@ -14,11 +14,11 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..fitted import Fitted, histories, read_fitted
 from ..job import Job
-from ..labels import SYMBOLS, machine_note, timed_label
+from ..labels import SYMBOLS, timed_label
 from .panels import TRUTH, Row, densities, numbered_styles, with_cost
-from .style import Style, legend, page, save
+from .style import DARK_GREY, SHADE, Style, legend, page
 
-_KEY_COLOUR, _THIN = "#777777", 0.8
+_THIN = 0.8
 _EARLY_SHARE = 0.3  # of a budget, where no setting says how long the start is
 _COSTS = {
     "simulations": "simulations",
@@ -35,7 +35,7 @@ def simulations_axis(ax: Axes, most: float, least: float = 0) -> None:
     ax.xaxis.set_major_formatter(lambda value, _: f"{value / unit:g}")
 
 
-def _plain_log_ticks(axis: Axis) -> None:
+def plain_log_ticks(axis: Axis) -> None:
     axis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
     axis.set_major_formatter("{x:g}")
 
@@ -45,7 +45,7 @@ def _interval_lines(ax: Axes, name: str, fit: Fitted, style: Style) -> None:
     look: dict[str, Any] = {"color": style.color, "linewidth": _THIN, "markersize": 1.8}
     ax.plot(spent, ends.to_numpy(), marker=style.marker, **look)
     ax.plot(spent, fit.history[f"{name}_median"], "--", **look)
-    ax.plot([], [], style.marker, color=style.color, markersize=5, label=style.label)
+    ax.plot([], [], style.marker or "-", color=style.color, markersize=5, label=style.label)
 
 
 def _ends_within(name: str, fit: Fitted, start: float, end: float) -> list[float]:
@@ -62,8 +62,8 @@ def _stretch(
     for ax, (name, symbol), true in zip(row, SYMBOLS.items(), truth, strict=True):
         for fit, style in zip(fits, styles, strict=True):
             _interval_lines(ax, name, fit, style)
-        ax.plot([], [], color=_KEY_COLOUR, linewidth=_THIN, label="ends of the 90% interval")
-        ax.plot([], [], "--", color=_KEY_COLOUR, linewidth=_THIN, label="median")
+        ax.plot([], [], color=DARK_GREY, linewidth=_THIN, label="ends of the 90% interval")
+        ax.plot([], [], "--", color=DARK_GREY, linewidth=_THIN, label="median")
         ax.axhline(true, **TRUTH)
         shown = [true, *(value for fit in fits for value in _ends_within(name, fit, start, end))]
         if start:
@@ -75,7 +75,7 @@ def _stretch(
             ax.set(xscale="log", xlim=(first / 1.3, end), xlabel="simulations", ylabel=symbol)
             ax.set(yscale="log", ylim=(min(shown) / 1.25, 1.25 * max(shown)))
             ax.xaxis.set_minor_formatter(NullFormatter())
-            _plain_log_ticks(ax.yaxis)
+            plain_log_ticks(ax.yaxis)
 
 
 def intervals(
@@ -95,6 +95,18 @@ def intervals(
         _stretch(row, fits, styles, truth, start, end)
 
 
+def median_and_range(ax: Axes, runs: pd.DataFrame, total: str, end: float, style: Style) -> None:
+    """Of a running total over repeated runs, whose iterations end at different places."""
+    spent = np.linspace(0, end, 500)
+    curves = [
+        np.interp(spent, np.r_[0, run["simulations"]], np.r_[0, run[total]])
+        for _, run in runs.groupby("repeat")
+    ]
+    least, median, most = np.quantile(curves, [0, 0.5, 1], axis=0)
+    ax.fill_between(spent, least, most, color=style.color, **SHADE)
+    ax.plot(spent, median, **style.line)
+
+
 def costs(row: Row, fits: list[Fitted], styles: list[Style]) -> None:
     """What it took to reach each threshold, and that iteration's acceptance rate and ESS."""
     for ax, (column, label) in zip(row, _COSTS.items(), strict=True):
@@ -104,11 +116,11 @@ def costs(row: Row, fits: list[Fitted], styles: list[Style]) -> None:
         label = timed_label(label, histories(fits)) if column == "seconds" else label
         ax.set(xlabel="threshold δ", ylabel=label, xscale="log")
         ax.set_yscale("linear" if column == "ess" else "log")
-        _plain_log_ticks(ax.xaxis)
+        plain_log_ticks(ax.xaxis)
     row[-1].set_ylim(bottom=0)
 
 
-def _solid_styles(fits: list[Fitted], label: Callable[[pd.Series], str]) -> list[Style]:
+def solid_styles(fits: list[Fitted], label: Callable[[pd.Series], str]) -> list[Style]:
     """Beside intervals, a dashed line is a median."""
     styles = numbered_styles([with_cost(label(fit.last), fit) for fit in fits])
     return [replace(style, linestyle="-") for style in styles]
@@ -118,18 +130,8 @@ def comparison(job: Job, label: Callable[[pd.Series], str]) -> Figure:
     """Final posteriors above their intervals by budget. `label` names a run from its last row."""
     fits, truth = read_fitted(job), job.settings["truth"]
     figure, (top, *below) = page(3, 4)
-    styles = _solid_styles(fits, label)
+    styles = solid_styles(fits, label)
     densities(top, [fit.posterior for fit in fits], styles, truth)
     intervals(below, fits, styles, truth)
     legend(figure, below[0])
     return figure
-
-
-def save_samplers(job: Job) -> None:
-    fits = read_fitted(job)
-    figure, (top, bottom) = page(2, 4, row_height=2)
-    styles = _solid_styles(fits, lambda last: last["kernel"])
-    densities(top, [fit.posterior for fit in fits], styles, job.settings["truth"])
-    costs(bottom, fits, styles)
-    legend(figure)
-    save(job, figure, machine_note(histories(fits)))

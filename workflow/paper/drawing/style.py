@@ -22,8 +22,10 @@ from ..labels import missing_note
 
 # Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
 BLACK, RED, BLUE, GREEN = "#000000", "#D55E00", "#0072B2", "#009E73"
-SKY, GREY = "#56B4E9", "#C4C4C4"
-_COLOURS = (BLACK, RED, BLUE, "#E69F00", "#CC79A7", "#777777")
+SKY, GREY, DARK_GREY = "#56B4E9", "#C4C4C4", "#777777"
+_COLOURS = (BLACK, RED, BLUE, "#E69F00", "#CC79A7", DARK_GREY)
+_OF_FITS = (BLUE, RED, "#E69F00", "#CC79A7", GREEN, SKY)
+SHADE: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}  # a band, in the colour of its line
 _MARKERS = "s^oDvPX"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))
 _WIDTH = 7.2  # inches: a journal's full page
@@ -89,13 +91,17 @@ def recording_label(recording: Any) -> str:
 
 
 def recording_styles(recordings: Sequence[Any]) -> list[Style]:
-    """A colour for each group, and dashes within it. A lone group takes all the colours."""
+    """Of their fits: a colour for each group, and dashes within it. Black is kept for the data.
+
+    A lone group takes all the colours.
+    """
     groups, seen = list(dict.fromkeys(r["group"] for r in recordings)), Counter[str]()
     styles = []
     for recording in recordings:
         within = nth_style(seen[recording["group"]], recording_label(recording))
-        shared = nth_style(groups.index(recording["group"]), "") if len(groups) > 1 else within
-        styles.append(Style(within.label, shared.color, within.linestyle, shared.marker))
+        n = groups.index(recording["group"]) if len(groups) > 1 else seen[recording["group"]]
+        colour = _OF_FITS[n % len(_OF_FITS)]
+        styles.append(Style(within.label, colour, within.linestyle, nth_style(n, "").marker))
         seen[recording["group"]] += 1
     return styles
 

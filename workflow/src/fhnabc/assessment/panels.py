@@ -14,7 +14,7 @@ from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
 from ..summaries.spectrum import estimate_spectrum, padded_length
 from .outcome import broken_limit, estimates, number, with_unit
-from .plots import BLUE, GREY, ORANGE, draw_trace, value_label
+from .plots import BLUE, GREY, ORANGE, _legend_above, draw_trace, value_label
 from .predictive import frame_of, posterior_paths, predicted, recorded
 
 BLACK, RED = "#000000", "#D55E00"
@@ -93,7 +93,7 @@ def highest_peaks(ax: Axes, run: Record, width: float) -> None:
     draw(series, color=BLACK, label="data")
     ax.set_xlabel(_in_time(run, "time from the highest peak"))
     ax.set_ylabel(_values(run), parse_math=False)
-    ax.legend(frameon=False, fontsize="small")
+    _legend_above(ax)
 
 
 def _posteriors(run: Record) -> list[pd.DataFrame]:
@@ -186,7 +186,7 @@ def summaries(density_axes: Axes, spectrum_axes: Axes, run: Record) -> None:
     density_axes.locator_params("x", nbins=4)
     density_axes.set_xlabel(_values(run), parse_math=False)
     density_axes.set_ylabel("invariant density")
-    density_axes.legend(frameon=False, fontsize="small")
+    _legend_above(density_axes)
     spectrum_axes.set(
         xlabel="frequency" + " (Hz)" * in_ms, ylabel="spectral density", xscale="log", yscale="log"
     )

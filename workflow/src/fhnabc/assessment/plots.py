@@ -50,6 +50,13 @@ def value_label(channel: str, unit: str) -> str:
     return (channel[:40] or "value") + (f" ({unit})" if unit else "")
 
 
+def _legend_above(ax: Axes) -> None:
+    """Make room over the curves, since no corner is free in every recording."""
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.15 * (high - low))
+    ax.legend(frameon=False, fontsize="small", ncols=2, loc="upper center", borderaxespad=0)
+
+
 def draw_trace(ax: Axes, times: Array, values: Array, colour: str, title: str) -> None:
     ax.plot(*outline(times, values, _MOST_POINTS), color=colour, linewidth=0.6)
     ax.set_title(title, loc="left", fontsize="medium", parse_math=False)

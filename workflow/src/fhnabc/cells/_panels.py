@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..assessment.panels import BLACK
-from ..assessment.plots import BLUE, GREY, ORANGE, value_label
+from ..assessment.plots import BLUE, GREY, ORANGE, _legend_above, value_label
 from ..assessment.predictive import posterior_paths
 from ..results._record import Record
 from ..runtime.arrays import Array
@@ -46,7 +46,7 @@ def mean_spikes(ax: Axes, run: Record) -> None:
     _beside_paths(ax, run, curve, "-")
     ax.set(title="The mean spike", xlabel="time from half height (ms)")
     ax.set_ylabel(_label(run), parse_math=False)
-    ax.legend(frameon=False, fontsize="small", loc="upper right")
+    _legend_above(ax)
 
 
 def intervals(ax: Axes, run: Record) -> None:
