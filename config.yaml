@@ -102,6 +102,7 @@ extras:
   channels: [1, 2, 3, 4, 5]
   calibration: {datasets: 200, duration: 25, budget: 50_000, particles: 200}
   refinement: {datasets: 200, fine_paths: 100, budget: 20_000}
+  sim_steps: {recordings: ["1554"], halvings: 3, budget: 500_000} # names from `recordings`
   likelihood_draws: 20_000
 
 # --- `snakemake cells` ------------------------------------------------------------------------

@@ -1,14 +1,15 @@
 """The measurements in docs/free_units.md and docs/judging.md. Time a study alone on the machine.
 
-python benchmarks/free_units.py coverage | papers_theta | false_alarms | length
+python benchmarks/free_units.py coverage [COUNT] | papers_theta | false_alarms | length
 python benchmarks/free_units.py cells FOLDER | rats FOLDER
 """
 
+import itertools
 import logging
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,10 @@ from scipy.stats import binom
 
 import fhnabc
 from fhnabc.assessment.cautions import coarse_step, still_moving
+from fhnabc.free_units._model import FREE_UNITS
 from fhnabc.priors import prior_from
 from fhnabc.runtime.arrays import Array
+from fhnabc.series._checks import Origin
 
 PAPERS_THETA = np.array([0.1, 1.5, 0.8, 0.3])
 CELLS: dict[str, dict[str, Any]] = {
@@ -59,11 +62,23 @@ def simulated_recording(number: int, theta: Array | None) -> tuple[Array, float,
     return values, step * time_scale, np.r_[drawn, gain, time_scale, noise]
 
 
-def coverage(theta: Array | None = None) -> None:
-    """The defaults were chosen on the first 100 recordings, so this takes the next 50."""
-    rows = []
-    for number in range(101, 151):
+def inside_own_prior(theta: Array | None) -> Iterator[tuple[int, Array, float, Array]]:
+    """The prior is chosen from the data, and no interval can hold a truth that it leaves out.
+
+    The defaults were chosen on the first 100 recordings, so this starts after those.
+    """
+    for number in itertools.count(101):
         values, step, truth = simulated_recording(number, theta)
+        settings = FREE_UNITS.prepare(values, step, {"units": "free"}, Origin()).settings
+        if FREE_UNITS.prior_for(settings).allows(truth[np.newaxis])[0]:
+            yield number, values, step, truth
+        else:
+            print(number, "lies outside its prior", flush=True)
+
+
+def coverage(count: str = "50", theta: Array | None = None) -> None:
+    rows = []
+    for number, values, step, truth in itertools.islice(inside_own_prior(theta), int(count)):
         run = fhnabc.fit(values, step, units="free", seed=number)
         summary, check = run.summary(), run.check()
         covered = (summary["q05"] <= truth) & (truth <= summary["q95"])
@@ -71,17 +86,19 @@ def coverage(theta: Array | None = None) -> None:
             "alarms": not check["fits"].all(),
             "still moving": bool(still_moving(run)),
             "coarse step": bool(coarse_step(run)),
+            "low ESS": any("effective sample size" in line for line in run.warnings()),
         }
         rows.append(covered.to_dict() | facts)
         ranks = run.posterior["weight"] @ (run.posterior[summary.index] < truth)
         said = [name for name, is_said in facts.items() if is_said]
-        print(number, "ranks", ranks.round(2).tolist(), said, flush=True)
+        sizes = run.iterations[["ess", "ess_uncapped"]].iloc[-1].round().tolist()
+        print(number, "ranks", ranks.round(3).tolist(), "ESS", sizes, said, flush=True)
     print(pd.DataFrame(rows).sum().to_string())
     print("The central 95% of a binomial at 0.9:", *binom.interval(0.95, len(rows), 0.9))
 
 
 def papers_theta() -> None:
-    coverage(PAPERS_THETA)
+    coverage(theta=PAPERS_THETA)
 
 
 def false_alarms(count: int = 100) -> None:

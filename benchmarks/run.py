@@ -6,6 +6,7 @@ figure is the median over the rounds, followed by the least and the greatest.
 
 import argparse
 import io
+import re
 import subprocess
 import tempfile
 import timeit
@@ -21,6 +22,7 @@ import numpy as np
 import start_up
 from baselines import with_pyabc, yardstick
 from free_units import PAPERS_THETA, simulated_recording
+from llvmlite.binding import get_host_cpu_features
 from whole_fit import ROOT, Measured, whole_fit
 
 import fhnabc
@@ -98,6 +100,23 @@ def first_row(bench: Bench) -> None:
     serial = (1 - sum(fit.stages.values()) / fit.seconds for fit in new_one)
     show("Share of all else, which is serial or holds the GIL", serial, "{:.2%}")
     show("First row: peak memory", (fit.megabytes for fit in new_two), "{:.0f} MB")
+
+
+def instruction_sets(bench: Bench) -> None:
+    """A processor with AVX-512 also runs the code for AVX2 alone, but not the other way round."""
+    host, fits = get_host_cpu_features(), {}
+    for name, needed, features in (
+        ("AVX2", "avx2", re.sub(r"\+(?=avx512|avx10|evex)", "-", host.flatten())),
+        ("AVX-512", "avx512f", host.flatten()),
+    ):
+        if host.get(needed):
+            fits[name] = bench.both(bench.series, features=features, budget=bench.budget)
+        else:
+            print(f"| First row, {name} | not measured, as this processor lacks it |")
+    results = bench.in_turn(*(fit for pair in fits.values() for fit in pair))
+    for name, released, present in zip(fits, results[::2], results[1::2], strict=True):
+        show_gain(f"First row, {name}", released, present)
+        show(f"First row, {name}: for each simulation", microseconds(present), "{:.1f} µs")
 
 
 def recording(bench: Bench) -> None:
@@ -181,7 +200,8 @@ def pyabc(bench: Bench) -> None:
         show("pyABC on the plain model: for each simulation", [1e6 * seconds], "{:,.0f} µs")
 
 
-PARTS = {p.__name__: p for p in (first_row, recording, stages, options, length, demo, pyabc)}
+_PARTS = first_row, instruction_sets, recording, stages, options, length, demo, pyabc
+PARTS = {part.__name__: part for part in _PARTS}
 
 
 def main() -> None:

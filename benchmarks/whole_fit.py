@@ -89,9 +89,13 @@ def _measure(series: np.ndarray, settings: dict[str, Any], is_release: bool) -> 
     return Measured(seconds, simulations, megabytes, particles, dict(stages), sum(steps), refining)
 
 
-def whole_fit(tree: Path, series: np.ndarray, **settings: Any) -> Measured:
-    """With the package in that checkout, on one thread unless the settings say otherwise."""
+def whole_fit(tree: Path, series: np.ndarray, features: str = "", **settings: Any) -> Measured:
+    """With the package in that checkout, on one thread unless the settings say otherwise.
+
+    numba compiles for those `features` of the processor, or else for all that it has.
+    """
     environment = os.environ | {"PYTHONPATH": str(tree / "workflow/src")}
+    environment |= {"NUMBA_CPU_FEATURES": features} if features else {}
     request = pickle.dumps((tree, series, {"threads": 1} | settings))
     answer = subprocess.check_output([sys.executable, __file__], input=request, env=environment)
     return Measured(*pickle.loads(answer))

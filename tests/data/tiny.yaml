@@ -21,6 +21,7 @@ extras:
   channels: [1]
   calibration: {datasets: 2, duration: 10, budget: 1000, particles: 40}
   refinement: {datasets: 1, fine_paths: 1, budget: 1000}
+  sim_steps: {recordings: ["1553"], halvings: 1, budget: 1000}
   likelihood_draws: 200
 demo:
   stand_ins: [{dataset: 1553, theta: [0.02, 4.5, 2.4, 0.04]}]

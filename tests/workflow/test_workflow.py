@@ -52,6 +52,24 @@ def test_the_command_gives_the_workflows_particles(finished, tmp_path, capsys):
     assert fhnabc.load_run(tmp_path).particles.equals(fhnabc.load_run(folder).particles)
 
 
+def test_the_study_of_steps_fits_at_each_step_and_gives_shifts_in_sds(finished):
+    table = pd.read_parquet(finished / "results/extras/extratable2_sim_steps.parquet")
+    folders = finished.glob("results/runs/simulated_stand-in_1_1/*sim_step*/repeat1")
+    assert sorted(fhnabc.load_run(folder).settings.sim_step for folder in folders) == [0.01, 0.02]
+    assert table.sim_step.tolist() == [0.02, 0.01] and table.stand_in.all()
+    moved = table.gamma_mean.diff()[1]
+    assert moved != 0 and table.gamma_shift.tolist() == pytest.approx(
+        [0, moved / table.gamma_sd[0]]
+    )
+
+
+def test_the_table_of_checks_shows_p_beside_each_verdict(finished):
+    stem = finished / "results/tables/checktable_recordings"
+    p = pd.read_parquet(stem.with_suffix(".parquet")).p.iloc[-1]
+    text = " ".join(stem.with_suffix(".md").read_text("utf-8").split())
+    assert "| p | fits |" in text and f"| {p:.2g} |" in text
+
+
 def test_reduced_budgets_get_no_verdict(finished):
     report = pd.read_parquet(finished / "results/reproduction.parquet")
     assert set(report.verdict) == {"not run"}

@@ -18,6 +18,7 @@ extras:
   channels: [1, 2]
   calibration: {datasets: 20, budget: 20_000, particles: 100}
   refinement: {datasets: 20, fine_paths: 10, budget: 5000}
+  sim_steps: {halvings: 1, budget: 40_000}
 
 demo:
   # Where a recording is not in the data folder, a path simulated at the paper's posterior mean

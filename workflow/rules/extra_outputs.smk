@@ -1,4 +1,4 @@
-# The figures and the table of `snakemake extras`.
+# The figures and the tables of `snakemake extras`.
 
 
 use rule draw as extrafig1 with:
@@ -147,3 +147,17 @@ use rule draw as extratable1 with:
     localrule: True
     params:
         **made_by("extratable1_channels", study="channels"),
+
+
+if plan.studies["sim_steps"]:
+
+    use rule draw as extratable2 with:
+        input:
+            shown_of("sim_steps"),
+        output:
+            **files("extratable2_sim_steps", EXTRAS, study="sim_steps"),
+        log:
+            log_of("extratable2"),
+        localrule: True
+        params:
+            **made_by("extratable2_sim_steps", study="sim_steps"),

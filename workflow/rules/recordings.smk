@@ -48,6 +48,7 @@ def rat_study_files(wildcards):
 
 def extras_files(wildcards):
     await_recordings("channels")
+    await_recordings("sim_steps")
     return plan.files_of(EXTRAS)
 
 

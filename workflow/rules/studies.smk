@@ -65,4 +65,5 @@ coverage = {
 
 steps = plan.study("steps", ROWS[0])
 refined = plan.study("refinement", studies.beside_refined(config, [ROWS[0][0], *ROWS[0][1:][-1:]]))
+plan.study("sim_steps", studies.at_finer_steps(config, RECORDINGS))
 plan.study("channels", studies.other_channels(config, RECORDINGS))

@@ -177,6 +177,13 @@ properties:
         type: object
         additionalProperties: false
         properties: {datasets: *count, fine_paths: *count, budget: *budget}
+      sim_steps:
+        type: object
+        additionalProperties: false
+        properties:
+          recordings: {type: array, uniqueItems: true, items: {type: string}}
+          halvings: {type: integer, minimum: 1, maximum: 6}
+          budget: *budget
       likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
   cells: {type: string, minLength: 1, description: Give the path of a sample sheet.}
   reference_group:

@@ -25,7 +25,7 @@ Config = dict[str, Any]
 
 SCHEMA = Path(__file__).parents[2] / "schemas/config.schema.yaml"
 _REFINEMENT = {"datasets": 200, "fine_paths": 100, "budget": 20_000}  # for a config without it
-_PATHS = 30  # likewise
+_PATHS, _SIM_STEPS = 30, {"recordings": ["1554"], "halvings": 3, "budget": 500_000}  # likewise
 _MOST_OBSERVATION_STEPS = 50_000_000
 
 
@@ -161,6 +161,7 @@ def checked(raw: Config) -> Config:
             prior_from(prior)
     config["priors"].setdefault("wide", PRIORS["wide"])
     config["extras"]["refinement"] = _REFINEMENT | config["extras"].get("refinement", {})
+    config["extras"]["sim_steps"] = _SIM_STEPS | config["extras"].get("sim_steps", {})
     config.setdefault("paths", _PATHS)
     _check_grid(config)
     _check_recordings(config)

@@ -26,10 +26,10 @@ class Scenario:
 
     def settings(self, config: Config) -> dict[str, Any]:
         """The arguments of `fhnabc.fit`."""
-        given = config["sampler"] | self.sampler
+        given = dict(config["sampler"])
         if "time" in self.observation.estimates:
             del given["sim_step"]  # it is the paper's, and such a model chooses one from the data
-        given |= self.observation.fitting
+        given |= self.observation.fitting | self.sampler
         return {
             **given,
             "obs_step": self.observation.step,

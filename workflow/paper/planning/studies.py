@@ -118,6 +118,17 @@ def recording_scenario(config: Config, entry: dict[str, Any]) -> Scenario:
     return Scenario(observation, **{key: method[key] for key in named if key in method})
 
 
+def at_finer_steps(config: Config, recordings: list[Scenario]) -> list[Scenario]:
+    """The chosen recordings at their own simulation step, and at half of it again and again."""
+    study, scenarios = config["extras"]["sim_steps"], []
+    for entry, scenario in zip(config["recordings"], recordings, strict=True):
+        if entry["name"] in study["recordings"] and not scenario.observation.is_beyond_paper:
+            usual = scenario.settings(config)["sim_step"]
+            steps = [{"sim_step": usual / 2**k} for k in range(study["halvings"] + 1)]
+            scenarios += varied(scenario, "sampler", steps, kernel="olcm", budget=study["budget"])
+    return scenarios
+
+
 def listing_file(config: Config) -> str:
     return f"{config['results']}/downloads/listing.json"
 
