@@ -89,7 +89,7 @@ def _masses(counts: Array, shares: Array, mirrored: Array) -> tuple[float, float
     for k in range(len(counts)):
         least += float32(counts[k]) * (float32(1) - mirrored[k])
         most += float32(counts[k]) * shares[k]
-    return least, most
+    return np.float64(least), np.float64(most)
 
 
 @compiled
