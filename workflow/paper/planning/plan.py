@@ -19,7 +19,7 @@ from .scenarios import Scenario
 
 _CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in", "least_bandwidth")
 # The studies that can do without some of their recordings, and the study that asks for those.
-ASKED_AS = {"rats": "rats", "recordings": "rats", "sim_steps": "rats", "channels": "channels"}
+ASKED_AS = {"rats": "rats", "recordings": "rats", "channels": "channels", "sim_steps": "sim_steps"}
 
 
 class Plan:
