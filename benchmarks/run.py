@@ -6,6 +6,8 @@ figure is the median over the rounds, followed by the least and the greatest.
 
 import argparse
 import io
+import operator
+import os
 import re
 import subprocess
 import tempfile
@@ -102,6 +104,13 @@ def first_row(bench: Bench) -> None:
     show("First row: peak memory", (fit.megabytes for fit in new_two), "{:.0f} MB")
 
 
+def on_one_core(fits: list[Callable[[], Measured]]) -> list[Measured]:
+    """At the same time, so that they take turns within milliseconds. Their times are CPU times."""
+    core = {min(os.sched_getaffinity(0))}
+    with ThreadPoolExecutor(len(fits), "", os.sched_setaffinity, (0, core)) as pool:
+        return [fit._replace(seconds=fit.cpu_seconds) for fit in pool.map(operator.call, fits)]
+
+
 def instruction_sets(bench: Bench) -> None:
     """A processor with AVX-512 also runs the code for AVX2 alone, but not the other way round."""
     host, fits = get_host_cpu_features(), {}
@@ -113,8 +122,9 @@ def instruction_sets(bench: Bench) -> None:
             fits[name] = bench.both(bench.series, features=features, budget=bench.budget)
         else:
             print(f"| First row, {name} | not measured, as this processor lacks it |")
-    results = bench.in_turn(*(fit for pair in fits.values() for fit in pair))
-    for name, released, present in zip(fits, results[::2], results[1::2], strict=True):
+    results = bench.in_turn(*(partial(on_one_core, pair) for pair in fits.values()))
+    for name, rounds in zip(fits, results, strict=True):
+        released, present = map(list, zip(*rounds, strict=True))
         show_gain(f"First row, {name}", released, present)
         show(f"First row, {name}: for each simulation", microseconds(present), "{:.1f} µs")
 

@@ -39,6 +39,7 @@ class Measured(NamedTuple):
     stages: dict[str, float]  # seconds; meaningful on one thread
     other_steps: int  # simulated outside STAGES, as in free units and refinement
     refining: float  # seconds
+    cpu_seconds: float
 
 
 def _watch(module: str, name: str, note: Callable[[float, tuple], None]) -> None:
@@ -73,9 +74,9 @@ def _measure(series: np.ndarray, settings: dict[str, Any], is_release: bool) -> 
             _watch(*place, partial(add_time, stage))
         for model in ("model._paper", "free_units._model"):
             _watch(model, "simulate_lanes", count_steps)
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     run = fhnabc.fit(series, **settings)
-    seconds = time.perf_counter() - start
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu_start
 
     # Unlike getrusage, this leaves out the memory of the process that started this one.
     (peak,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
@@ -86,7 +87,8 @@ def _measure(series: np.ndarray, settings: dict[str, Any], is_release: bool) -> 
     particles = sha256(run.particles[columns].to_numpy().tobytes()).hexdigest()
     simulations = int(table.simulations.iloc[-1]) + run.metadata["settings"]["pilot"]
     megabytes = int(peak) * 1024 / 1e6
-    return Measured(seconds, simulations, megabytes, particles, dict(stages), sum(steps), refining)
+    parts = dict(stages), sum(steps), refining
+    return Measured(seconds, simulations, megabytes, particles, *parts, cpu)
 
 
 def whole_fit(tree: Path, series: np.ndarray, features: str = "", **settings: Any) -> Measured:

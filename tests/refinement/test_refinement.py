@@ -101,7 +101,7 @@ def test_it_recovers_the_closed_form_posterior():
 @pytest.mark.parametrize(
     ("part", "broken"),
     [
-        ("_weights", lambda thetas, _: np.full(len(thetas), 1 / len(thetas))),
+        ("_ratios", lambda thetas, _: np.full(len(thetas), 1 / len(thetas))),
         ("adjusted", lambda _, logs: logs),
     ],
 )

@@ -73,7 +73,7 @@ FOR_CELLS = {"cells", "keep_unreproduced"}  # which released configs lack
 def test_a_missing_key_is_named_unless_planning_can_do_without(path):
     config = default_config()
     del reduce(dict.get, path[:-1], config)[path[-1]]
-    if path[-1] in OPTIONAL | FOR_DOWNLOADS | FOR_CELLS or "refinement" in path:
+    if path[-1] in OPTIONAL | FOR_DOWNLOADS | FOR_CELLS or {"refinement", "sim_steps"} & set(path):
         assert len(plan_from(config).runs("grid")) == 90
         return
     message = (
