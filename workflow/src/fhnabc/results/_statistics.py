@@ -53,7 +53,7 @@ def ess_of_means(particles: pd.DataFrame) -> float:
     """Return how many independent draws would give means that are as precise, on average.
 
     The usual 1 / Σ weight² overstates this if the heavy particles lie in the tails. This is the
-    delta method's estimate, as in Owen's Monte Carlo theory, methods and examples, section 9.2.
+    delta method's estimate of a weighted mean's variance.
     """
     thetas, weights = particles[parameters_in(particles)].to_numpy(), particles["weight"].to_numpy()
     squares = (thetas - weights @ thetas) ** 2
