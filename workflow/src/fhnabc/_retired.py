@@ -1,5 +1,6 @@
 """Released functions and classes whose form has changed. Only `old_names` leads here."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, wraps
@@ -8,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from ._models import model_for
 from .assessment._templates import FEATURE_MEANINGS
@@ -25,6 +25,7 @@ from .refinement._rounds import summary_gaps
 from .results import _statistics, _tables
 from .results._tables import from_columns as from_columns
 from .runtime.arrays import Array
+from .runtime.compiled import compiled
 from .runtime.workers import Workers
 from .sampler.population import Population, State
 from .series._checks import Origin
@@ -135,11 +136,15 @@ class SimulatedDistance(_interface.Simulator):
         return self.summarise(guiding_summaries(self.settings.summaries, self.target), thetas, keys)
 
 
+@compiled
 def mass_below(y: Array, place: float, bw: float) -> tuple[float, float]:
-    mass = ndtr((place - y) / np.sqrt(bw**2 + GRID_STEP**2 / 6)).mean()
-    return float(mass), 0.002 + 1e-8 * len(y) + 0.04 * (GRID_STEP / bw) ** 2
+    scale, mass = 1 / math.sqrt(2 * (bw**2 + GRID_STEP**2 / 6)), 0.0
+    for value in y:
+        mass += math.erfc((value - place) * scale) / (2 * len(y))
+    return mass, 0.002 + 1e-8 * len(y) + 0.04 * (GRID_STEP / bw) ** 2
 
 
+@compiled
 def surely_exceeds(y: Array, bw: float, cuts: Cuts, error: float) -> bool:
     return least_error(y, cuts, bw, bw) >= error
 
