@@ -1,4 +1,4 @@
-"""The measurements in docs/cells.md. FOLDER holds the recordings that docs/architecture.md lists.
+"""The measurements in docs/cells.md. FOLDER holds the recordings that CONTRIBUTING.md lists.
 
 python benchmarks/cells.py cells | sweeps | steadiness | terms | coverage | speed | length FOLDER
 

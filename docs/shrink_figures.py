@@ -1,5 +1,8 @@
 """Renew docs/gallery from a results folder: python docs/shrink_figures.py results"""
 
+import base64
+import io
+import re
 import sys
 from pathlib import Path
 
@@ -10,14 +13,27 @@ WIDTH, COLOURS = 1100, 96
 OF_THE_MANUAL = {
     "cell/fit.png": "readme_fit.png",
     "window.png": "tutorial_window.png",
-    "firing/fit.png": "tutorial_fit.png",
+    "cell_1/fit.png": "tutorial_fit.png",
 }
+
+
+def first_pictures(page: Path, count: int) -> Image.Image:
+    """Set a report's first pictures side by side. They have one size."""
+    encoded = re.findall(r'data:image/png;base64,([^"]+)', page.read_text("utf-8"))[:count]
+    pictures = [Image.open(io.BytesIO(base64.b64decode(text))) for text in encoded]
+    row = Image.new("RGB", (count * pictures[0].width, pictures[0].height), "white")
+    for k, picture in enumerate(pictures):
+        row.paste(picture, (k * pictures[0].width, 0))
+    return row
+
 
 results = Path(sys.argv[1])
 names = {source: source.name for source in results.glob("*/*fig*.png")}
 names |= {results / file: name for file, name in OF_THE_MANUAL.items() if (results / file).exists()}
-for source, name in names.items():
-    image = Image.open(source).convert("RGB")
+images = {name: Image.open(source).convert("RGB") for source, name in names.items()}
+if (sheet := results / "cells/report.html").exists():
+    images["readme_sheet.png"] = first_pictures(sheet, 4)
+for name, image in images.items():
     image.thumbnail((WIDTH, 4 * WIDTH), Image.Resampling.LANCZOS)
     small = image.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     small.save(Path(__file__).parent / "gallery" / name, optimize=True)

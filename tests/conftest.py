@@ -51,7 +51,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def real_data():
-    """The folder with the files that docs/architecture.md lists."""
+    """The folder with the files that CONTRIBUTING.md lists."""
     if not (folder := os.environ.get("FHNABC_TEST_DATA")):
         pytest.skip("needs data that we may not distribute: set FHNABC_TEST_DATA to its folder")
     return Path(folder).resolve()

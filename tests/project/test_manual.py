@@ -4,6 +4,10 @@ import doctest
 import inspect
 import re
 import shlex
+import subprocess
+import sys
+from importlib import import_module
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -17,20 +21,21 @@ from fhnabc import load_run
 from fhnabc._models import MODELS
 from fhnabc.cli.example import TRUTH
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("[dr]*/README.md")]
-NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("[dr]*/README.md")])
+NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?"
 
 
 def text_of(page):
     return (ROOT / page).read_text("utf-8")
 
 
-def steps(page):
-    """Each `fhnabc` command, with the output that the page shows below it."""
+def steps(page, program="fhnabc"):
+    """The arguments of each call of the program, with the output that the page shows below it."""
     blocks = re.findall(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", text_of(page), re.DOTALL)
     for commands, shown in blocks:
-        for line in re.findall(r"^fhnabc (.*)", commands, re.MULTILINE):
-            yield shlex.split(line, comments=True), shown or "…"
+        lines = re.findall(rf"^{program} (.*)", commands, re.MULTILINE)
+        for line in lines:
+            yield shlex.split(line, comments=True), (line == lines[-1] and shown) or "…"
 
 
 def is_as_shown(printed, shown):
@@ -46,26 +51,77 @@ def test_other_words_are_not_as_shown():
     assert not is_as_shown(printed, "epsilon 0.1\n…")
 
 
-def test_the_tutorial_from_its_first_command_to_its_last(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for arguments, shown in steps("docs/tutorial.md"):
+def follow(page, capsys):
+    for arguments, shown in steps(page):
         code, out, err = command(capsys, *arguments)
         assert code == 0, err
         assert is_as_shown(out, shown), out
-    for file in re.findall(r"`(results/\S+)`", text_of("docs/tutorial.md")):
+
+
+def test_the_tutorial_on_cells_prints_what_it_shows(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/tutorial.md", capsys)
+    for file in re.findall(r"`(results/cell_1/\S+)`", text_of("docs/tutorial.md")):
         assert (tmp_path / file).is_file()
-    run = load_run("results/firing")
+
+
+def test_the_tutorial_on_the_paper_plans_what_it_shows(fresh):
+    """Its fits take too long to run here."""
+    page, plans = "docs/tutorial_paper.md", ""
+    for arguments, shown in steps(page, "snakemake"):
+        dry = [sys.executable, "-m", "snakemake", "--dry-run", *arguments]
+        plan = subprocess.check_output(dry, cwd=fresh, text=True)
+        assert is_as_shown(plan, shown), plan
+        plans += plan
+    files = re.findall(r'[`"](results/(?:runs|figures)/[^`"]+)', text_of(page))
+    assert files and all(file in plans for file in files)
+
+
+def test_the_first_fit_in_free_units_needs_no_file(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (write, _), (fit, _) = steps("docs/free_units.md")
+    assert shlex.join(fit) in command(capsys, *write).out
+    assert command(capsys, *fit, "--budget=1", "--particles=50", "--pilot=100").code == 0
+    assert (tmp_path / fit[-1] / "report.html").is_file()
+
+
+def test_the_example_of_a_refinement_narrows_around_the_truth(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/refinement.md", capsys)
+    run = load_run("results/refined")
     refined, before = run.summary(), run.unrefined.summary()
     assert (refined["sd"] < before["sd"] / 2).all()
     assert (abs(refined["mean"] - pd.Series(TRUTH)) < 3 * refined["sd"]).all()
 
 
-def test_the_readmes_first_fit_needs_no_file(capsys, tmp_path, monkeypatch):
+def test_the_page_of_public_names_has_them_all_as_their_docstrings_do(tmp_path, monkeypatch):
+    page = text_of("docs/api.md")
+    owners = {"fhnabc": fhnabc, "run": fhnabc.Run}
+    rows = re.findall(r"^\| `(\w+)\.(\w+)\(?(.*?)\)?` \| (.*) \|$", page, re.MULTILINE)
+    for owner, name, arguments, meaning in rows:
+        public = getattr(owners[owner], name)
+        assert meaning == inspect.getdoc(public).partition("\n")[0]
+        if inspect.isfunction(public) or arguments:
+            real = ", ".join(inspect.signature(public).parameters).removeprefix("self").strip(", ")
+            assert re.fullmatch(arguments.replace("…", ".+"), real), name
+    listed = {(owner, name) for owner, name, *_ in rows}
+    assert {("fhnabc", name) for name in fhnabc.__all__} <= listed
+    members = {name for name in dir(fhnabc.Run) if not name.startswith("_")}
+    assert {("run", name) for name in members - {"fitted", "source"}} <= listed  # in its prose
+
     monkeypatch.chdir(tmp_path)
-    write, fit = (words for words, _ in steps("README.md") if "simulated.csv" in words)
-    assert shlex.join(fit) in command(capsys, *write).out
-    assert command(capsys, *fit, "--budget=1", "--particles=50", "--pilot=100").code == 0
-    assert (tmp_path / fit[-1] / "report.html").is_file()
+    exec(blocks("docs/api.md", "# Python names")[0], {})
+    assert len(load_run("results/mine").summary()) == 4
+
+
+@pytest.mark.parametrize(("algorithm", "length"), [(1, 29), (2, 9)])
+def test_each_line_of_an_algorithm_has_one_function(algorithm, length):
+    table = text_of("docs/method.md").split(f"| Algorithm {algorithm} |")[1].split("\n\n")[0]
+    lines = []
+    for numbers, file, name in re.findall(r"\| ([\d, ]+) \|.*`(\S+)\.py:(\S+)`", table):
+        assert callable(attrgetter(name)(import_module(f"fhnabc.{file.replace('/', '.')}")))
+        lines += map(int, numbers.split(","))
+    assert sorted(lines) == list(range(1, length + 1))
 
 
 def test_the_example_of_a_model_of_ones_own(tmp_path, monkeypatch):

@@ -172,7 +172,9 @@ def read_recording(
     decimal: str | None = None,
     layout: str | None = None,
 ) -> Recording:
-    """Read one channel of a file, cut, thinned and scaled. docs/recordings.md lists the formats.
+    """Read one channel of a file, cut, thinned and scaled.
+
+    docs/recordings.md lists the formats.
 
     Parameters
     ----------

@@ -56,6 +56,7 @@ _SIGNATURES: dict[str, Format | str] = {
     "export, with several traces or with 16-bit counts. Export it from LabChart as text.",
     r"^/(nwb|neurodata)_version$": "It is in NWB 1, and only NWB 2 is read. Use the dataset's "
     "NWB 2 files, or load a sweep with the AllenSDK and save it as NPZ or CSV.",
+    # WaveSurfer's own reader, pywavesurfer, demands a NumPy that this package cannot use.
     r"^/header$(?s:.*)^/(sweep|trial)_\d+/analogScans$": "It holds WaveSurfer's raw counts. Load "
     "it with ws.loadDataFile in MATLAB, and save one trace as v, with its rate in Hz as fs.",
     r"^/@McsHdf5ProtocolType$": "It holds the raw counts of Multi Channel Systems. "
