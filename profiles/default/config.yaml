@@ -3,3 +3,6 @@ keep-going: true # a failed download stops only what needs it
 rerun-incomplete: true # a killed fit resumes from its checkpoint
 nolock: true # Snakemake's lock outlives a kill; the workflow takes one that does not
 scheduler: greedy # by priority, so long jobs start first
+# No limit in effect. Each finished job leaves Snakemake a timer that makes it look at all waiting
+# jobs once in every such span. At the default of 1 s, that soon takes a whole core from the fits.
+max-jobs-per-timespan: 100000/10m

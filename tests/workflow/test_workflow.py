@@ -255,3 +255,9 @@ def test_a_recording_in_free_units_gets_the_commands_fit_and_page(beyond_the_pap
 def test_init_overwrites_nothing(fresh):
     with pytest.raises(fhnabc.InputError, match="already holds"):
         lay_out(fresh)
+
+
+def test_snakemake_looks_at_the_waiting_jobs_only_when_one_ends(copy):
+    figures = ["fig01", "fig02", "fig04"]
+    printed = snakemake(copy, *figures, "--force", "--verbose", cores=1)
+    assert printed.count("Resources before job selection") == len(figures)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,11 +26,20 @@ def begin(plan: Plan, cores: int) -> None:
     os.environ[SNAKEMAKE_PID] = str(os.getpid())
     # So that a job knows if its times are worth anything. A cluster gives each its own cores.
     os.environ[THREADS_AT_ONCE] = "" if is_a_job() else str(cores)
+    threading.Thread(target=_cancel_timers_at_exit, daemon=True).start()
     if not (is_a_job() or only_looks()):
         _lock_results(plan)
         write_text(str(time.time()), plan.start_file)
         for log, _ in _failures(plan):
             log.unlink()
+
+
+def _cancel_timers_at_exit() -> None:
+    """Python waits for Snakemake's timers before it exits, and profiles/default makes them long."""
+    threading.main_thread().join()
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def _lock_results(plan: Plan) -> None:
