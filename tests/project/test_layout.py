@@ -54,7 +54,8 @@ def test_each_figure_and_table_has_its_rule_and_only_public_parts_of_snakemake_a
     for script in [*SCRIPTS.glob("figures/*fig[0-9]*.py"), *SCRIPTS.glob("tables/*.py")]:
         _, rule = rules.split(f"use rule draw as {script.stem.split('_')[0]} with:")
         assert "localrule: True" in rule.split("\n\n")[0]  # or a cluster would queue it
-    assert set(re.findall(r"(?<![/\w])workflow\.(\w+)", rules)) == {"basedir", "cores"}
+    public = {"snakefile", "main_snakefile", "cores"}
+    assert set(re.findall(r"(?<![/\w])workflow\.(\w+)", rules)) == public
 
 
 def installed_with(requirements, extras=("",), found=None):

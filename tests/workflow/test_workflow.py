@@ -1,10 +1,12 @@
 """What the workflow makes, and where it can be run from."""
 
+import hashlib
 import io
 import os
 import re
 import shutil
 import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -152,6 +154,46 @@ def test_it_runs_in_another_folder(fresh, tmp_path_factory, start):
     verdicts = "results/verdicts/recordings.parquet"  # it reads the published values
     snakemake(cwd, verdicts, *options, recordings=[])
     assert (work / verdicts).exists() and not (fresh / "results").exists()
+
+
+OUTER = """
+configfile: "config.yaml"
+
+rule mine:
+    default_target: True
+    input: "theirs/tables/table2_summaries.md", "other/observations/authors.parquet"
+
+module paper:
+    snakefile: {snakefile!r}
+    config: config["tiny"] | dict(results="theirs")
+
+use rule * from paper
+
+module again:
+    snakefile: {snakefile!r}
+    config: dict(results="other", data="elsewhere", download=config["download"])
+
+use rule * from again as again_*
+"""
+
+
+def test_another_workflow_uses_it_as_a_module_twice(fresh, tmp_path_factory):
+    """Each has the project's config with its own changes, which its scripts see too."""
+    work, body = tmp_path_factory.mktemp("outer"), b"0.5 " * 100
+    (work / "elsewhere/downloads").mkdir(parents=True)
+    (work / "elsewhere/downloads/authors_observation.txt").write_bytes(body)
+    download = {"authors_sha256": hashlib.sha256(body).hexdigest()}
+    download["authors_url"] = "http://127.0.0.1:9/never"
+    config = {"tiny": yaml.safe_load(TINY.read_text()), "download": download, "samples": ["a"]}
+    (work / "config.yaml").write_text(yaml.safe_dump(config))
+    (work / "Snakefile").write_text(OUTER.format(snakefile=str(fresh / "Snakefile")))
+    command = [sys.executable, "-m", "snakemake", "mine", "fig02", "--cores=2"]
+    done = subprocess.run(command, cwd=work, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    assert "canonical" in (work / "theirs/tables/table2_summaries.md").read_text("utf-8")
+    assert (work / "theirs/figures/fig02_observation.pdf").exists()
+    assert len(pd.read_parquet(work / "other/observations/authors.parquet")) == 100
+    assert not (work / "results").exists() and not (fresh / "results").exists()
 
 
 def test_a_working_folders_own_config_comes_first(fresh, tmp_path_factory):

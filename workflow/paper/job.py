@@ -49,7 +49,7 @@ def script(main: Callable[[Job], None]) -> Callable[[Job], None]:
     if (snakemake := main.__globals__.get("snakemake")) is None:
         return main
     settings = json.loads(snakemake.params.get("settings", "{}"))
-    given = settings, snakemake.config, snakemake.params.get("caption", "")
+    given = settings, snakemake.params.get("config", {}), snakemake.params.get("caption", "")
     job = Job(snakemake.input, snakemake.output, snakemake.wildcards, snakemake.threads, *given)
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.WARNING)

@@ -1,51 +1,21 @@
-import os
-import sys
-from contextlib import suppress
-from pathlib import Path
-
-from snakemake.exceptions import WorkflowError
-
-PROJECT = Path(workflow.basedir).resolve()
-
-# The workflow runs the package that lies beside it, whichever version is installed.
-PYTHON_PATHS = [str(PROJECT / folder) for folder in ("workflow/src", "workflow")]
-sys.path[:0] = PYTHON_PATHS
-PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
-os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS), FHNABC_PROJECT=str(PROJECT))
-
-import paper  # first, as it makes the other imports quicker
-from fhnabc.runtime.process import limit_blas_threads
-
-limit_blas_threads()
-
 from fhnabc.results.report_files import PAGE, PICTURE
 from fhnabc.results._record import RUN_FILES
 from fhnabc.results.stored_series import SERIES_FILE
-from paper.planning import command_line, handlers, reporting
+from paper.planning import PROJECT, command_line, reporting
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION, SINGLE, Output, kind_of
-from paper.planning.params import as_json, caption, code_of
-from paper.planning.plan import ASKED_AS, Plan
+from paper.planning.params import as_json, caption, code_of, relative_if_inside, untracked
+from paper.planning.plan import ASKED_AS
 from paper.planning.studies import listing_file, other_channels
 from paper.verdicts.published import PUBLISHED
 from paper.verdicts.unshown import UNSHOWN
 
-plan = Plan(config)
-config.update(plan.config)  # scripts see numbers, not the text that YAML made of them
+plan = config.pop("plan")
+config.update(plan.config)
 RESULTS = plan.results
 ENVIRONMENT = str(PROJECT / "envs/fhnabc.yaml")
-BEFORE_ANY_FIT = 10**9  # a priority
-
-cores = 0
-with suppress(WorkflowError):  # a cluster needs none
-    cores = workflow.cores
-handlers.begin(plan, cores)
-
-
-def relative_if_inside(path):
-    """So that moving the project reruns nothing."""
-    path = path.resolve()
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+BEFORE_ANY_FIT = 10**12  # a priority
+CONFIG = untracked(plan.config)  # a param, since scripts are given only the outermost config
 
 
 def files(name, part, **place):
@@ -96,11 +66,3 @@ def report_files(scenario):
 
 def on_retry(first):
     return lambda wildcards, attempt: first * attempt
-
-
-onsuccess:
-    handlers.end_on_failed_downloads(plan)
-
-
-onerror:
-    handlers.end_on_failed_downloads(plan)

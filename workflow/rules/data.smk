@@ -16,6 +16,7 @@ rule download:
         ENVIRONMENT
     params:
         code=code_of("data/download.py"),
+        config=CONFIG,
     script:
         "../scripts/data/download.py"
 
@@ -32,6 +33,7 @@ checkpoint list_dataset:
         ENVIRONMENT
     params:
         code=code_of("data/download.py"),
+        config=CONFIG,
     script:
         "../scripts/data/download.py"
 
@@ -52,6 +54,7 @@ checkpoint ask_for_recordings:
         ENVIRONMENT
     params:
         code=code_of("data/ask_for_recordings.py"),
+        config=CONFIG,
         settings=lambda w: as_json({"files": plan.to_fetch(w.study)}),
     script:
         "../scripts/data/ask_for_recordings.py"

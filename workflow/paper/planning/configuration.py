@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
+from snakemake.utils import update_config
 
 from fhnabc._models import model_for
 from fhnabc.errors import InputError
@@ -20,6 +21,7 @@ from fhnabc.series._checks import SHORTEST
 from fhnabc.settings import CHOICES, Settings, whole_ratio
 
 from ..verdicts.published import AUTHORS_PATH
+from . import PROJECT
 
 Config = dict[str, Any]
 
@@ -32,6 +34,13 @@ _MOST_OBSERVATION_STEPS = 50_000_000
 def observed_path(config: Config) -> dict[str, Any]:
     """The true theta, step and duration of the simulation study's path."""
     return AUTHORS_PATH if config["observation"] == "authors" else config["simulation"]
+
+
+def over_defaults(changes: Config) -> Config:
+    """The project's config.yaml with those changes, as a workflow that is used as a module gets."""
+    config: Config = yaml.safe_load((PROJECT / "config.yaml").read_bytes())
+    update_config(config, changes)
+    return config
 
 
 def _coerce(value: Any, schema: Any) -> Any:

@@ -27,3 +27,14 @@ def caption(path: str) -> Callable[[Any, Any], str]:
     return lambda wildcards, output: (
         ast.get_docstring(ast.parse((SCRIPTS / path).read_bytes())) or ""
     )
+
+
+def untracked(value: Any) -> Callable[[Any, Any], Any]:
+    """A param whose change reruns nothing, by the same means."""
+    return lambda wildcards, output: value
+
+
+def relative_if_inside(path: Path) -> str:
+    """So that moving the project reruns nothing."""
+    path = path.resolve()
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

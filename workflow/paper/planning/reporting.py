@@ -49,8 +49,8 @@ def reported_studies(plan: Plan, targets: Iterable[str]) -> list[str]:
     """Those of the targets, and those of earlier runs that still hold."""
     names = {Path(target).stem for target in targets}
     shown, asked = {*read_published()["study"], *SHOWN.studies}, set()
-    if "extras" in names:
+    if extras := any(name.endswith("extras") for name in names):  # a module may rename it
         asked |= set(UNSHOWN.studies)
-    if "extras" not in names or names & {"all", "reproduction"}:
+    if not extras or names & {"all", "reproduction"}:
         asked |= shown
     return sorted(s for s in {*shown, *UNSHOWN.studies} if s in asked or _comes_free(plan, s))

@@ -1,0 +1,41 @@
+# What is done once, however many plans the rules serve: finding the code, and taking the lock.
+
+import os
+import sys
+from contextlib import suppress
+
+from snakemake.exceptions import WorkflowError
+
+if not (PROJECT / "workflow/paper").is_dir():
+    sys.exit("Error: fhnabc needs its files on this machine. Clone it, and name that Snakefile.")
+
+# The workflow runs the package that lies beside it, whichever version is installed.
+PYTHON_PATHS = [str(PROJECT / folder) for folder in ("workflow/src", "workflow")]
+sys.path[:0] = PYTHON_PATHS
+PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
+os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS), FHNABC_PROJECT=str(PROJECT))
+
+import paper  # first, as it makes the other imports quicker
+from fhnabc.runtime.process import limit_blas_threads
+
+limit_blas_threads()
+
+from paper.planning import handlers
+from paper.planning.configuration import over_defaults
+from paper.planning.plan import Plan
+
+plan = Plan(over_defaults(config) if IS_A_MODULE else config)
+config["plan"] = plan
+
+cores = 0
+with suppress(WorkflowError):  # a cluster needs none
+    cores = workflow.cores
+handlers.begin(plan, cores)
+
+
+onsuccess:
+    handlers.end_on_failed_downloads(plan)
+
+
+onerror:
+    handlers.end_on_failed_downloads(plan)
