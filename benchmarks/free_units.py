@@ -103,12 +103,15 @@ def papers_theta() -> None:
 
 def false_alarms(count: int = 100) -> None:
     """In the paper's units, on paths made at a twentieth of the fit's step."""
-    alarms = 0
+    alone = together = alarms = 0
     for number in range(1, count + 1):
         values = fhnabc.simulate(PAPERS_THETA, 100, 0.001, number)[::20]
         run = fhnabc.fit(values, kernel="olcm", budget=100_000, seed=number)
-        alarms += not run.check()["fits"].all()
-    print(f"{alarms} alarms in {count} fits")
+        outcome = run.outcome()
+        alone += not outcome.table["fits"].all()
+        together += outcome.misses_together
+        alarms += not outcome.fits
+    print(f"{alarms} alarms in {count} fits: {alone} by one feature, {together} by all together")
 
 
 def length() -> None:

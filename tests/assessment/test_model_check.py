@@ -11,7 +11,7 @@ from simulated_cell import FAIR, STEP, VALUES
 
 import fhnabc
 from fhnabc.assessment.cautions import barely_narrowed, coarse_step, prior_draws, still_moving
-from fhnabc.assessment.model_check import FEATURES, compare
+from fhnabc.assessment.model_check import FEATURES, _p_together, compare
 from fhnabc.assessment.outcome import near_misses
 from fhnabc.priors import PARAMETERS
 from fhnabc.results.provenance import describe_run
@@ -38,7 +38,7 @@ def at(theta, values=PATH, spreads=(0.01, 0.01), **settings):
 
 def test_the_datas_features_are_those_of_a_plain_reckoning(free_run):
     check, baseline = free_run.check(), np.median(VALUES)
-    assert list(check.columns) == ["observed", "q05", "median", "q95", "p", "fits"]
+    assert list(check.columns) == ["observed", "q05", "median", "q95", "p", "fits", "p_together"]
     assert list(check.index) == list(FEATURES) and check.fits.dtype == bool and check.fits.all()
     count, height, width, variation = plain.spikes(VALUES, baseline, (baseline + VALUES.max()) / 2)
     shape = VALUES.std(), stats.skew(VALUES), np.diff(VALUES).std() / VALUES.std()
@@ -143,6 +143,34 @@ def test_many_features_on_the_edge_are_named_though_none_is_a_misfit():
     assert not near_misses(run, table.assign(p=[0.05] * 3 + [0.5] * 5))
     (sentence,) = near_misses(run, table.assign(p=[0.05] * 4 + [0.5] * 4))
     assert sentence.endswith(": spike count, spike height, spike width and spike regularity.")
+
+
+@pytest.mark.parametrize("correlation", [0, 0.9])
+def test_the_models_own_paths_fail_the_joint_test_once_in_twenty(correlation):
+    random = np.random.default_rng(1)
+
+    def paths(count):
+        shared, own = random.standard_normal((count, 1)), random.standard_normal((count, 8))
+        features = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+        features[:, 0] = features[:, 0].round()  # a count has ties
+        features[features[:, 0] < -1, 3] = np.nan
+        return features
+
+    p = np.array([_p_together(paths(1)[0], paths(199)) for _ in range(600)])
+    assert 0.025 < np.mean(p <= 0.05) < 0.075  # three binomial sds
+
+
+def test_features_that_all_lie_near_the_edge_fail_together():
+    paths = np.random.default_rng(1).standard_normal((2000, 8))
+    assert _p_together(np.r_[[1.9] * 6, 0, 0], paths) < 0.01 < compare(1.9, paths[:, 0])[-1]
+    assert _p_together(np.r_[1.9, [0.5] * 7], paths) > 0.3
+
+
+def test_a_joint_misfit_is_the_outcome(monkeypatch):
+    monkeypatch.setattr("fhnabc.assessment.model_check._p_together", lambda *_: 0.016)
+    outcome = at(plain.THETA).outcome()
+    assert outcome.table.fits.all() and not outcome.fits
+    assert "misses 8 features of the data taken together (p = 0.016)" in outcome.headline
 
 
 def test_one_artefact_hides_no_spike_and_many_are_named():

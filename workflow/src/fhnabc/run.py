@@ -125,6 +125,7 @@ class Run(Record):
         -------
         pandas.DataFrame
             A row for each feature, with `observed`, `q05`, `median`, `q95`, `p` and `fits`.
+            `p_together` is the p of all features at once, and so the same in every row.
         """
         from .assessment.model_check import model_check
 

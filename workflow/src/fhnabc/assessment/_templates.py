@@ -144,9 +144,14 @@ of the method.{% endif %}</p>
 {% for name, row in outcome.table.iterrows() %}<tr{% if not row.fits %} class="misfit"{% endif %}>
 <td>{{ name|with_unit }}<small>{{ meanings[name] }}</small></td>
 <td>{{ row.observed|number }}</td><td>{{ row.q05|number }} to {{ row.q95|number }}</td>
-{% if row.p >= 0 %}<td>{{ "%.2g"|format(row.p) }}</td><td>{{ "yes" if row.fits else "no" }}</td>
+{% if row.p >= 0 %}<td>{{ "%.2g"|format(row.p) }}</td>
+<td>{{ "no" if not row.fits else "yes, but outside the range" if row.p < 0.1 else "yes" }}</td>
 {% else %}<td colspan="2">too few spikes</td>{% endif %}
 </tr>{% endfor %}
+{% set together = outcome.table.p_together.iloc[0] %}
+<tr{% if outcome.misses_together %} class="misfit"{% endif %}><td colspan="3">all together
+<small>Several features that lie fairly far out can be a misfit, though none is alone.</small></td>
+<td>{{ "%.2g"|format(together) }}</td><td>{{ "no" if outcome.misses_together else "yes" }}</td></tr>
 </table></div>
 {%- endblock %}
 

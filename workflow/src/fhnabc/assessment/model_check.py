@@ -27,6 +27,7 @@ FEATURES = {
 LIMITS = {"skewness": (-1, np.inf), "roughness": (0, 1.35), "drift": (0, 4)}
 PATHS = 2000
 MISFIT = 0.05 / len(FEATURES)  # a p: the features share a 5% chance of a false alarm (Bonferroni)
+_JOINT_MISFIT = 0.05  # the p of all features together
 _STRETCHES, _VALUES_PER_STRETCH = 10, 200
 _ENOUGH_SPIKES = 10  # for a regularity that is not mostly chance
 
@@ -69,6 +70,25 @@ def compare(observed: float, simulated: Array) -> list[float]:
     return [observed, *np.quantile(simulated, [0.05, 0.5, 0.95]), p]
 
 
+def _p_together(observed: Array, simulated: Array) -> float:
+    """The share of paths whose features, taken together, lie as far out as the data's.
+
+    Each is scored by the sum of -log p over its features, which is Fisher's rule. The data are
+    scored as one more path, so the share is a p however the features are correlated.
+    """
+    features = pd.DataFrame(np.vstack([observed, simulated])[:, np.isfinite(observed)])
+    features = features.where(np.isfinite(features))
+    beyond = np.minimum(features.rank(method="max"), features.rank(method="max", ascending=False))
+    p = (2 * beyond / features.count()).clip(upper=1)
+    scores = -np.log(p).fillna(-1).sum(axis=1)  # a missing feature counts as a usual one
+    return float(np.mean(scores >= scores[0]))
+
+
+def _misses_together(table: pd.DataFrame) -> bool:
+    """The cell model's check has no such test."""
+    return "p_together" in table and table["p_together"].iloc[0] <= _JOINT_MISFIT
+
+
 def _table(run: Record, paths: int, seed: int) -> pd.DataFrame:
     values, frame = run.required_series(), frame_of(run)
     mended, rule, *_ = find_spikes(series := frame.standardised(values))
@@ -82,7 +102,8 @@ def _table(run: Record, paths: int, seed: int) -> pd.DataFrame:
     factors = np.array([units[dimension] for dimension in FEATURES.values()])
     rows = map(compare, factors * observed, (factors * simulated).T)
     names = pd.Index(list(FEATURES), name="feature")
-    return pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
+    table = pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
+    return table.assign(p_together=_p_together(observed, simulated))
 
 
 def beyond_limits(table: pd.DataFrame, assumed: Iterable[str] = LIMITS) -> list[str]:
@@ -94,7 +115,9 @@ def model_check(run: Record, seed: int = 1) -> pd.DataFrame:
     if judge := run.model.judge():
         return judge.check(run, seed)
     table = _table(run, PATHS, seed)
-    if table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # too close to call with so few paths
+    is_close = abs(table["p_together"].iloc[0] - _JOINT_MISFIT) < 0.01
+    if is_close or table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # to call with so few paths
         table = _table(run, 5 * PATHS, seed)
     beyond = table.index.isin(beyond_limits(table, run.model.assumes))
-    return table.assign(fits=~((table["p"] <= MISFIT) | beyond))
+    table.insert(table.columns.get_loc("p") + 1, "fits", ~((table["p"] <= MISFIT) | beyond))
+    return table

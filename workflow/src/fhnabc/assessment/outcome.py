@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..results._record import Record
 from .cautions import barely_narrowed, coarse_step, in_words, narrow_spikes, still_moving
-from .model_check import FEATURES, LIMITS, MISFIT, beyond_limits, model_check
+from .model_check import FEATURES, LIMITS, MISFIT, _misses_together, beyond_limits, model_check
 
 # What it means that the data's value is below the paths', and above them.
 _MEANINGS = {
@@ -88,8 +88,10 @@ def near_misses(run: Record, table: pd.DataFrame) -> list[str]:
     near = table[table["fits"] & (table["p"] < _NEAR_MISS)].iterrows()
     found = [f"{_misfit(run, str(name), row)} That may yet be chance." for name, row in near]
     outside = [str(name) for name in table.index[table["p"] < _OUTSIDE]]
-    if table["fits"].all() and len(outside) >= len(table) / 2:
-        found += [f"Many features lie outside the range of 90% of the paths: {in_words(outside)}."]
+    is_many = len(outside) >= len(table) / 2
+    if table["fits"].all() and outside and (is_many or _misses_together(table)):
+        subject = "Many features lie" if is_many else "These lie"
+        found += [f"{subject} outside the range of 90% of the paths: {in_words(outside)}."]
     return found
 
 
@@ -121,7 +123,12 @@ class Outcome:
 
     @property
     def fits(self) -> bool:
-        return bool(self.table["fits"].all())
+        return bool(self.table["fits"].all()) and not self.misses_together
+
+    @property
+    def misses_together(self) -> bool:
+        """Whether the features, taken together, lie further out than 95% of the paths' do."""
+        return bool(_misses_together(self.table))
 
     def __str__(self) -> str:
         indented = [f"  {line}" for line in self.findings]
@@ -135,6 +142,11 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
     if missed := (~table["fits"]).sum():
         verdict = (
             f"the fit misses {missed} of {compared}. The ranges hold 90% of the model's paths."
+        )
+    elif _misses_together(table):
+        verdict = (
+            f"the fit misses {compared} taken together (p = {table['p_together'].iloc[0]:.2g}), "
+            "though none alone."
         )
     elif is_moving:
         verdict = (
@@ -153,7 +165,8 @@ def outcome_of(run: Record) -> Outcome:
         return outcome
     table, moving = model_check(run), still_moving(run)
     misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
-    findings = misfits + near_misses(run, table) + (_advice(run, table) if misfits else [])
+    advice = _advice(run, table) if misfits or _misses_together(table) else []
+    findings = misfits + near_misses(run, table) + advice
     narrow = narrow_spikes(run, table.at["spike width", "observed"])
     cautions = filter(None, (moving, barely_narrowed(run), coarse_step(run), narrow))
     return Outcome(table, _headline(table, bool(moving)), findings, list(cautions))
