@@ -22,10 +22,12 @@ lint: $(INSTALLED)
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
-# Copies a finished run's figures, tables and report into the manual.
+# Redraws the record, and copies its figures, tables and report into the manual.
 publish: $(INSTALLED)
+	$(BIN)/snakemake published --cores $(CORES) --quiet rules
 	$(BIN)/python docs/shrink_figures.py results
-	cp results/tables/*.md $(wildcard results/extras/*.md) results/reproduction.md docs/results/
+	cp results/published/tables/*.md results/published/reproduction.md docs/results/
+	$(if $(wildcard results/published/extras/*.md),cp results/published/extras/*.md docs/results/)
 
 # Needs uv.
 pins:

@@ -21,6 +21,7 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/start.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/cells.smk"
+include: "workflow/rules/record.smk"
 
 
 rule all:

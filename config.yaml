@@ -83,6 +83,7 @@ download:
 
 views:
   other_theta: [0.1, 1.6, 0.8, 0.4] # Figure 1
+  long_duration: 10_000 # Figure 1, of the paths whose summaries are shown
   summaries_budgets: [500_000, 1_500_000, 6_000_000] # Figure 6, a row for each
   summaries_early: 300_000 # Figure 7
   priors_early: 300_000 # Figure 12, top row
@@ -112,6 +113,13 @@ cells: cells.tsv
 keep_unreproduced: false # whether cells that are not reproduced enter the comparison
 # reference_group: control # the default is the sheet's first
 # cell_fits: {seed: 1, particles: 400}
+
+# --- `snakemake published`, `verify` and `renew` ----------------------------------------------
+
+# They take the settings above from the record's own config. See docs/record.md.
+# record: data/record # the default is the one that comes with the workflow
+# study: paths # to verify or renew; without it, `verify` takes a sample of every study
+# verify: {runs: 4, budget: 300_000} # of each study in that sample
 
 # --- Resources --------------------------------------------------------------------------------
 

@@ -28,7 +28,7 @@ def first_pictures(page: Path, count: int) -> Image.Image:
 
 
 results = Path(sys.argv[1])
-names = {source: source.name for source in results.glob("*/*fig*.png")}
+names = {source: source.name for source in results.glob("published/*/*fig*.png")}
 names |= {results / file: name for file, name in OF_THE_MANUAL.items() if (results / file).exists()}
 images = {name: Image.open(source).convert("RGB") for source, name in names.items()}
 if (sheet := results / "cells/report.html").exists():

@@ -13,7 +13,12 @@ recordings:
     start: 50
     label: a_b & 50% $x
     group: "=_$<b>|\\x$"
-views: {summaries_budgets: [1000, 2000], summary_draws: 3, path_draws: 5, timing_repetitions: 50}
+views:
+  long_duration: 40
+  summaries_budgets: [1000, 2000]
+  summary_draws: 3
+  path_draws: 5
+  timing_repetitions: 50
 extras:
   percentiles: [50, 25]
   repeats: 2

@@ -1,19 +1,20 @@
 """Made-up histories of each study, in which the paper is right about everything."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
 
 from fhnabc.priors import PARAMETERS
-from paper.verdicts.published import AUTHORS_PATH, DURATIONS, STEPS, read_published
+from paper.verdicts.published import AUTHORS_PATH, DURATIONS, EXAMPLE_THETAS, STEPS, read_published
+from paper.verdicts.shown import band_columns
 
 TRUTH, SDS = np.array(AUTHORS_PATH["theta"]), np.array([0.01, 0.087, 0.062, 0.023])
 UNSHOWN_SAMPLERS = ("sis", "hybrid", "fullcondopt")
 SETTINGS = {
     **{"paper_sampler": True, "percentile": 50, "center": False, "prior": "uniform"},
     **{"duration": 200, "obs_step": 0.02, "summaries": "structure", "kernel": "standard"},
-    **{"oversubscribed": False, "budget": 10**6},
+    **{"oversubscribed": False, "budget": 10**6, "machine": "one"},
 }
 
 
@@ -23,7 +24,7 @@ def run(repeat=1, shift=0, width=1, saving=1, slowness=1, redraws=1, ess=900, **
     spent = np.geomspace(2000, 2 * settings["budget"], 25)
     mean, sd = TRUTH + shift * SDS, width * SDS
     statistics = {"mean": mean, "median": mean, "sd": sd, "q05": mean - 1.6 * sd}
-    statistics["q95"] = mean + 1.6 * sd
+    statistics |= {"q95": mean + 1.6 * sd, "unweighted_sd": 0.85 * sd}
     columns = {
         "scenario": f"{settings} {repeat}",
         "repeat": repeat,
@@ -35,6 +36,9 @@ def run(repeat=1, shift=0, width=1, saving=1, slowness=1, redraws=1, ess=900, **
         "rejected_kappa": 0,
         "ess": ess,
         "ess_of_means": ess,
+        "started": 100.0 * repeat,
+        "finished": 100.0 * repeat + 50,
+        **{f"{a}_{b}_correlation": 0.6 for a, b in combinations(PARAMETERS, 2)},
     }
     for (kind, values), (k, name) in product(statistics.items(), enumerate(PARAMETERS)):
         columns[f"{name}_{kind}"] = values[k]
@@ -82,9 +86,24 @@ def cost(structure=None, **canonical):
     history = runs(
         "summaries", {"structure": structure or {}, "canonical": canonical}, budget=10**7
     )
-    start = (history.summaries == "canonical") & (history.simulations < 2 * 10**6)
-    history.loc[start, history.filter(regex="_(median|q95)").columns] *= 1.5
+    is_canonical, spent = history.summaries == "canonical", history.simulations
+    history.loc[is_canonical & (spent < 2e6), history.filter(regex="_(median|q95)").columns] *= 1.5
+    for name, sd in zip(PARAMETERS[2:], SDS[2:], strict=True):
+        history.loc[is_canonical & (spent > 2e6), f"{name}_q95"] += 2.4 * sd
+    for name in ("gamma_sd", "beta_sd"):  # both narrow, and the canonical ones later
+        history[name] *= 1 + np.where(is_canonical, 3e7, 1e5) / spent
     return history
+
+
+def examples(same=0.02, long=10_000):
+    """Gaps between summaries, which under one theta shrink as the paths grow."""
+    rows = [
+        (repeat, duration, summary, gap * (1 + repeat / 50), 0.25)
+        for repeat, summary in product(range(1, 5), ("density", "spectrum"))
+        for duration, gap in ((200, 0.14), (long, same if summary == "spectrum" else 0.02))
+    ]
+    table = pd.DataFrame(rows, columns=["repeat", "duration", "summary", "same", "other"])
+    return table.assign(thetas=str(EXAMPLE_THETAS))
 
 
 def kernels(**olcm):
@@ -117,6 +136,8 @@ def of_published(study):
 def recordings():
     runs = of_published("recordings")
     settings = {"budget": 2 * 10**6, "center": True, "prior": "rat", "stand_in": False}
+    for summary in ("density", "spectrum"):
+        settings |= dict(zip(band_columns(summary), (0.05, 0.03, 0.07, 0.2), strict=True))
     return runs.assign(dataset=runs.case, label=runs.case, channel=1, **settings)
 
 

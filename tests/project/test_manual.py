@@ -170,9 +170,13 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(target), (file, anchor)
 
 
-def test_the_readme_counts_the_verdicts_of_the_published_report():
-    shown = text_of("docs/results/reproduction.md").split("## Text, not shown")[0]
-    rows = shown[shown.index("\n## ") :]
-    counts = [rows.count(f"| {verdict} ") for verdict in ("agrees", "differs", "undecided")]
-    stated = re.search(r"(\d+) agree, (\d+) differ and (\d+) \w+ undecided", text_of("README.md"))
-    assert list(map(int, stated.groups())) == counts
+@pytest.mark.parametrize("page", ["README.md", "docs/reproduction.md"])
+def test_the_manual_counts_the_verdicts_of_the_published_report(page):
+    """tests/workflow/test_published.py holds that report to the record."""
+    report, text = text_of("docs/results/reproduction.md"), " ".join(text_of(page).split())
+    method, speed = re.findall(r"\| All on [a-z ]+\| (\d+) +\| (\d+) +\| (\d+)", report)
+    assert re.search(r"(\d+) agree, (\d+) differ and (\d+) \w+ undecided", text).groups() == method
+    assert (
+        "0",
+        *re.search(r"speed.*? (\d+) differ and (\d+) \w+ undecided", text).groups(),
+    ) == speed

@@ -65,6 +65,7 @@ def keys_of(mapping):
 
 
 OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center", "wide", "paths"}
+OPTIONAL |= {"long_duration"}
 FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
 FOR_CELLS = {"cells", "keep_unreproduced"}  # which released configs lack
 

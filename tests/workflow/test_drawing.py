@@ -71,7 +71,9 @@ def test_a_group_has_one_colour_which_is_never_that_of_the_data(drawing):
 def test_panels_are_lettered_and_missing_recordings_are_named(drawing, tmp_path):
     figure, _ = drawing.page(1, 3)
     files = {ending: tmp_path / f"figure.{ending}" for ending in ("pdf", "png")}
-    drawing.save(SimpleNamespace(output=files, settings={"missing": ["$a$", "b"]}), figure)
+    drawing.save(
+        SimpleNamespace(input=[], output=files, settings={"missing": ["$a$", "b"]}), figure
+    )
     assert [ax.texts[0].get_text() for ax in figure.axes] == ["(a)", "(b)", "(c)"]
     assert figure.get_supxlabel().endswith(r"at hand: \$a\$ and b.")
 

@@ -47,7 +47,13 @@ def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
         assert ROOT / "workflow/paper/job.py" in loaded and code == code_of(script)(None)
         assert loaded <= set(dependencies(script, roots=ROOTS)), script
         unseen = set(unseen) - {name}
-    assert unseen == {"download", "ask_for_recordings", "nothing_to_show", "authors_path"}
+    of_the_record = {path.stem for path in SCRIPTS.glob("record/*.py")}
+    assert unseen - of_the_record == {
+        "download",
+        "ask_for_recordings",
+        "nothing_to_show",
+        "authors_path",
+    }
 
 
 def test_comments_docstrings_and_formatting_rerun_nothing(copy):

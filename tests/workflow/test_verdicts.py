@@ -8,15 +8,17 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_up import acf, channels, cost, grid, kernels, paths, recordings, runs, samplers
+from made_up import acf, channels, cost, examples, grid, kernels, paths, recordings, runs, samplers
 from scipy import stats
 
 from fhnabc.priors import PARAMETERS
+from paper.bands import against_bands
 from paper.verdicts import judging
-from paper.verdicts.findings import Finding, of_share, over_repeats
+from paper.verdicts.findings import Finding, of_mean_repeat, of_share, over_repeats
 from paper.verdicts.judging import CLAIMS
 from paper.verdicts.published import AUTHORS_PATH, read_published
 from paper.verdicts.report import as_markdown, gathered
+from paper.verdicts.shown import band_columns
 
 SHIFT, SAME = "stimulation shifts all four parameters up", "the posteriors agree"
 OUR_PATH = AUTHORS_PATH | {"step": 1e-4}
@@ -61,7 +63,22 @@ def dipping(history):
     return history.assign(ess=history.ess.mask(dip, 500))
 
 
+def late(history, **factors):
+    """With some columns multiplied in the canonical runs, after two million simulations."""
+    rows = (history.simulations > 2 * 10**6) & (history.summaries == "canonical")
+    return history.assign(
+        **{k: history[k].where(~rows, f * history[k]) for k, f in factors.items()}
+    )
+
+
+def ill_fitted(case, summary):
+    history = recordings()
+    history.loc[history.case == case, band_columns(summary)[:3]] = 0.5, 0.4, 0.6
+    return history
+
+
 RIGHT = {
+    "examples": examples,
     "grid": grid,
     "paths": paths,
     "cost": cost,
@@ -80,12 +97,26 @@ BACK_AT_THE_TRUTH = {
     f"{name}_median": truth / (truth - 2 * sd)
     for name, truth, sd in zip(PARAMETERS, made_up.TRUTH, made_up.SDS, strict=True)
 }
+JUST_ABOVE = {f"{name}_median": 0.75 for name in PARAMETERS}
 # A study, a part of the words of the claims that differ, and the results in which they do.
 WRONG = [
     ("grid", "the step", lambda: grid(lambda t, step: (200 / t * step / 0.02) ** 0.5)),
     ("grid", "shorter duration", lambda: grid(lambda t, step: {200: 1, 100: 2, 50: 1.8}[t])),
     ("grid", "close to the truth", lambda: grid(shift=0.6)),
     ("grid", "the truth", lambda: grid(shift=1.8)),
+    ("grid", "correlated", lambda: grid().assign(epsilon_sigma_correlation=0.1)),
+    ("examples", "alike", lambda: examples(same=0.1)),
+    ("priors", "rare", lambda: priors().assign(rejected_kappa=2000)),
+    ("cost", "too high", lambda: early(cost(), "canonical", **JUST_ABOVE)),
+    ("cost", "interval of β", lambda: late(cost(), beta_q95=1.1)),
+    ("cost", "interval of σ", lambda: late(cost(), sigma_q95=1.1)),
+    ("cost", "interval of σ", lambda: late(cost(), sigma_q95=0.92)),
+    ("cost", "sooner", lambda: early(cost(), "structure", gamma_sd=50)),
+    *[
+        ("recordings", f"{summary} of {case}", lambda c=case, s=summary: ill_fitted(c, s))
+        for case in ("1553", "1554", "1608", "1609")
+        for summary in ("density", "spectrum")
+    ],
     ("paths", "cover", lambda: paths(error=3)),
     ("cost", "bias", lambda: cost(shift=-0.2)),
     ("cost", "bias", lambda: early(cost({"shift": -2}), "structure", **BACK_AT_THE_TRUTH)),
@@ -169,7 +200,7 @@ def test_runs_are_compared_at_equal_effort():
     assert ends.max() > 1.35 * ends.min() and claims_in("wasserstein", shorter)[SAME] == "agrees"
 
 
-@pytest.mark.parametrize("study", RIGHT)
+@pytest.mark.parametrize("study", [study for study in RIGHT if study != "examples"])
 def test_a_nan_in_one_run_is_a_failure(study):
     history = RIGHT[study]().reset_index(drop=True)
     measured = history.filter(regex="^(eps|gam|bet|sig|threshold|seconds|ess)").columns
@@ -200,14 +231,33 @@ def test_of_two_fits_of_a_recording_the_one_with_the_papers_settings_counts():
     assert found.equals(verdicts("recordings", recordings()))
 
 
-def test_times_taken_with_too_many_threads_decide_nothing():
-    found = claims_in("cost", cost(oversubscribed=True))
-    assert list(found.index[found == "undecided"]) == [key for key in found.index if " run " in key]
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"oversubscribed": True},
+        {"started": nan},
+        {"machine": lambda history: history.summaries},
+        {
+            end: lambda history, end=end: history[end] + 1000 * (history.summaries == "structure")
+            for end in ("started", "finished")
+        },
+    ],
+    ids=["too many threads", "no clock", "two machines", "the canonical runs first"],
+)
+def test_times_that_are_not_fair_decide_nothing(change):
+    found = claims_in("cost", cost(slowness=0.7).assign(**change))
+    assert list(found.index[found != "agrees"]) == [key for key in found.index if " run " in key]
+    assert set(found) == {"agrees", "undecided"}
+
+
+def test_runs_side_by_side_have_taken_turns():
+    together = cost().assign(started=0.0, finished=lambda history: 100.0 - history.repeat)
+    assert set(claims_in("cost", together)) == {"agrees"}
 
 
 def test_the_published_numbers_agree_but_for_the_misprint():
     found = verdicts("recordings", recordings())
-    assert found.value_counts().to_dict() == {"agrees": 92, "not run": 1}
+    assert found.value_counts().to_dict() == {"agrees": 100, "not run": 1}
     assert found["1554", "sigma_q95"] == "not run"
 
 
@@ -220,7 +270,6 @@ def table_2():
     ("study", "case", "quantity", "within", "beyond"),
     [
         ("summaries", "structure", "gamma_mean", 0.02, 0.023),
-        ("summaries", "structure", "gamma_sd", 0.017, 0.019),
         ("recordings", "1554", "gamma_mean", 0.2, 0.22),
         ("recordings", "1554", "beta_sd", 0.11, 0.12),
         ("recordings", "1554", "gamma_q05", 0.3, 0.33),
@@ -251,28 +300,99 @@ def test_a_correlation_is_judged_on_fishers_scale(quantity, within, beyond):
         assert found["1554", quantity] == verdict
 
 
-def test_thresholds_are_read_at_the_papers_numbers_of_simulations():
+@pytest.mark.parametrize(
+    ("needed", "verdict"), [(280, "differs"), (480, "agrees"), (600, "differs")]
+)
+def test_a_threshold_is_judged_by_the_simulations_that_it_takes(needed, verdict):
+    """The threshold falls so slowly that it is within 10% of the paper's in all three."""
     history = kernels()
-    history["threshold"] = 0.02 * (history.simulations / 390_000) ** -0.2
+    history["threshold"] = 0.02 * (history.simulations / (1000 * needed)) ** -0.1
     found = judged("kernels", history).set_index(["case", "quantity"])
-    assert found.verdict["olcm", "threshold_at_390000"] == "agrees"
-    late = found.loc["standard", "threshold_at_1562000"]
-    assert (late.verdict, late.ours) == ("differs", pytest.approx(0.02 * (390 / 1562) ** 0.2))
-    assert "after 390,000 simulations" in late.reason
+    row = found.loc["olcm", "simulations_to_0.02"]
+    assert (row.verdict, row.ours) == (verdict, pytest.approx(1000 * needed))
+    assert f"needs from {1000 * needed * 1.025**-10:,.0f} to" in row.reason
+
+
+def test_the_first_threshold_differs_just_beyond_its_tolerance():
+    for factor, verdict in ((1.05, "agrees"), (1.07, "differs")):
+        found = verdicts("grid", grid().assign(threshold=factor * 0.35))
+        assert found["T 200, step 0.02", "first_threshold"] == verdict
 
 
 @pytest.mark.parametrize(
-    ("study", "key", "history", "value", "within", "beyond"),
+    ("ratio", "scatter", "verdict", "blames_weights"),
     [
-        ("grid", ("T 200, step 0.02", "first_threshold"), grid, 0.35, 1.05, 1.07),
-        ("kernels", ("olcm", "threshold_at_100000"), kernels, 0.024, 0.91, 0.89),
-        ("kernels", ("olcm", "threshold_at_390000"), kernels, 0.02, 1.09, 1.11),
-        ("kernels", ("standard", "threshold_at_1562000"), kernels, 0.02, 0.91, 0.89),
+        (1.02, 0.02, "agrees", False),
+        (1.15, 0.02, "differs", True),
+        (0.85, 0.02, "differs", False),
+        (1.15, 0.06, "agrees", False),
+        (1.4, 0.5, "differs", True),
     ],
 )
-def test_a_threshold_differs_just_beyond_its_tolerance(study, key, history, value, within, beyond):
-    for factor, verdict in ((within, "agrees"), (beyond, "differs")):
-        assert verdicts(study, history().assign(threshold=factor * value))[key] == verdict
+def test_an_sd_may_be_as_far_off_as_the_repeats_are(ratio, scatter, verdict, blames_weights):
+    history = runs("summaries", {"structure": {}, "canonical": {}}, 10, budget=10**7)
+    sds = 0.069 * ratio * np.exp(scatter * (-1) ** history.repeat)
+    found = judged("cost", history.assign(gamma_sd=sds, gamma_unweighted_sd=sds / 1.15))
+    row = found.set_index(["case", "quantity"]).loc["structure", "gamma_sd"]
+    assert (row.verdict, "left them out" in row.reason) == (verdict, blames_weights)
+    assert f"weights it is {0.06 * ratio:.3g}" in row.reason
+
+
+def test_noise_in_the_widths_is_not_taken_for_an_effect_of_the_step():
+    history, random = grid(repeats=10), np.random.default_rng(1)
+    for name in PARAMETERS:
+        noise = history.scenario.map(
+            {s: random.lognormal(0, 0.1) for s in history.scenario.unique()}
+        )
+        low, high = history[f"{name}_q05"], history[f"{name}_q95"]
+        history[f"{name}_q95"] = low + (high - low) * noise
+    history["ess"] = history.ess.mask(history.scenario == history.scenario.iloc[-1], 94)
+    row = judged("grid", history).set_index("quantity").loc["the step hardly changes the intervals"]
+    assert row.verdict == "agrees" and "94 (T 50, step 0.08, repeat 10)" in row.reason
+
+
+@given(st.lists(st.floats(-10, 10), min_size=2, max_size=12).filter(lambda x: np.ptp(x) > 0.01))
+def test_the_jackknife_of_a_mean_is_students_interval(values):
+    expected = stats.ttest_1samp(values, 0).confidence_interval(0.9)
+    found = of_mean_repeat(float, np.array(values), 0, inf, "")
+    assert found.scatter == pytest.approx(tuple(expected), abs=1e-9)
+
+
+def test_a_curve_of_the_model_keeps_to_the_usual_share_and_a_shifted_one_does_not():
+    x, random = np.linspace(-4, 4, 200), np.random.default_rng(1)
+
+    def curves(count, centre=0):
+        bumps = np.sin(np.outer(np.arange(1, 9), x) + random.uniform(0, 7, (count, 8, 1)))
+        return np.exp(-((x - centre) ** 2) / 2 + 0.03 * bumps.sum(axis=1))
+
+    model = curves(500)
+    found = [against_bands(own, model) for own in curves(200)]
+    assert 0.02 < np.mean([outside > usual for outside, usual in found]) < 0.09
+    outside, usual = against_bands(curves(1, 0.5)[0], model)
+    assert outside.min() > 2 * usual
+
+
+def test_the_bands_reach_their_own_recording():
+    shares = {"density": [0.5, 0.6, 0.55], "spectrum": [0.1, 0.3, 0.2]}
+    rows = [("1554", summary, share, 0.2) for summary in shares for share in shares[summary]]
+    bands = pd.DataFrame(rows, columns=["scenario", "summary", "outside", "usual"])
+    found = claims_in("recordings", judging.with_bands(recordings(), bands))
+    assert found[found != "agrees"].to_dict() == {
+        "the density of 1554 is fitted well": "differs",
+        "the spectrum of 1554 is fitted well": "undecided",
+    }
+
+
+def test_short_example_paths_get_no_verdict():
+    assert set(verdicts("examples", examples(long=2000))) == {"not run"}
+
+
+def test_speed_is_counted_apart_from_the_method():
+    slow = [judged("timings", made_up.timings(ratio=5)), judged("cost", cost(slowness=0.7))]
+    report = gathered(slow).query("verdict == 'differs'")
+    text = " ".join(as_markdown(gathered(slow), []).split())
+    assert (report.about == "speed").sum() == 11 and "| All on speed | 0 | 11 |" in text
+    assert f"| {(report.about == 'method').sum()} | 0 | 0 | 0 |" in text.split("All on the")[1]
 
 
 def test_the_cost_ratios_of_table_4():
@@ -284,7 +404,7 @@ def test_the_cost_ratios_of_table_4():
 
 def test_on_our_own_path_numbers_are_of_other_data_and_general_claims_are_judged():
     found = verdicts("grid", grid(), "simulated")
-    assert found.value_counts().to_dict() == {"other data": 77, "not run": 9, "agrees": 2}
+    assert found.value_counts().to_dict() == {"other data": 77, "not run": 9, "agrees": 3}
     assert set(verdicts("summaries", table_2(), "simulated")) == {"other data"}
     assert verdicts("grid", grid().assign(beta_sd=nan), "simulated").eq("failed").sum() == 10
 
@@ -306,7 +426,8 @@ def test_a_file_with_another_mean_is_other_data():
 
 def test_a_claim_about_a_run_that_is_left_out_gets_no_verdict():
     found = verdicts("recordings", recordings().query("dataset != '1609'"))
-    assert "recordings" not in found.index and found["1553", "gamma_mean"] == "agrees"
+    assert SHIFT not in found["recordings"] and len(found["recordings"]) == 6
+    assert found["1553", "gamma_mean"] == "agrees"
 
 
 @pytest.mark.parametrize("change", [{"budget": 10**6}, {"paper_sampler": False}, {"center": False}])
@@ -358,6 +479,9 @@ def test_the_report_counts_each_number_once_and_gives_each_claim_its_place():
     report = gathered([judged("grid", grid()), judged("paths", paths())])
     text = " ".join(as_markdown(report, []).split())
     in_grid = judged("grid", grid()).verdict.eq("agrees").sum()
-    assert f"| All | {in_grid} |" in text and report.verdict.eq("agrees").sum() == in_grid + 15
+    assert (
+        f"| All on the method | {in_grid} |" in text
+        and report.verdict.eq("agrees").sum() == in_grid + 15
+    )
     assert "| a shorter duration widens the intervals | Section 4.1, Figure 3 |" in text
     assert report.place[report.source.str.startswith("Text")].str.len().gt(0).all()

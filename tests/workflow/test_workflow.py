@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import os
 import re
 import shutil
@@ -14,11 +15,13 @@ import pandas as pd
 import pytest
 import yaml
 from files import command
+from PIL import Image
 from projects import ODD_GROUP, ODD_LABEL, TINY, planned, snakemake
 from simulated_cell import STEP, VALUES
 
 import fhnabc
 from fhnabc.cli.scaffold import lay_out
+from fhnabc.runtime.storage import read_metadata
 from fhnabc.runtime.workers import available_cores
 
 PATH = "results/observations/simulated.parquet"
@@ -67,9 +70,65 @@ def test_the_study_of_steps_fits_at_each_step_and_gives_shifts_in_sds(finished):
 
 def test_the_table_of_checks_shows_p_beside_each_verdict(finished):
     stem = finished / "results/tables/checktable_recordings"
-    p = pd.read_parquet(stem.with_suffix(".parquet")).p.iloc[-1]
+    last = pd.read_parquet(stem.with_suffix(".parquet")).iloc[-1]
     text = " ".join(stem.with_suffix(".md").read_text("utf-8").split())
-    assert "| p | fits |" in text and f"| {p:.2g} |" in text
+    assert "| p | fits |" in text and f"| {last.p:.2g} |" in text
+    assert f"| all together | | | {last.p_together:.2g} |" in text
+
+
+def test_a_number_in_a_table_leads_to_its_run_seed_code_and_data(finished):
+    tables = [
+        *finished.glob("results/tables/*.parquet"),
+        *finished.glob("results/extras/*.parquet"),
+    ]
+    assert len(tables) == 8
+    for file in tables:
+        table, metadata = pd.read_parquet(file), read_metadata(file)
+        (study,) = metadata["provenance"].values()
+        assert not metadata["from_record"] and "record" not in file.with_suffix(".md").read_text(
+            "utf-8"
+        ).replace("recording", "")
+        assert study["config"]["sampler"]["particles"] == 40 and "results" not in study["config"]
+        if file.stem == "table4_cost":
+            assert study["measured_by"]["versions"]["numpy"] == np.__version__
+            continue
+        for scenario, seed in zip(table.scenario, table.seed, strict=True):
+            told, run = (
+                study["runs"][scenario],
+                fhnabc.load_run(finished / "results/runs" / scenario),
+            )
+            assert told["seed"] == seed == run.settings.seed
+            assert told["data_sha256"] == hashlib.sha256(run.fitted.tobytes()).hexdigest()
+            origin = study["origins"][told["origin"]]
+            assert (
+                origin["code_sha256"] == run.metadata["code_sha256"] and origin["instruction_set"]
+            )
+    with Image.open(finished / "results/figures/fig04_grid_posteriors.png") as picture:
+        assert len(json.loads(picture.text["fhnabc"])["provenance"]["grid_extremes"]["runs"]) == 2
+    assert "| grid | 2 | 2 | 1 |" in " ".join(
+        (finished / "results/reproduction.md").read_text("utf-8").split()
+    )
+
+
+def test_table_2_and_the_ranks_are_those_of_the_runs(finished):
+    row = pd.read_csv(finished / "results/tables/table2_summaries.csv").iloc[1]
+    last = fhnabc.load_run(finished / "results/runs" / row.scenario).posterior
+    assert row.beta_unweighted_sd == pytest.approx(np.std(last.beta, ddof=1)) != row.beta_sd
+    row = pd.read_parquet(finished / "results/aggregates/calibration/history.parquet").iloc[-1]
+    last = fhnabc.load_run(finished / "results/runs" / row.scenario).posterior
+    truth = pd.read_parquet(finished / "results/aggregates/calibration_thetas.parquet").iloc[-1]
+    for name in ("epsilon", "gamma", "beta", "sigma"):
+        assert row[f"{name}_rank"] == pytest.approx(last.weight[last[name] < truth[name]].sum())
+
+
+def test_timed_runs_are_started_repeat_by_repeat(fresh):
+    paper = {"simulation": {"duration": 200}, "grid": {"durations": [200, 50]}, "repeats": 3}
+    paper["budgets"] = {"grid": 10**6, "summaries": 10**7}
+    printed = snakemake(fresh, "table1", "fig11", "--dry-run", **paper)
+    jobs = re.findall(r"scenario=\S+-(\d+)/repeat(\d)\n +priority: (\d+)", printed)
+    in_order = [job[:2] for job in sorted(jobs, key=lambda job: -int(job[2]))]
+    assert in_order == [(b, k) for b in ("10000000", "1000000") for k in "112233"]
+    assert len({job[2] for job in jobs}) == 6
 
 
 def test_reduced_budgets_get_no_verdict(finished):

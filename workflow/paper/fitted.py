@@ -7,6 +7,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from fhnabc.errors import InputError
+
 from .job import Job
 
 _LIKENESS = 2  # the weight of two budgets' ratio, beside that of their ratio to the one wanted
@@ -24,17 +26,22 @@ class Fitted:
 
     @property
     def posterior(self) -> pd.DataFrame:
-        return self.particles[self.particles["iteration"] == self.last["iteration"]]
+        posterior = self.particles[self.particles["iteration"] == self.last["iteration"]]
+        if posterior.empty:
+            raise InputError(
+                f"The record lacks iteration {self.last['iteration']} of {self.last['scenario']}. "
+                "Change the study's `drawn` in workflow/rules/studies.smk, and renew it."
+            )
+        return posterior
 
     def up_to(self, iterations: int) -> "Fitted":
         return Fitted(self.history.iloc[:iterations], self.particles)
 
 
 def read_fitted(job: Job, every_repeat: bool = False) -> list[Fitted]:
-    particles = dict(list(job.table("particles").groupby("scenario")))
-    history = job.table("history")
+    particles, history = job.table("particles"), job.table("history")
     runs = history[every_repeat | (history["repeat"] == 1)].groupby("scenario", sort=False)
-    return [Fitted(run, particles[scenario]) for scenario, run in runs]
+    return [Fitted(run, particles[particles["scenario"] == name]) for name, run in runs]
 
 
 def histories(fits: list[Fitted]) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from fhnabc.runtime.storage import read_parquet
 
 logger = logging.getLogger("fhnabc.workflow")
 SNAKEMAKE_PID = "FHNABC_SNAKEMAKE_PID"  # the variable that names the process that starts the job
+ORIGIN_FILE = "origin.json"  # beside a run's own files: where and when it was fitted
 
 
 @dataclass(frozen=True)

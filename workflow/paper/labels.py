@@ -8,6 +8,8 @@ import pandas as pd
 
 from fhnabc.priors import PARAMETERS
 
+from .turns import NOT_IN_TURNS, took_turns
+
 SYMBOLS = dict(zip(PARAMETERS, "εγβσ", strict=True))
 PAIRS = list(combinations(PARAMETERS, 2))
 SUMMARY_NAMES = {
@@ -20,7 +22,9 @@ SUMMARY_NAMES = {
 
 
 OUR_PATH_NOTE = "These come from data that this workflow simulated, and not from the paper's data."
+WEIGHTS_NOTE = "A marker's area is in proportion to its particle's weight."
 OVERSUBSCRIBED = "†"
+RUN = ["scenario", "seed"]  # the columns that lead from a table's row to its provenance
 
 
 def listed(words: Sequence[str]) -> str:
@@ -45,6 +49,8 @@ def machine_note(timed: pd.DataFrame) -> str:
     note = f"Times exclude compilation: {threads} thread{'s' * (threads != '1')} on {cpus}."
     if timed["oversubscribed"].any():
         note += f"\n{OVERSUBSCRIBED} Taken with more threads than cores, so the times are too long."
+    if "repeat" in timed and not took_turns(timed):
+        note += f"\n{NOT_IN_TURNS}"
     return note
 
 

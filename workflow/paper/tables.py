@@ -11,6 +11,7 @@ from fhnabc.runtime.storage import write_csv, write_parquet, write_text
 from .job import Job
 from .labels import SYMBOLS, missing_note
 from .latex import latex_table
+from .provenance import metadata_of, record_note
 
 _HTML_HEAD = (
     '<!doctype html><meta charset="utf-8"><title>Table</title>'
@@ -43,9 +44,10 @@ def _html(shown: pd.DataFrame, note: str) -> str:
     return f"{_HTML_HEAD}\n{table}\n<p>{html.escape(note)}\n"
 
 
-def means_and_sds(numbers: pd.DataFrame) -> dict[str, list[str]]:
+def means_and_sds(numbers: pd.DataFrame, sd_digits: int = 3) -> dict[str, list[str]]:
+    pairs = {name: numbers[[f"{name}_mean", f"{name}_sd"]].values for name in SYMBOLS}
     return {
-        symbol: [f"{m:.3f} ({s:.3f})" for m, s in numbers[[f"{name}_mean", f"{name}_sd"]].values]
+        symbol: [f"{mean:.3f} ({sd:.{sd_digits}f})" for mean, sd in pairs[name]]
         for name, symbol in SYMBOLS.items()
     }
 
@@ -60,9 +62,11 @@ def grid_columns(numbers: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def save(job: Job, numbers: pd.DataFrame, shown: pd.DataFrame, *notes: str) -> None:
-    write_parquet(numbers, job.output.parquet)
+    if origin := record_note(job):  # as a column, since CSV has no other place for it
+        numbers = numbers.assign(source=origin)
+    write_parquet(numbers, job.output.parquet, metadata_of(job))
     write_csv(numbers, job.output.csv)
-    note = " ".join(filter(None, [*notes, missing_note(job.settings)])).replace("\n", " ")
+    note = " ".join(filter(None, [*notes, missing_note(job.settings), origin])).replace("\n", " ")
     write_text(_markdown(shown, note), job.output.md)
     write_text(latex_table(shown, job.caption, note), job.output.tex)
     write_text(_html(shown, note), job.output.html)

@@ -6,6 +6,7 @@ paths: 0
 sampler: {particles: 200, pilot: 2000}
 budgets: {grid: 50_000, priors: 50_000, summaries: 120_000, kernels: 120_000, recordings: 140_000}
 views:
+  long_duration: 2000
   summaries_budgets: [30_000, 60_000, 120_000]
   summaries_early: 30_000
   priors_early: 25_000

@@ -4,6 +4,7 @@
 rule aggregate:
     input:
         runs=run_files,
+        thetas=lambda w: THETAS[w.study] if w.study in coverage else [],
     output:
         **plan.aggregate("{study}"),
     log:
@@ -15,6 +16,7 @@ rule aggregate:
         ENVIRONMENT
     params:
         code=code_of("aggregates/aggregate.py"),
+        config=CONFIG,
         settings=lambda w: plan.labels(w.study),
     script:
         "../scripts/aggregates/aggregate.py"
@@ -22,9 +24,12 @@ rule aggregate:
 
 rule examples:
     """Figure 1's three paths and their summaries."""
+    input:
+        plan.check_folder,
     output:
         paths=f"{RESULTS}/aggregates/examples/paths.parquet",
         summaries=f"{RESULTS}/aggregates/examples/summaries.parquet",
+        gaps=f"{RESULTS}/aggregates/examples/gaps.parquet",
     log:
         f"{RESULTS}/logs/aggregates/examples.log",
     localrule: True
@@ -32,12 +37,14 @@ rule examples:
         ENVIRONMENT
     params:
         code=code_of("aggregates/examples.py"),
+        config=CONFIG,
         settings=as_json(
             {
                 **plan.config["simulation"],
                 "step": plan.config["sampler"]["sim_step"],
                 "span_factor": plan.config["sampler"]["span_factor"],
                 "other_theta": plan.config["views"]["other_theta"],
+                "long_duration": plan.config["views"]["long_duration"],
             }
         ),
     script:
@@ -47,8 +54,8 @@ rule examples:
 rule predictive:
     """Paths and summaries simulated under a recording's posterior."""
     input:
+        unpack(lambda w: plan.aggregate(plan.scenarios[w.scenario].observation.name)),
         series=plan.series_file,
-        run=rules.fit.output,
     output:
         paths=f"{RESULTS}/aggregates/predictive/{{scenario}}/paths.parquet",
         summaries=f"{RESULTS}/aggregates/predictive/{{scenario}}/summaries.parquet",
@@ -83,9 +90,32 @@ rule checks:
         runtime=on_retry(15),
     params:
         code=code_of("aggregates/checks.py"),
-        settings=lambda w: as_json([s.observation.labels for s in plan.obtained("rats")]),
+        config=CONFIG,
+        settings=lambda w: plan.labels("rats"),
     script:
         "../scripts/aggregates/checks.py"
+
+
+rule bands:
+    """How well each recording's summaries are fitted, for the verdicts."""
+    input:
+        **plan.aggregate("recordings"),
+        series=lambda w: [
+            plan.observation_file(s.observation.name) for s in await_recordings("recordings")
+        ],
+    output:
+        f"{RESULTS}/aggregates/bands.parquet",
+    log:
+        f"{RESULTS}/logs/aggregates/bands.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=on_retry(2000),
+        runtime=on_retry(15),
+    params:
+        code=code_of("aggregates/bands.py"),
+    script:
+        "../scripts/aggregates/bands.py"
 
 
 rule timings:
@@ -103,6 +133,7 @@ rule timings:
         runtime=on_retry(15),
     params:
         code=code_of("aggregates/timings.py"),
+        config=CONFIG,
         settings=as_json(
             {
                 "repetitions": plan.config["views"]["timing_repetitions"],

@@ -1,6 +1,7 @@
 from fhnabc.results.report_files import PAGE, PICTURE
 from fhnabc.results._record import RUN_FILES
 from fhnabc.results.stored_series import SERIES_FILE
+from paper.job import ORIGIN_FILE
 from paper.planning import PROJECT, command_line, reporting
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION, SINGLE, Output, kind_of
@@ -39,7 +40,8 @@ def made_by(name, study="", **settings):
 
     def as_given(wildcards):
         shown = [scenario.observation.labels for scenario in plan.obtained(study)]
-        return as_json(settings | {"recordings": shown, "missing": plan.missing_labels(study)})
+        common = {"missing": plan.missing_labels(study), "from_record": plan.from_record}
+        return as_json(settings | {"recordings": shown} | common)
 
     code = lambda wildcards: code_of(script(wildcards))(wildcards)
     return {"script": script, "code": code, "caption": caption(own), "settings": as_given}
@@ -49,10 +51,13 @@ def verdict_files(studies):
     return [reporting.verdict_file(plan, study) for study in studies]
 
 
-def judged_table(wildcards):
-    if wildcards.study == "timings":
-        return rules.timings.output[0]
-    return plan.aggregate(wildcards.study)["history"]
+def judged_tables(wildcards):
+    measured = {"timings": f"{AGGREGATES}/timings.parquet", "examples": rules.examples.output.gaps}
+    history = measured.get(wildcards.study) or plan.aggregate(wildcards.study)["history"]
+    return {
+        "history": history,
+        "bands": [f"{AGGREGATES}/bands.parquet"] * (wildcards.study == "recordings"),
+    }
 
 
 def run_with_series(scenario):

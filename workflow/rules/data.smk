@@ -61,6 +61,8 @@ checkpoint ask_for_recordings:
 
 
 rule simulated_path:
+    input:
+        plan.check_folder,
     output:
         plan.observation_file("simulated"),
     log:
@@ -78,6 +80,7 @@ rule simulated_path:
 
 rule authors_path:
     input:
+        plan.check_folder,
         source=authors_file(plan.config),
     output:
         plan.observation_file("authors"),
@@ -97,6 +100,7 @@ rule authors_path:
 rule observation:
     """A cut of the path, or a recording: read, thinned and checked."""
     input:
+        plan.check_folder,
         source=lambda w: plan.observation(w).source or [],
     output:
         plan.observation_file("{observation}"),

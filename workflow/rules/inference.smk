@@ -2,10 +2,12 @@ rule fit:
     """One scenario. Its checkpoint is no output, so that Snakemake leaves it for the next try."""
     input:
         series=plan.series_file,
+        earlier_turn=plan.earlier_turn,
     output:
         particles=f"{RESULTS}/runs/{{scenario}}/particles.parquet",
         iterations=f"{RESULTS}/runs/{{scenario}}/iterations.parquet",
         fitted=f"{RESULTS}/runs/{{scenario}}/{SERIES_FILE}",
+        origin=f"{RESULTS}/runs/{{scenario}}/{ORIGIN_FILE}",
     log:
         f"{RESULTS}/logs/runs/{{scenario}}.log",
     priority: lambda wildcards: plan.needs(wildcards).priority

@@ -17,7 +17,7 @@ if plan.studies["recordings"]:
         input:
             shown_of("recordings", "summaries"),
         output:
-            **files("fig09_rat_summaries", RATS, study="recordings"),
+            **files("fig09_rat_summaries", RATS, study="recordings", data_of="recordings"),
         log:
             log_of("fig09"),
         localrule: True
@@ -28,7 +28,7 @@ if plan.studies["recordings"]:
         input:
             shown_of("recordings", "paths"),
         output:
-            **files("fig10_rat_paths", RATS, study="recordings"),
+            **files("fig10_rat_paths", RATS, study="recordings", data_of="recordings"),
         log:
             log_of("fig10"),
         localrule: True

@@ -5,7 +5,8 @@ def await_recordings(study):
     """For input functions: a study's scenarios, less those whose recordings cannot be had."""
     if study == "channels" and plan.config["extras"]["dataset"] == "all":
         checkpoints.list_dataset.get()
-        plan.study("channels", other_channels(plan.config, plan.studies["recordings"]))
+        scenarios = other_channels(plan.config, plan.studies["recordings"])
+        plan.study("channels", scenarios, drawn="nothing")
     if (asked := ASKED_AS.get(study)) and plan.to_fetch(asked):
         checkpoints.ask_for_recordings.get(study=asked)
         plan.note_missing(asked)

@@ -32,7 +32,7 @@ use rule draw as fig02 with:
         finest=plan.observation_files("grid_extremes")[0],
         coarsest=plan.observation_files("grid_extremes")[-1],
     output:
-        **files("fig02_observation", SIMULATION),
+        **files("fig02_observation", SIMULATION, data_of="grid_extremes"),
     log:
         log_of("fig02"),
     localrule: True
@@ -198,7 +198,7 @@ use rule draw as table2 with:
 
 use rule draw as table4 with:
     input:
-        timings=rules.timings.output[0],
+        timings=f"{AGGREGATES}/timings.parquet",
     output:
         **files("table4_cost", SIMULATION),
     log:

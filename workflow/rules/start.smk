@@ -26,6 +26,7 @@ from paper.planning.plan import Plan
 
 plan = Plan(over_defaults(config) if IS_A_MODULE else config)
 config["plan"] = plan
+PLANS = [plan]  # those that may download
 
 cores = 0
 with suppress(WorkflowError):  # a cluster needs none
@@ -34,8 +35,8 @@ handlers.begin(plan, cores)
 
 
 onsuccess:
-    handlers.end_on_failed_downloads(plan)
+    handlers.end_on_failed_downloads(PLANS)
 
 
 onerror:
-    handlers.end_on_failed_downloads(plan)
+    handlers.end_on_failed_downloads(PLANS)

@@ -1,4 +1,5 @@
 # What is run. `plan.study` names the runs that a study compares, and returns their aggregate.
+# Its keywords say how the study stands in the record: see paper/planning/keeping.py.
 
 from paper.planning import studies
 from paper.planning.configuration import observed_path
@@ -16,54 +17,65 @@ RECORDINGS = [studies.recording_scenario(config, entry) for entry in config["rec
 
 # --- The simulation study -------------------------------------------------------------------------
 
-grid = plan.study("grid", repeated(GRID, REPEATS))
-edges = plan.study("grid_edges", ROWS[0] + [row[0] for row in ROWS[1:]])
-extremes = plan.study("grid_extremes", [BEST, *GRID[1:][-1:]])
-plan.study("paths", studies.on_many_paths(config))
+grid = plan.study("grid", repeated(GRID, REPEATS), drawn="nothing", timed=True)
+EDGES = ROWS[0] + [row[0] for row in ROWS[1:]]
+edges = plan.study("grid_edges", EDGES, drawn="nothing", part_of="grid")
+extremes = plan.study("grid_extremes", [BEST, *GRID[1:][-1:]], part_of="grid")
+plan.study("paths", studies.on_many_paths(config), drawn="nothing")
 
 both = varied(BEST, "summaries", ["structure", "canonical"], budget=BUDGETS["summaries"])
-summaries, cost = plan.study("summaries", both), plan.study("cost", repeated(both, REPEATS))
+cost = plan.study("cost", repeated(both, REPEATS), drawn="nothing", timed=True)
+summaries = plan.study("summaries", both, drawn="iterations", part_of="cost")
 
 COMPARED_PRIORS = {name: PRIORS[name] for name in ("uniform", "lognormal", "exponential")}
 by_prior = varied(BEST, "prior", list(COMPARED_PRIORS), budget=BUDGETS["priors"])
 priors = plan.study("priors", repeated(by_prior, REPEATS))
 
 by_kernel = varied(BEST, "kernel", ["standard", "olcm"], budget=BUDGETS["kernels"])
-kernels = plan.study("kernels", repeated_briefly(by_kernel, REPEATS, 1_000_000))
+by_kernel = repeated_briefly(by_kernel, REPEATS, 1_000_000)
+kernels = plan.study("kernels", by_kernel, drawn="iterations", timed=True)
 
 # --- The rat study, and each recording alone ------------------------------------------------------
 
 plan.study("recordings", [s for s in RECORDINGS if not s.observation.is_beyond_paper])
 plan.study("rats", RECORDINGS)
 for scenario in RECORDINGS:
-    plan.study(scenario.observation.name, [scenario])
+    whole = "" if scenario.observation.is_beyond_paper else "recordings"
+    plan.study(scenario.observation.name, [scenario], part_of=whole)
 
 # --- The extras -----------------------------------------------------------------------------------
 
 
-def compared(study, scenarios):
-    return plan.study(study, repeated(scenarios, min(REPEATS, config["extras"]["repeats"])))
+def compared(study, scenarios, **keeping):
+    repeats = min(REPEATS, config["extras"]["repeats"])
+    return plan.study(study, repeated(scenarios, repeats), **keeping)
 
 
 percentiles = compared("percentiles", studies.by_percentile(config, BEST))
 wasserstein = compared("wasserstein", varied(BEST, "summaries", ["structure", "wasserstein"]))
 acf = compared("acf", varied(BEST, "summaries", ["structure", "acf", "structure_acf"]))
-repeats = plan.study("repeats", repeated([BEST], config["extras"]["repeats"]))
+repeats = plan.study("repeats", repeated([BEST], config["extras"]["repeats"]), drawn="repeats")
 
 names = ["standard", "olcm", "log", "sis", "hybrid", "fullcondopt"]
 samplers = {
-    kind: compared(f"samplers_{kind}", varied(BEST, "kernel", names, summaries=kind))
+    kind: compared(
+        f"samplers_{kind}",
+        varied(BEST, "kernel", names, summaries=kind),
+        drawn="nothing",
+        timed=True,
+    )
     for kind in ("structure", "canonical")
 }
 
 DATASETS = studies.dataset_recipes(config)
 THETAS = {study: f"{AGGREGATES}/{study}_thetas.parquet" for study in DATASETS}
 coverage = {
-    study: plan.study(study, studies.on_datasets(config, study)) | {"thetas": THETAS[study]}
+    study: plan.study(study, studies.on_datasets(config, study), drawn="ranks")
     for study in ("calibration", "calibration_prior", "calibration_fine")
 }
 
 steps = plan.study("steps", ROWS[0])
-refined = plan.study("refinement", studies.beside_refined(config, [ROWS[0][0], *ROWS[0][1:][-1:]]))
-plan.study("sim_steps", studies.at_finer_steps(config, RECORDINGS))
-plan.study("channels", studies.other_channels(config, RECORDINGS))
+beside_refined = studies.beside_refined(config, [ROWS[0][0], *ROWS[0][1:][-1:]])
+refined = plan.study("refinement", beside_refined, drawn="nothing")
+plan.study("sim_steps", studies.at_finer_steps(config, RECORDINGS), drawn="nothing")
+plan.study("channels", studies.other_channels(config, RECORDINGS), drawn="nothing")

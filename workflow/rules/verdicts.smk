@@ -1,7 +1,7 @@
 rule verdicts:
     """One study's results beside the paper's."""
     input:
-        history=judged_table,
+        unpack(judged_tables),
         published=relative_if_inside(PUBLISHED),
     output:
         f"{RESULTS}/verdicts/{{study}}.parquet",
@@ -34,6 +34,8 @@ rule reproduction:
         ENVIRONMENT
     params:
         code=code_of("verdicts/reproduction_report.py"),
-        settings=lambda w: as_json({"missing": plan.missing_labels("recordings")}),
+        settings=lambda w: as_json(
+            {"missing": plan.missing_labels("recordings"), "from_record": plan.from_record}
+        ),
     script:
         "../scripts/verdicts/reproduction_report.py"

@@ -143,6 +143,7 @@ properties:
     additionalProperties: false
     properties:
       other_theta: *theta
+      long_duration: {type: number, exclusiveMinimum: 0, maximum: 200000}
       summaries_budgets: *positives
       summaries_early: *budget
       priors_early: *budget
@@ -194,6 +195,12 @@ properties:
     type: object
     additionalProperties: false
     properties: {seed: *seed, particles: *particles, pilot: *pilot, budget: *budget}
+  record: *folder
+  study: *name
+  verify:
+    type: object
+    additionalProperties: false
+    properties: {runs: *count, budget: *budget}
   resources:
     type: object
     required: [most_threads, nanoseconds_per_step]

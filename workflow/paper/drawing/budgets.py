@@ -35,8 +35,8 @@ def simulations_axis(ax: Axes, most: float, least: float = 0) -> None:
     ax.xaxis.set_major_formatter(lambda value, _: f"{value / unit:g}")
 
 
-def plain_log_ticks(axis: Axis) -> None:
-    axis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
+def plain_log_ticks(axis: Axis, labelled: Sequence[float] = (1, 3)) -> None:
+    axis.set(major_locator=LogLocator(subs=labelled), minor_formatter=NullFormatter())
     axis.set_major_formatter("{x:g}")
 
 
@@ -75,7 +75,8 @@ def _stretch(
             ax.set(xscale="log", xlim=(first / 1.3, end), xlabel="simulations", ylabel=symbol)
             ax.set(yscale="log", ylim=(min(shown) / 1.25, 1.25 * max(shown)))
             ax.xaxis.set_minor_formatter(NullFormatter())
-            plain_log_ticks(ax.yaxis)
+            is_wide = max(shown) > 20 * min(shown)
+            plain_log_ticks(ax.yaxis, (1, 2, 5) if is_wide else (1, 2, 3, 5))
 
 
 def intervals(

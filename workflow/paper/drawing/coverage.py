@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import binom
 
-from ..fitted import Fitted, read_fitted
+from ..fitted import last_iterations
 from ..job import Job, logger
 from ..labels import SYMBOLS
 from .style import BLACK, BLUE, GREY, legend, page, save
@@ -14,13 +14,12 @@ BINS, LEVELS = 10, (0.5, 0.9)
 BAND = {"color": GREY, "linewidth": 0, "label": "95% binomial band"}
 
 
-def coverage_figure(fits: list[Fitted], thetas: pd.DataFrame) -> Figure:
-    """Rank histograms above coverages. `thetas` has the truth of each repeat."""
+def coverage_figure(runs: pd.DataFrame) -> Figure:
+    """Rank histograms above coverages, from each run's last iteration."""
     figure, axes = page(2, 4, sharey="row")
-    count, truths = len(fits), thetas.set_index("repeat").loc[[f.last["repeat"] for f in fits]]
+    count = len(runs)
     for (top, bottom), (name, symbol) in zip(axes.T, SYMBOLS.items(), strict=True):
-        pairs = zip((f.posterior for f in fits), truths[name], strict=True)
-        ranks = np.clip([table.weight @ (table[name] < truth) for table, truth in pairs], 0, 1)
+        ranks = runs[f"{name}_rank"].clip(0, 1)
         top.axhspan(*binom.interval(0.95, count, 1 / BINS), **BAND)
         top.hist(ranks, BINS, range=(0, 1), histtype="step", color=BLUE, label="ranks", zorder=2)
         top.set(xlabel=f"weighted rank of the true {symbol}", xlim=(0, 1))
@@ -40,11 +39,11 @@ def coverage_figure(fits: list[Fitted], thetas: pd.DataFrame) -> Figure:
 
 
 def save_refined_coverage(job: Job, origin: str) -> None:
-    fits = read_fitted(job, every_repeat=True)
-    first, declined = fits[0].last, sum(bool(fit.last.declined) for fit in fits)
+    runs = last_iterations(job.table("history"))
+    first, declined = runs.iloc[0], (runs["declined"] != "").sum()
     note = (
-        f"{len(fits)} simulated datasets of duration {first.duration:g}, {origin}. Refined after "
+        f"{len(runs)} simulated datasets of duration {first.duration:g}, {origin}. Refined after "
         f"a budget of {first.budget:,}.\nIt declined on {declined}, which count with their "
         "unrefined posteriors."
     )
-    save(job, coverage_figure(fits, job.table("thetas")), note)
+    save(job, coverage_figure(runs), note)

@@ -1,5 +1,6 @@
 """The one style of all figures: pages, colours, legends and files."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from fhnabc.runtime.storage import atomic
 
 from ..job import Job
 from ..labels import missing_note
+from ..provenance import metadata_of, record_note
 
 # Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
 BLACK, RED, BLUE, GREEN = "#000000", "#D55E00", "#0072B2", "#009E73"
@@ -168,12 +170,14 @@ def _lay_out_once(figure: Figure) -> None:
         figure.set_layout_engine(None)
 
 
-def save(job: Job, figure: Figure, note: str = "") -> None:
+def save(job: Job, figure: Figure, *notes: str) -> None:
     if len(figure.axes) > 1:
         _letter_panels(figure)
-    if note := "\n".join(filter(None, [note, fill(missing_note(job.settings), _NOTE_WIDTH)])):
+    notes += (fill(missing_note(job.settings), _NOTE_WIDTH), record_note(job))
+    if note := "\n".join(filter(None, notes)):
         figure.supxlabel(literal(note), fontsize=7.5, fontstyle="italic")
     _lay_out_once(figure)
-    for ending, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
+    of_png = {"fhnabc": json.dumps(metadata_of(job))}
+    for ending, metadata in (("pdf", {"CreationDate": None}), ("png", of_png)):
         with atomic(job.output[ending]) as partial:
             figure.savefig(partial, format=ending, metadata=metadata)

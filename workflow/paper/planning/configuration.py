@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from fhnabc.priors import PRIORS, is_prior_file, prior_from, read_prior
 from fhnabc.series._checks import SHORTEST
 from fhnabc.settings import CHOICES, Settings, whole_ratio
 
-from ..verdicts.published import AUTHORS_PATH
+from ..verdicts.published import AUTHORS_PATH, LONG_DURATION
 from . import PROJECT
 
 Config = dict[str, Any]
@@ -158,8 +159,13 @@ def _check_recordings(config: Config) -> None:
                 raise InputError(f"The name {entry['name']} is used twice. Change one.")
 
 
+@cache
+def _schema() -> dict[str, Any]:
+    return yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+
+
 def checked(raw: Config) -> Config:
-    schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+    schema = _schema()
     config: Config = _coerce(raw, schema)
     errors = Draft202012Validator(schema).iter_errors(config)
     # A misspelt key also leaves one missing, and the spelling is the better clue.
@@ -172,6 +178,7 @@ def checked(raw: Config) -> Config:
     config["extras"]["refinement"] = _REFINEMENT | config["extras"].get("refinement", {})
     config["extras"]["sim_steps"] = _SIM_STEPS | config["extras"].get("sim_steps", {})
     config.setdefault("paths", _PATHS)
+    config["views"].setdefault("long_duration", LONG_DURATION)
     _check_grid(config)
     _check_recordings(config)
     return config

@@ -56,15 +56,17 @@ def _lock_results(plan: Plan) -> None:
 
 def _failures(plan: Plan) -> Iterator[tuple[Path, str]]:
     """Yield the log of each download that failed, with the cause."""
-    for log in Path(plan.results, "logs/download").glob("*.log"):
+    folders = (f"{own}logs/download/*.log" for own in ("", "published/", "refit/*/"))
+    for log in (log for folder in folders for log in Path(plan.results).glob(folder)):
         *_, last = ["", *log.read_text(encoding="utf-8").splitlines()]
         if last.startswith("Failed: "):
             yield log, last.removeprefix("Failed: ")
 
 
-def end_on_failed_downloads(plan: Plan) -> None:
+def end_on_failed_downloads(plans: list[Plan]) -> None:
     """Exit with one message for all of them, even if every job ran: outputs then lack data."""
-    causes = {file: cause for noted in plan.missing.values() for file, cause in noted.items()}
+    plan, notes = plans[0], [noted for own in plans for noted in own.missing.values()]
+    causes = {file: cause for noted in notes for file, cause in noted.items()}
     if not (causes := causes | {log.stem: cause for log, cause in _failures(plan)}):
         return
     folder = Path(plan.config["data"]).resolve()

@@ -18,6 +18,7 @@ class Output:
     study: str = ""  # set where it shows recordings
     recording: str = ""  # set where it shows one recording, for the target fit_<name>
     folder: str = ""  # of such an output: the recording's name, or that of its stand-in
+    data_of: str = ""  # the study whose very data it shows, which the record does not hold
 
     def files(self, results: str) -> dict[str, str]:
         kind = kind_of(self.name)

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from functools import cache, partial
+from dataclasses import replace
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from fhnabc.errors import InputError
 from ..mendeley import DOWNLOADS, is_at_hand
 from ..verdicts.published import MEAN_TOLERANCE, recording_means
 from .configuration import Config, checked
+from .keeping import Keeping
 from .observations import Observation
 from .outputs import Output
 from .params import as_json
@@ -18,11 +20,16 @@ from .resources import Needs, fit_needs
 from .scenarios import Scenario
 
 _CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in", "least_bandwidth")
+_TURNS = 1000  # the repeats that their priority tells apart
 # The studies that can do without some of their recordings, and the study that asks for those.
 ASKED_AS = {"rats": "rats", "recordings": "rats", "channels": "channels", "sim_steps": "sim_steps"}
 
 
 class Plan:
+    """A config, and the folder for its results. record.py has the plans that serve the record."""
+
+    from_record = False
+
     def __init__(self, config: Config) -> None:
         try:
             self.config = checked(config)
@@ -31,23 +38,34 @@ class Plan:
         self.results = self.config["results"] = str(Path(self.config["results"]))
         self.start_file = f"{self.results}/.started"  # written anew by every run
         self.studies: dict[str, list[Scenario]] = {}
+        self.keeping: dict[str, Keeping] = {}
         self.scenarios: dict[str, Scenario] = {}
         self.observations: dict[str, Observation] = {}
         self.outputs: list[Output] = []
         self.missing: dict[str, dict[str, str]] = {}  # why, by the study that asked and the file
         self._was_at_hand = cache(partial(is_at_hand, data=Path(self.config["data"])))
 
-    def study(self, name: str, scenarios: list[Scenario]) -> dict[str, str]:
+    def study(self, name: str, scenarios: list[Scenario], **keeping: Any) -> dict[str, str]:
         """Declare the runs that a study compares. Returns the files of their aggregate."""
-        self.studies[name] = scenarios
+        self.studies[name], self.keeping[name] = scenarios, Keeping(**keeping)
         self.scenarios |= {scenario.name: scenario for scenario in scenarios}
         self.observations |= {s.observation.name: s.observation for s in scenarios}
         return self.aggregate(name)
 
     def files_of(self, *parts: str, recording: str | None = None) -> list[str]:
         chosen = [o for o in self.outputs if o.part in parts or o.recording == recording]
-        chosen = [output for output in chosen if not self.has_nothing(output.study)]
+        chosen = list(filter(self.can_make, chosen))
         return [file for output in chosen for file in output.files(self.results).values()]
+
+    def can_make(self, output: Output) -> bool:
+        return not self.has_nothing(output.study)
+
+    def check_folder(self, wildcards: Any = None) -> list[str]:
+        """An input function, so that it can refuse before Snakemake deletes a job's outputs."""
+        return []
+
+    def is_recorded(self, study: str) -> bool:
+        return False
 
     def missing_labels(self, study: str) -> list[str]:
         obtained = self.obtained(study)
@@ -105,7 +123,24 @@ class Plan:
 
     def needs(self, wildcards: Any, attempt: int = 1) -> Needs:
         scenario = self.scenarios[wildcards.scenario]
-        return fit_needs(self.config, scenario, self.series_file(wildcards), attempt)
+        needs = fit_needs(self.config, scenario, self.series_file(wildcards), attempt)
+        # Timed runs are all as urgent as their longest, and go repeat by repeat: they take turns.
+        urgency = max(needs.priority, self._timed_urgency.get(scenario.name, 0))
+        return replace(needs, priority=_TURNS * urgency + max(0, _TURNS - scenario.repeat))
+
+    @cached_property
+    def _timed_urgency(self) -> dict[str, int]:
+        urgency: dict[str, int] = {}
+        for name, scenarios in self.studies.items():
+            for budget in {s.budget for s in scenarios if self.keeping[name].timed}:
+                peers = [s for s in scenarios if s.budget == budget]
+                most = max(fit_needs(self.config, s, "", 1).priority for s in peers)
+                urgency |= {s.name: max(most, urgency.get(s.name, 0)) for s in peers}
+        return urgency
+
+    def earlier_turn(self, wildcards: Any) -> list[str]:
+        """The files that a fit waits for. Only a refit waits, since waiting leaves cores idle."""
+        return []
 
     def runs(self, study: str) -> list[str]:
         return [f"{self.results}/runs/{s.name}" for s in self.obtained(study)]

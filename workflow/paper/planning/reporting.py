@@ -53,4 +53,7 @@ def reported_studies(plan: Plan, targets: Iterable[str]) -> list[str]:
         asked |= set(UNSHOWN.studies)
     if not extras or names & {"all", "reproduction"}:
         asked |= shown
-    return sorted(s for s in {*shown, *UNSHOWN.studies} if s in asked or _comes_free(plan, s))
+    studies = sorted({*shown, *UNSHOWN.studies})
+    if plan.from_record:
+        return [study for study in studies if study in shown or plan.is_recorded(study)]
+    return [study for study in studies if study in asked or _comes_free(plan, study)]

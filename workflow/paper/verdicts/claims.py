@@ -24,6 +24,7 @@ class Claim(NamedTuple):
     place: str  # where the paper says it
     measure: Measure
     of_their_path: bool = False  # it says nothing of another observation
+    of_speed: bool = False  # it compares times, and so says as much of a program as of the method
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,10 @@ class Claims:
     all: list[Claim] = field(default_factory=list)
 
     def claim(
-        self, study: str, words: str, place: str = "", of_their_path: bool = False
+        self, study: str, words: str, place: str = "", **kind: bool
     ) -> Callable[[Measure], Measure]:
         def register(measure: Measure) -> Measure:
-            self.all.append(Claim(study, self.source, words, place, measure, of_their_path))
+            self.all.append(Claim(study, self.source, words, place, measure, **kind))
             return measure
 
         return register

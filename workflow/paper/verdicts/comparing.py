@@ -12,6 +12,7 @@ from fhnabc.runtime.arrays import Array
 
 from ..fitted import last_iterations
 from ..labels import statistic_columns
+from ..turns import NOT_IN_TURNS, took_turns
 from .claims import LeftOut
 from .findings import CONFIDENCE, UNKNOWN, Finding, over_repeats
 from .published import USUAL_BUDGET
@@ -109,10 +110,14 @@ def precision_ratios(history: pd.DataFrame, kernel: str, against: str) -> Array:
 
 
 def if_fairly_timed(history: pd.DataFrame, finding: Finding) -> Finding:
-    if not history["oversubscribed"].any():
+    """Table 4's times are of no runs, and take turns within their one job."""
+    if history["oversubscribed"].any():
+        doubt = "These times were taken with more threads than cores."
+    elif "repeat" in history and not took_turns(history):
+        doubt = NOT_IN_TURNS
+    else:
         return finding
-    reason = f"{finding.reason} These times were taken with more threads than cores."
-    return finding._replace(reason=reason, scatter=UNKNOWN)
+    return finding._replace(reason=f"{finding.reason} {doubt}", scatter=UNKNOWN)
 
 
 def last_by(history: pd.DataFrame, key: str, cases: list[Any]) -> pd.DataFrame:

@@ -1,11 +1,14 @@
 """A number of ours, the range that would bear the paper out, and the verdict that follows."""
 
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
+
+from fhnabc.runtime.arrays import Array
 
 AGREES, DIFFERS, UNDECIDED, FAILED = "agrees", "differs", "undecided", "failed"
 OTHER_DATA, NOT_RUN = "other data", "not run"
@@ -48,6 +51,20 @@ def over_ratios(ratios: ArrayLike, low: float, high: float, reason: str) -> Find
     logs = over_repeats(np.log(ratios), low, high, reason)
     ours, least, most = np.exp([logs.ours, *(logs.scatter or UNKNOWN)])
     return logs._replace(ours=ours, scatter=(least, most))
+
+
+def of_mean_repeat(
+    measure: Callable[[Array], float], repeats: Array, low: float, high: float, reason: str
+) -> Finding:
+    """A measure of the repeats' mean, with the jackknife's interval. Their axis is the first.
+
+    The largest of several noisy ratios is too large on average, so the repeats are averaged first.
+    """
+    ours, count = measure(repeats.mean(axis=0)), len(repeats)
+    if count < 2:
+        return over_repeats([ours], low, high, reason)
+    others = np.array([measure(np.delete(repeats, k, axis=0).mean(axis=0)) for k in range(count)])
+    return over_repeats(ours + (count - 1) * (others.mean() - others), low, high, reason)
 
 
 def of_share(share: float, trials: int, low: float, reason: str) -> Finding:

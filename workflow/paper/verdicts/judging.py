@@ -14,17 +14,26 @@ from fhnabc.runtime.arrays import Array
 from ..fitted import last_iterations
 from .claims import LeftOut
 from .comparing import along, if_fairly_timed
-from .findings import AGREES, FAILED, NOT_RUN, OTHER_DATA, Finding
-from .published import AUTHORS_PATH, USUAL_BUDGET, grid_case, read_published
-from .shown import OWN, SHOWN
-from .tolerances import near, typical
+from .findings import AGREES, FAILED, NOT_RUN, OTHER_DATA, Finding, over_ratios, over_repeats
+from .published import (
+    AUTHORS_PATH,
+    EXAMPLE_THETAS,
+    LONG_DURATION,
+    USUAL_BUDGET,
+    grid_case,
+    read_published,
+)
+from .shown import OWN, SHOWN, band_columns
+from .tolerances import ROUNDING, near, sd_near, typical
 from .unshown import UNSHOWN
 
 CLAIMS = SHOWN.all + UNSHOWN.all + OWN.all
 KEY = ["study", "case", "quantity"]
 VERDICT_COLUMNS = [*KEY, "ours", "ours_low", "ours_high", "tolerance", "verdict", "reason"]
 RAT_STUDIES = ("recordings", "channels")
-THRESHOLD_AT = "threshold_at_"  # and then a number of simulations
+SIMULATIONS_TO = "simulations_to_"  # and then a threshold
+OF_THE_AUTHORS_PATH = ("grid", "summaries", "cost", "kernels")
+WITHOUT_RUNS = ("timings", "examples")
 FEWEST_PATHS, TIMING_REPETITIONS = 20, 5000
 # A verdict needs the paper's budget, which is 10⁶ for any other study.
 BUDGETS = dict.fromkeys(["summaries", "cost", "kernels"], 10**7)
@@ -36,8 +45,14 @@ OUR_PATH = OTHER_DATA, "This run fitted other simulated data than the paper did.
 OTHER_FILE = OTHER_DATA, "The recording's mean is not the paper's, so the file is another."
 
 
+def in_digits(value: float, digits: int = 4) -> str:
+    return f"{float(f'{value:.{digits}g}'):,.0f}" if abs(value) >= 10**4 else f"{value:.{digits}g}"
+
+
 def with_cases(history: pd.DataFrame, study: str) -> pd.DataFrame:
     """Name each run as data/published.csv does, and drop data that the paper does not have."""
+    if study == "examples":
+        return history
     if study in ("grid", "paths", "timings"):
         return history.assign(case=list(map(grid_case, history["duration"], history["obs_step"])))
     if study not in RAT_STUDIES:
@@ -71,6 +86,9 @@ def has_papers_settings(history: pd.DataFrame, study: str) -> Array:
 def as_in_paper(history: pd.DataFrame, study: str, path: dict[str, Any]) -> bool:
     if study == "timings":
         return bool((history["repetitions"] >= TIMING_REPETITIONS).all())
+    if study == "examples":
+        is_long = history["duration"].max() >= LONG_DURATION
+        return is_long and history["thetas"].iloc[0] == str(EXAMPLE_THETAS)
     if not has_papers_settings(history, study).all():
         return False
     if study == "paths" and history["repeat"].nunique() < FEWEST_PATHS:
@@ -86,18 +104,45 @@ def measure(runs: pd.DataFrame, quantity: str) -> float:
     first = runs[runs["repeat"] == 1]
     if quantity == "first_threshold":
         return first["threshold"].iloc[0]
-    if quantity.startswith(THRESHOLD_AT):
-        return along(first, "simulations", int(quantity.removeprefix(THRESHOLD_AT)), "threshold")
     if quantity == "median_seconds":
         return runs.groupby("repeat")["seconds"].max().median()
     return first[quantity].iloc[-1]
+
+
+def simulations_to(runs: pd.DataFrame, published: Any) -> Finding:
+    """Late in a run a threshold hardly moves, so it is the simulations that are compared."""
+    threshold = float(published["quantity"].removeprefix(SIMULATIONS_TO))
+    repeats = [run for _, run in runs.groupby("repeat")]
+    needed = [along(run, "threshold", threshold, "simulations") for run in repeats]
+    finding = near(needed[0], published)
+    fewest, most = (
+        along(repeats[0], "threshold", threshold + shift, "simulations")
+        for shift in (ROUNDING, -ROUNDING)
+    )
+    reason = finding.reason + (
+        f" The paper rounds the threshold: within {ROUNDING} of it, our first run needs from "
+        f"{fewest:,.0f} to {most:,.0f}."
+    ) * bool(np.isfinite(fewest + most))
+    if len(needed) == 1 or np.isnan(needed).any():  # later repeats stop sooner
+        return finding._replace(reason=reason)
+    return over_ratios(needed, finding.low, finding.high, reason)
+
+
+def with_bands(history: pd.DataFrame, bands: pd.DataFrame) -> pd.DataFrame:
+    """Add to each recording's run how well its summaries are fitted."""
+    history = history.copy()
+    for (scenario, summary), rows in bands.groupby(["scenario", "summary"]):
+        outside = over_repeats(rows["outside"], 0, 1, "")
+        values = [outside.ours, *(outside.scatter or (nan, nan)), rows["usual"].iloc[0]]
+        history.loc[history["scenario"] == scenario, band_columns(str(summary))] = values
+    return history
 
 
 def allowed_range(finding: Finding) -> str:
     low, high = finding.low, finding.high
     if inf in (-low, high):
         return f"≥ {low:.3g}" if high == inf else f"≤ {high:.3g}"
-    return f"{low:.4g} to {high:.4g}"
+    return f"{in_digits(low)} to {in_digits(high)}"
 
 
 def judged(finding: Finding, excuse: Excuse) -> tuple[Any, ...]:
@@ -118,7 +163,7 @@ def other_files(history: pd.DataFrame) -> set[str]:
 
 
 def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iterator[tuple]:
-    of_our_path = settings["observation"] != "authors" and study in ("grid", "summaries", "kernels")
+    of_our_path = settings["observation"] != "authors" and study in OF_THE_AUTHORS_PATH
     others = other_files(history) if study == "recordings" else set()
     for row in read_published().to_dict("records"):
         case, quantity = row["case"], row["quantity"]
@@ -128,12 +173,12 @@ def numbers(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Iter
             finding = typical(last_iterations(runs)[quantity].to_numpy(float), row["published"])
         elif study == "timings":
             finding = if_fairly_timed(runs, near(measure(runs, quantity), row))
+        elif quantity.endswith("_sd"):
+            finding = sd_near(last_iterations(runs), row)
+        elif quantity.startswith(SIMULATIONS_TO):
+            finding = simulations_to(runs, row)
         else:
             finding = near(measure(runs, quantity), row)
-        if quantity.startswith(THRESHOLD_AT):  # late in a run, 10% lower costs many times as much
-            needed = along(runs[runs["repeat"] == 1], "threshold", row["published"], "simulations")
-            exactly = f" We reach exactly the paper's threshold after {needed:,.0f} simulations."
-            finding = finding._replace(reason=finding.reason + exactly * (needed > 0))
         excuse: Excuse = OUR_PATH if of_our_path else None
         if isinstance(row["no_verdict"], str):
             excuse = NOT_RUN, row["no_verdict"]
@@ -163,6 +208,6 @@ def claims(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> Itera
 def verdicts(history: pd.DataFrame, study: str, settings: dict[str, Any]) -> pd.DataFrame:
     rows = []
     if len(history) and len(history := with_cases(history.reset_index(drop=True), study)):
-        history = history if study == "timings" else without_early_stops(history)
+        history = history if study in WITHOUT_RUNS else without_early_stops(history)
         rows = [*numbers(history, study, settings), *claims(history, study, settings)]
     return pd.DataFrame([(study, *row) for row in rows], columns=VERDICT_COLUMNS)

@@ -8,6 +8,8 @@ AUTHORS_PATH = {"theta": [0.1, 1.5, 0.8, 0.3], "step": 0.02, "duration": 200}
 PUBLISHED = Path(__file__).parents[3] / "data/published.csv"
 DURATIONS, STEPS = (200, 100, 50), (0.02, 0.04, 0.08)
 USUAL_BUDGET = 10**6
+EXAMPLE_THETAS = [AUTHORS_PATH["theta"], [0.1, 1.6, 0.8, 0.4]]  # of Figure 1
+LONG_DURATION = 10_000  # ours for that figure, for which the paper gives none
 OWN_CHECKS = "Our own checks, not counted"
 MEAN_TOLERANCE = 3e-5  # thinning moves a recording's mean by up to 2e-5, and the paper rounds it
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ..labels import SUMMARY_NAMES, SYMBOLS, listed, missing_note
 from ..tables import markdown_table
 from .findings import AGREES, DIFFERS, FAILED, NOT_RUN, OTHER_DATA, UNDECIDED
-from .judging import CLAIMS, KEY, THRESHOLD_AT, VERDICT_COLUMNS
+from .judging import CLAIMS, KEY, SIMULATIONS_TO, VERDICT_COLUMNS, in_digits
 from .published import OWN_CHECKS, read_published
 from .unshown import UNSHOWN
 
@@ -26,13 +26,22 @@ This report sets each number and claim of Samson, Tamborrino and Tubikanec (arXi
 beside this workflow's result. The column "range" gives the values that would bear the paper out,
 and "reason" says why. Brackets hold the 90% interval of our value, which is its scatter between
 repeated runs or simulated observations. Runs are compared after equal numbers of simulations.
-Each of the paper's numbers and claims is counted once. The last section, which is not counted,
-asks whether Table 1 carries over to other observations.
+Each of the paper's numbers and claims is counted once. Our own checks, which are not counted,
+ask whether Table 1 carries over to other observations.
 """
+METHOD, SPEED = "method", "speed"
+_COUNTED = {
+    METHOD: "These are the numbers and claims about the method.",
+    SPEED: (
+        "These compare times, and are counted apart. Our program is not the authors', so they say "
+        "as much about two programs as about the method. Table 4 has one such fact nine times."
+    ),
+}
 _STUDIES = {
     "grid": "durations and steps",
     "paths": "many paths",
     "cost": "summaries",
+    "examples": "example paths",
     "acf": "autocorrelations",
     "wasserstein": "Wasserstein distance",
     "repeats": "repeated runs",
@@ -49,8 +58,8 @@ _STATISTICS = {"q05": "5% quantile", "q95": "95% quantile"}
 
 
 def in_words(quantity: str) -> str:
-    if quantity.startswith(THRESHOLD_AT):
-        return f"threshold after {int(quantity.removeprefix(THRESHOLD_AT)):,} simulations"
+    if quantity.startswith(SIMULATIONS_TO):
+        return f"simulations to reach the threshold {quantity.removeprefix(SIMULATIONS_TO)}"
     *names, statistic = quantity.split("_")
     if not names or not set(names) <= set(SYMBOLS):
         return _QUANTITIES.get(quantity, quantity)
@@ -74,15 +83,18 @@ def gathered(verdicts: list[pd.DataFrame]) -> pd.DataFrame:
     report = pd.concat([numbers, pd.DataFrame(claims, columns=numbers.columns)])
     report = report.merge(ours, on=KEY, how="left")
     reasons = report.apply(_reason_for_none, axis=1)
+    of_speed = {"cost_ratio", "median_seconds", *(c.words for c in CLAIMS if c.of_speed)}
+    report["about"] = np.where(report["quantity"].isin(of_speed), SPEED, METHOD)
     return report.fillna({"verdict": NOT_RUN, "reason": reasons})
 
 
 def _number(value: float) -> str:
-    return "" if np.isnan(value) else f"{value:.4g}"
+    return "" if np.isnan(value) else in_digits(value)
 
 
 def _shown(row: Any) -> dict[str, str]:
-    scatter = f" ({row.ours_low:.3g} to {row.ours_high:.3g})" if np.isfinite(row.ours_high) else ""
+    ends = (in_digits(end, 3) for end in (row.ours_low, row.ours_high))
+    scatter = f" ({' to '.join(ends)})" if np.isfinite(row.ours_high) else ""
     names = _STUDIES if row.case == row.study else SUMMARY_NAMES
     return {
         "case": names.get(row.case, row.case),
@@ -96,14 +108,17 @@ def _shown(row: Any) -> dict[str, str]:
     }
 
 
-def as_markdown(report: pd.DataFrame, missing: list[str]) -> str:
-    sections = [_INTRODUCTION]
+def as_markdown(report: pd.DataFrame, missing: list[str], origin: str = "") -> str:
+    sections = [_INTRODUCTION, *[f"**{origin}**\n"] * bool(origin)]
     if missing:
         sections += [f"**{missing_note({'missing': missing})}**\n"]
     own = report["source"] == OWN_CHECKS
-    counts = pd.crosstab(report["source"][~own], report["verdict"][~own])
-    counts.loc["All"] = counts.sum()
-    sections += [markdown_table(counts.reindex(columns=_MEANINGS, fill_value=0).reset_index())]
+    for about, heading in _COUNTED.items():
+        counted = report[~own & (report["about"] == about)]
+        counts = pd.crosstab(counted["source"], counted["verdict"])
+        counts.loc[f"All on {'the method' if about == METHOD else about}"] = counts.sum()
+        counts = counts.reindex(columns=_MEANINGS, fill_value=0).reset_index()
+        sections += [f"{heading}\n", markdown_table(counts)]
     sections += ["".join(f"- *{verdict}*: {meaning}\n" for verdict, meaning in _MEANINGS.items())]
     for source, part in [*report[~own].groupby("source"), (OWN_CHECKS, report[own])]:
         rows = pd.DataFrame(map(_shown, part.itertuples()))

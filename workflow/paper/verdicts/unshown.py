@@ -105,7 +105,12 @@ def same_in_logs(history: pd.DataFrame, truth: Array) -> Finding:
     return same_posterior(history, "kernel", ["standard", "log"])
 
 
-@claim("samplers_structure", "perturbing logarithms hardly changes the run time", "Section 3.2.5")
+@claim(
+    "samplers_structure",
+    "perturbing logarithms hardly changes the run time",
+    "Section 3.2.5",
+    of_speed=True,
+)
 def same_time_in_logs(history: pd.DataFrame, truth: Array) -> Finding:
     usual, in_logs = at_equal_effort(history, "kernel", ["standard", "log"], ["seconds"])[..., 0]
     finding = over_ratios(in_logs / usual, 1 / (1 + WIDER), 1 + WIDER, "Its time over standard's.")

@@ -8,16 +8,20 @@ from paper.job import Job, script
 from fhnabc import load_run
 from fhnabc.assessment.outcome import unit_of
 from fhnabc.runtime.storage import write_parquet
+from paper.origin import origin
+from paper.provenance import of_runs
 
 
 @script
 def main(job: Job) -> None:
-    tables = []
-    folders = dict.fromkeys(Path(file).parent for file in job.input.runs)
-    for folder, labels in zip(folders, job.settings, strict=True):
-        run = load_run(folder)
+    tables, folders = [], {}
+    in_order = dict.fromkeys(Path(file).parent for file in job.input.runs)
+    for folder, labels in zip(in_order, job.settings, strict=True):
+        run, folders[labels["scenario"]] = load_run(folder), folder
         table = run.check().reset_index()
         table.insert(1, "unit", [unit_of(run, name) for name in table["feature"]])
-        case = {key: labels[key] for key in ("label", "group", "stand_in")}
-        tables.append(pd.DataFrame(case | {"units": run.settings.units} | dict(table)))
-    write_parquet(pd.concat(tables), job.output[0])
+        case = {key: labels[key] for key in ("label", "group", "stand_in", "scenario")}
+        case |= {"seed": run.settings.seed, "units": run.settings.units}
+        tables.append(pd.DataFrame(case | dict(table)))
+    provenance = of_runs(folders, job.config) | {"measured_by": origin()}
+    write_parquet(pd.concat(tables), job.output[0], {"provenance": {"checks": provenance}})

@@ -1,17 +1,15 @@
 """Posterior predictive summaries (Figure 9) and paths (Figure 10) of one recording."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from paper.job import Job, script
-from fhnabc import load_run, simulate
 from fhnabc.results._statistics import resample
 from fhnabc.runtime.arrays import Array
 from fhnabc.runtime.storage import write_parquet
-from paper.curves import summary_curves
-from paper.series import read_series
+from paper.fitted import read_fitted
+from paper.predicting import Predictor
+from paper.provenance import metadata_of, of_inputs
 
 CANDIDATES = 101  # paths at the posterior mean, of which the typical one is drawn
 
@@ -33,19 +31,11 @@ def busiest_window(voltage: Array, width: int) -> slice:
 
 @script
 def main(job: Job) -> None:
-    fitted = load_run(Path(job.input.run[0]).parent)
+    (fit,), (provenance,) = read_fitted(job), of_inputs(job).values()
+    predictor = Predictor.of(fit, provenance, job.input.series)
+    fitted, synthetic, summaries = predictor.run, predictor.path, predictor.summaries
     settings, mean = fitted.settings, fitted.summary()["mean"].to_numpy()
-    observed, step = read_series(job.input.series)
-    observed -= observed.mean() if settings.center else 0
-
-    def synthetic(theta: Array, seed: int) -> Array:
-        path = simulate(theta, (len(observed) - 1) * step, settings.sim_step, seed)
-        path = path[:: settings.thinning]
-        return path - path.mean() if settings.center else path
-
-    def summaries(voltage: Array) -> pd.DataFrame:
-        span = fitted.model.span(len(observed), settings)
-        return summary_curves(voltage, step, span, settings.least_bandwidth)
+    observed, step = predictor.observed, fitted.step
 
     # One path can lack the spikes that most have. The median variance does not look at the data.
     seeds = range(settings.seed, settings.seed + CANDIDATES)
@@ -57,7 +47,7 @@ def main(job: Job) -> None:
     for k, theta in enumerate(thetas, start=1):
         values = summaries(synthetic(theta, settings.seed + k))["value"]
         curves["low"], curves["high"] = np.fmin(curves.low, values), np.fmax(curves.high, values)
-    write_parquet(curves, job.output.summaries)
+    write_parquet(curves, job.output.summaries, metadata_of(job))
 
     width = int(np.clip(job.settings["snippet"] / step, 2, len(observed)))
     real, window = busiest_window(observed, width), busiest_window(at_mean, width)
@@ -67,4 +57,4 @@ def main(job: Job) -> None:
     time = step * np.arange(len(observed))
     snippets = {"observed_time": time[real], "observed": observed[real]}
     snippets |= {"time": time[window], "at_mean": at_mean[window], "low": low, "high": high}
-    write_parquet(pd.DataFrame(snippets), job.output.paths)
+    write_parquet(pd.DataFrame(snippets), job.output.paths, metadata_of(job))

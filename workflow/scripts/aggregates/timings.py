@@ -13,21 +13,25 @@ from fhnabc.runtime.storage import write_parquet
 from fhnabc.runtime.workers import is_oversubscribed
 from fhnabc.summaries import SUMMARIES
 from fhnabc.summaries._target import Target
+from paper.origin import origin
+from paper.provenance import of_runs
 from paper.series import read_series
 
 BATCH = 32
 
 
-def median_microseconds(summaries: str, series: Array, span: float, repetitions: int) -> float:
+def median_microseconds(series: Array, span: float, repetitions: int) -> dict[str, float]:
+    """The two kinds of summaries take turns, so that a drift of the machine slows both."""
     batch = np.tile(series.astype(np.float32), (BATCH, 1))
-    distance = SUMMARIES[summaries](Target(series, span, False, lambda statistic: statistic(batch)))
-    distance(batch, np.inf)  # compiles
-    seconds = []
-    for _ in range(math.ceil(repetitions / BATCH)):
-        start = time.perf_counter()
-        distance(batch, np.inf)  # with no threshold, nothing is rejected early
-        seconds.append(time.perf_counter() - start)
-    return float(np.median(seconds)) / BATCH * 1e6
+    target = Target(series, span, False, lambda statistic: statistic(batch))
+    distances = {name: SUMMARIES[name](target) for name in ("structure", "canonical")}
+    seconds: dict[str, list[float]] = {name: [] for name in distances}
+    for _ in range(1 + math.ceil(repetitions / BATCH)):  # the first round compiles
+        for name, distance in distances.items():
+            start = time.perf_counter()
+            distance(batch, np.inf)  # with no threshold, nothing is rejected early
+            seconds[name].append(time.perf_counter() - start)
+    return {name: float(np.median(own[1:])) / BATCH * 1e6 for name, own in seconds.items()}
 
 
 @script
@@ -35,10 +39,10 @@ def main(job: Job) -> None:
     rows, repetitions = [], job.settings["repetitions"]
     for series, step in map(read_series, job.input.series):
         duration = round((len(series) - 1) * step, 6)
-        span = job.settings["span_factor"] * duration
-        for summaries in ("structure", "canonical"):
-            microseconds = median_microseconds(summaries, series, span, repetitions)
-            rows.append((duration, step, len(series) - 1, summaries, microseconds))
+        times = median_microseconds(series, job.settings["span_factor"] * duration, repetitions)
+        rows += [(duration, step, len(series) - 1, *timed) for timed in times.items()]
     frame = pd.DataFrame(rows, columns=["duration", "obs_step", "n", "summaries", "microseconds"])
     machine = {"threads": 1, "cpu": cpu_name(), "oversubscribed": is_oversubscribed(1)}
-    write_parquet(frame.assign(repetitions=repetitions, **machine), job.output[0])
+    provenance = of_runs({}, job.config) | {"measured_by": origin()}
+    metadata = {"provenance": {"timings": provenance}}
+    write_parquet(frame.assign(repetitions=repetitions, **machine), job.output[0], metadata)

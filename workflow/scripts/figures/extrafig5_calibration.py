@@ -5,16 +5,16 @@ histograms (top) and nominal coverage (bottom), within the grey bands.
 from paper.job import Job, script
 from paper.drawing.coverage import coverage_figure
 from paper.drawing.style import save
-from paper.fitted import read_fitted
+from paper.fitted import last_iterations
 
 
 @script
 def main(job: Job) -> None:
-    fits, thetas = read_fitted(job, every_repeat=True), job.table("thetas")
-    first = fits[0].last
+    runs = last_iterations(job.table("history"))
+    first = runs.iloc[0]
     note = (
-        f"{len(fits)} simulated datasets of duration {first.duration:g}, budget {first.budget:,}, "
-        f"{first.particles} particles. {thetas.redraws.sum()} more could not be fitted, "
+        f"{len(runs)} simulated datasets of duration {first.duration:g}, budget {first.budget:,}, "
+        f"{first.particles} particles. {runs.redraws.sum()} more could not be fitted, "
         "and were drawn again."
     )
-    save(job, coverage_figure(fits, thetas), note)
+    save(job, coverage_figure(runs), note)

@@ -1,6 +1,6 @@
-"""Figure 1. Paths look unalike even under one θ, while their summaries do not. (a) to (c): three
-simulated paths of V, of which the first two share θ. (d) and (e): each path's invariant density and
-spectral density.
+"""Figure 1. Paths look unalike even under one θ, while their summaries do not. (a) to (c): the
+start of three long simulated paths of V, of which the first two share θ. (d) and (e): each whole
+path's invariant density and spectral density.
 """
 
 from paper.job import Job, script
@@ -25,4 +25,5 @@ def main(job: Job) -> None:
     axes["3"].set_xlabel("time")
     summary_axes(axes["D"], axes["S"], summaries, "unit of time")
     legend(figure)
-    save(job, figure)
+    note = f"The summaries are of the whole paths, which last {summaries.duration.iloc[0]:,g}."
+    save(job, figure, note)

@@ -1,5 +1,6 @@
-"""Figure 3. Central 90% intervals and medians after each iteration. (a) to (d) vary the observation
-step, and (e) to (h) the duration. Both scales are logarithmic.
+"""Figure 3. Central 90% intervals and medians after each iteration. (a) to (h) vary the observation
+step, and (i) to (p) the duration. In each half, the top row shows the start on logarithmic scales,
+and the bottom row goes on from there.
 """
 
 from dataclasses import replace
@@ -14,12 +15,11 @@ from paper.fitted import read_fitted
 @script
 def main(job: Job) -> None:
     fits = read_fitted(job)
-    figure, axes = page(2, 4, row_height=2.9)
-    for row, fixed in zip(axes, ("duration", "obs_step"), strict=True):
+    figure, axes = page(4, 4, row_height=1.85)
+    for rows, fixed in zip((axes[:2], axes[2:]), ("duration", "obs_step"), strict=True):
         chosen = [fit for fit in fits if fit.last[fixed] == fits[0].last[fixed]]
         styles = numbered_styles([grid_label(fit.last) for fit in chosen])
         styles = [replace(style, marker="") for style in styles]
-        end = max(fit.last["simulations"] for fit in chosen)
-        intervals([row], chosen, styles, job.settings["truth"], [end])
-        row_legend(row)
+        intervals(rows, chosen, styles, job.settings["truth"])
+        row_legend(rows[0])
     save(job, figure)

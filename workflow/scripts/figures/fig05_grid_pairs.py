@@ -6,6 +6,7 @@ from paper.job import Job, script
 from paper.drawing.panels import numbered_styles, pairs
 from paper.drawing.style import grid_label, legend, page, save
 from paper.fitted import read_fitted
+from paper.labels import WEIGHTS_NOTE
 
 
 @script
@@ -15,4 +16,4 @@ def main(job: Job) -> None:
     styles = numbered_styles([grid_label(fit.last) for fit in fits])
     pairs(axes.ravel(), [fit.posterior for fit in fits], styles, job.settings["truth"])
     legend(figure)
-    save(job, figure)
+    save(job, figure, WEIGHTS_NOTE)

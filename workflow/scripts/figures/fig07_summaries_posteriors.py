@@ -1,5 +1,5 @@
-"""Figure 7. Weighted marginal posteriors under structure-based and canonical summaries, early
-(dashed) and late (solid), after like numbers of simulations.
+"""Figure 7. Weighted marginal posteriors under structure-based and canonical summaries, early,
+after like numbers of simulations (dashed), and at the end, as in Table 2 (solid).
 """
 
 from paper.job import Job, script
@@ -12,8 +12,8 @@ from paper.labels import SUMMARY_NAMES
 @script
 def main(job: Job) -> None:
     whole, posteriors, styles = read_fitted(job), [], []
-    for budget, dashes in ((job.settings["early"], "--"), (whole[0].last.budget, "-")):
-        for fit, color in zip(at_like_budgets(whole, budget), (BLACK, RED), strict=True):
+    for fits, dashes in ((at_like_budgets(whole, job.settings["early"]), "--"), (whole, "-")):
+        for fit, color in zip(fits, (BLACK, RED), strict=True):
             posteriors.append(fit.posterior)
             styles.append(Style(with_cost(SUMMARY_NAMES[fit.last.summaries], fit), color, dashes))
     figure, axes = page(2, 2, row_height=1.8)

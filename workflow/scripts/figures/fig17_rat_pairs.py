@@ -8,7 +8,7 @@ from paper.job import Job, script
 from paper.drawing.panels import pairs
 from paper.drawing.style import page, recording_styles, row_legend, save
 from paper.fitted import read_fitted
-from paper.labels import stand_in_note
+from paper.labels import WEIGHTS_NOTE, stand_in_note
 
 
 @script
@@ -28,4 +28,4 @@ def main(job: Job) -> None:
         chosen = [j for j, place in enumerate(places) if place == k]
         pairs(block, [fits[j].posterior for j in chosen], [styles[j] for j in chosen])
         row_legend(block)
-    save(job, figure, stand_in_note(fit.last.stand_in for fit in fits))
+    save(job, figure, WEIGHTS_NOTE, stand_in_note(fit.last.stand_in for fit in fits))

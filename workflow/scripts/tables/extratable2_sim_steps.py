@@ -5,7 +5,7 @@ import pandas as pd
 
 from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.labels import SYMBOLS, stand_in_note, statistic_columns
+from paper.labels import RUN, SYMBOLS, stand_in_note, statistic_columns
 from paper.tables import means_and_sds, save
 from paper.verdicts.comparing import along
 
@@ -13,7 +13,7 @@ from paper.verdicts.comparing import along
 @script
 def main(job: Job) -> None:
     history = job.table("history")
-    numbers = last_iterations(history)[["label", "sim_step", "stand_in", "budget"]].copy()
+    numbers = last_iterations(history)[["label", "sim_step", "stand_in", "budget", *RUN]].copy()
     runs = [run for _, run in history.groupby("scenario", sort=False)]
     for column in (*statistic_columns("mean", "sd"), "threshold"):
         numbers[column] = [along(run, "simulations", run.budget.iloc[0], column) for run in runs]

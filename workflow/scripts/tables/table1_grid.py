@@ -6,7 +6,7 @@ import pandas as pd
 
 from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.labels import OUR_PATH_NOTE, machine_note, marked, statistic_columns
+from paper.labels import OUR_PATH_NOTE, RUN, machine_note, marked, statistic_columns
 from paper.tables import grid_columns, means_and_sds, save
 
 
@@ -20,7 +20,7 @@ def main(job: Job) -> None:
         oversubscribed=by_row.oversubscribed.transform("any"),
     )
     columns = ["duration", "obs_step", "n", *statistic_columns("mean", "sd"), "simulations"]
-    columns += ["median_seconds", "repeats", "threads", "cpu", "oversubscribed"]
+    columns += ["median_seconds", "repeats", "threads", "cpu", "oversubscribed", *RUN]
     numbers = runs[runs.repeat == 1][columns]
     seconds = marked(numbers.median_seconds.map("{:.1f}".format), numbers)
     times = {"time (s)": seconds, "threads": numbers.threads}

@@ -8,7 +8,7 @@ from paper.job import Job, script
 from fhnabc.assessment.outcome import number
 from fhnabc.priors import UNITS
 from paper.fitted import last_iterations
-from paper.labels import SYMBOLS, stand_in_note, statistic_columns
+from paper.labels import RUN, SYMBOLS, stand_in_note, statistic_columns
 from paper.tables import save
 
 
@@ -17,7 +17,7 @@ def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
     free = [name for name in UNITS if f"{name}_mean" in runs]
     statistics = statistic_columns("mean", "sd", "q05", "q95", names=[*SYMBOLS, *free])
-    numbers = runs[["label", "group", "channel", "stand_in", *statistics, "simulations"]]
+    numbers = runs[["label", "group", "channel", "stand_in", *statistics, "simulations", *RUN]]
     refined, rows = runs.refinement.any(), []
     digits = partial(number, digits=5) if refined else number if free else "{:.3f}".format
     for fit in numbers.to_dict("records"):

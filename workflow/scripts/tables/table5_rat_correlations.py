@@ -4,7 +4,7 @@ import pandas as pd
 
 from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.labels import PAIRS, SYMBOLS, stand_in_note
+from paper.labels import PAIRS, RUN, SYMBOLS, stand_in_note
 from paper.tables import save
 
 
@@ -12,7 +12,7 @@ from paper.tables import save
 def main(job: Job) -> None:
     columns = {f"{a}_{b}_correlation": f"{SYMBOLS[a]}, {SYMBOLS[b]}" for a, b in PAIRS}
     runs = last_iterations(job.table("history"))
-    numbers = runs[["label", "group", "channel", "stand_in", *columns]]
+    numbers = runs[["label", "group", "channel", "stand_in", *columns, *RUN]]
     shown = {"data": numbers.label, "group": numbers.group}
     shown |= {header: numbers[name].map("{:.3f}".format) for name, header in columns.items()}
     note = "Weighted correlations."
