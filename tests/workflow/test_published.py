@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from mendeley_mock import serving
 from PIL import Image
-from projects import ROOT, planned, snakemake
+from projects import ROOT, blocks, planned, snakemake
 
 from fhnabc.cli.scaffold import lay_out
 from fhnabc.runtime.storage import read_metadata
@@ -66,6 +66,12 @@ def test_every_verdict_is_given_that_needs_no_further_run(redrawn):
     unjudged = report[~report.verdict.isin(["agrees", "differs", "undecided"])]
     excuses = "A recording is missing|The target extras|A misprint|The paper's time"
     assert unjudged.reason.str.match(excuses).all() and len(report) - len(unjudged) > 150
+
+
+def test_the_manuals_way_from_a_number_to_its_run(redrawn, monkeypatch, capsys):
+    monkeypatch.chdir(redrawn[0])
+    exec(blocks("docs/formats.md", "## Provenance")[0], {})
+    assert re.fullmatch("1 [0-9a-f]{64} [0-9a-f]{7,}\n", capsys.readouterr().out)
 
 
 def test_one_output_can_be_asked_for_alone(fresh):

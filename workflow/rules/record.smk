@@ -1,6 +1,8 @@
 # The record of the published run. The paper's rules serve it twice more, each with another plan.
 
-from paper.planning.record import TABLES, Published, Refit
+from paper.planning.published import Published
+from paper.planning.record import TABLES
+from paper.planning.refit import Refit
 
 published, refit = Published(plan), Refit(plan)
 PLANS.append(refit)

@@ -26,7 +26,7 @@ ASKED_AS = {"rats": "rats", "recordings": "rats", "channels": "channels", "sim_s
 
 
 class Plan:
-    """A config, and the folder for its results. record.py has the plans that serve the record."""
+    """A config, and the folder for its results. Those of record.py serve the record."""
 
     from_record = False
 
