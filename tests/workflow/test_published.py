@@ -165,7 +165,16 @@ def test_the_sample_takes_only_the_data_at_hand(fresh):
     assert printed.count("rule refit_fit:") == 4 and "download" not in printed
 
 
-@pytest.mark.parametrize("target", ["verify", "renew"])
-def test_an_unknown_study_is_told_the_choices(fresh, target):
-    printed = snakemake(fresh, target, succeeds=False, study="gird")
+@pytest.mark.parametrize(("target", "study"), [("verify", "gird"), ("renew", "summaries")])
+def test_an_unknown_study_or_a_mere_part_is_told_the_choices(fresh, target, study):
+    printed = snakemake(fresh, target, succeeds=False, study=study)
     assert re.search(f"choose the study to {target}.* The choices are .*grid, ", printed)
+
+
+def test_a_renewal_drops_no_recording_that_cannot_be_had(fresh):
+    before = (fresh / "data/record/studies/recordings.json").read_bytes()
+    with serving({}) as server:
+        download = {"base_url": server.url, "attempts": 1}
+        printed = snakemake(fresh, "renew", succeeds=False, study="recordings", download=download)
+    assert "no file for recording_1554" in printed and "Download All" in printed
+    assert (fresh / "data/record/studies/recordings.json").read_bytes() == before

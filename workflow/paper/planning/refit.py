@@ -81,8 +81,9 @@ class Refit(RecordsPlan):
         return as_json({"runs": runs, "left_out": left_out} | folders)
 
     def renew_inputs(self, await_recordings: Callable[[str], Any]) -> list[str]:
-        studies = [name for name, scenarios in self.studies.items() if scenarios]
-        self._check_choice(["timings", *(name for name in studies if name != "rats")], "renew")
+        """A part is renewed only with its whole, so that a figure shows its table's runs."""
+        whole = [name for name, own in self.keeping.items() if not own.part_of and name != "rats"]
+        self._check_choice([*filter(self.studies.get, whole), "timings"], "renew")
         await_recordings(self.chosen)
         return [file for files in self.renewed().values() for file in files]
 
