@@ -9,6 +9,7 @@ from fhnabc.runtime.storage import read_metadata
 
 from .job import ORIGIN_FILE, Job
 from .labels import listed
+from .origin import origin
 
 Provenance = dict[str, Any]  # of one study
 # The config's keys that change no result, and may name a user's folders.
@@ -28,6 +29,12 @@ def _stored_origin(folder: Path) -> dict[str, Any]:
     return json.loads(file.read_bytes()) if file.exists() else {}
 
 
+def run_folders(job: Job) -> dict[str, Path]:
+    """By scenario, for a job whose settings are the labels of its input `runs`."""
+    in_order = dict.fromkeys(Path(file).parent for file in job.input.runs)
+    return {labels["scenario"]: run for labels, run in zip(job.settings, in_order, strict=True)}
+
+
 def of_runs(folders: Mapping[str, Path], config: Mapping[str, Any]) -> Provenance:
     """`folders` has each scenario's run. Runs that share an origin give its index."""
     origins: list[dict[str, Any]] = []
@@ -35,11 +42,16 @@ def of_runs(folders: Mapping[str, Path], config: Mapping[str, Any]) -> Provenanc
     for scenario, folder in folders.items():
         metadata, stored = read_metadata(folder / "iterations.parquet"), _stored_origin(folder)
         times = {key: stored.pop(key, None) for key in ("started", "finished")}
-        origin = {key: metadata[key] for key in ("code_sha256", "versions", "cpu")} | stored
-        origins += [origin] * (origin not in origins)
+        made_by = {key: metadata[key] for key in ("code_sha256", "versions", "cpu")} | stored
+        origins += [made_by] * (made_by not in origins)
         own = {key: metadata[key] for key in ("seed", "data_sha256", "data_length", "settings")}
-        runs[scenario] = {"origin": origins.index(origin), **times, **own}
+        runs[scenario] = {"origin": origins.index(made_by), **times, **own}
     return {"config": portable(config), "origins": origins, "runs": runs}
+
+
+def measured_here(study: str, provenance: Provenance) -> dict[str, Any]:
+    """The metadata of a table that this job measured, on those runs or on none."""
+    return {"provenance": {study: provenance | {"measured_by": origin()}}}
 
 
 def provenance_of(file: str | Path) -> dict[str, Provenance]:
@@ -61,7 +73,7 @@ def record_note(job: Job) -> str:
     if not job.settings.get("from_record"):
         return ""
     recorded = [own for own in of_inputs(job).values() if own.get("recorded")]
-    commits = {origin.get("commit") for own in recorded for origin in origins_of(own)}
+    commits = {made_by.get("commit") for own in recorded for made_by in origins_of(own)}
     named = listed(sorted(filter(None, commits)))
     detail = f" (commit {named})" * bool(named) if recorded else ", by its config alone"
     return f"From the record of fhnabc's published run{detail}."

@@ -1,7 +1,6 @@
 """Gather a study's runs into two tables, which docs/formats.md describes."""
 
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from fhnabc.priors import PARAMETERS, PRIORS
 from fhnabc.results._statistics import correlations, ess_of_means, summarise
 from fhnabc.runtime.storage import write_parquet
 from fhnabc.settings import Settings
-from paper.provenance import of_runs
+from paper.provenance import of_runs, run_folders
 
 
 def statistics(particles: pd.DataFrame) -> dict[str, float]:
@@ -51,8 +50,7 @@ def describe(result: Run, labels: dict[str, Any]) -> dict[str, Any]:
 @script
 def main(job: Job) -> None:
     histories, particles = [], []
-    in_order = dict.fromkeys(Path(file).parent for file in job.input.runs)
-    folders = {labels["scenario"]: run for labels, run in zip(job.settings, in_order, strict=True)}
+    folders = run_folders(job)
     provenance = of_runs(folders, job.config)
     truths = job.table("thetas").set_index("repeat") if job.input.thetas else None
     # A column has one type, so one channel that is chosen by name makes text of all.

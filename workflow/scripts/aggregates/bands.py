@@ -8,9 +8,8 @@ from fhnabc.results._statistics import resample
 from fhnabc.runtime.storage import write_parquet
 from paper.bands import BANDS, DRAWS, against_bands
 from paper.fitted import read_fitted
-from paper.origin import origin
 from paper.predicting import Predictor
-from paper.provenance import of_inputs
+from paper.provenance import measured_here, of_inputs
 
 
 @script
@@ -27,5 +26,4 @@ def main(job: Job) -> None:
             outside, usual = against_bands(own["value"].to_numpy(), curves[:, own.index])
             rows += [(fit.last["scenario"], summary, share, usual) for share in outside]
     table = pd.DataFrame(rows, columns=["scenario", "summary", "outside", "usual"])
-    metadata = {"provenance": {"bands": provenance | {"measured_by": origin()}}}
-    write_parquet(table, job.output[0], metadata)
+    write_parquet(table, job.output[0], measured_here("bands", provenance))

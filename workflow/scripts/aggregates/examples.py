@@ -12,8 +12,7 @@ from paper.job import Job, script
 from fhnabc import simulate
 from fhnabc.runtime.storage import write_parquet
 from paper.curves import summary_curves
-from paper.origin import origin
-from paper.provenance import of_runs
+from paper.provenance import measured_here, of_runs
 
 TRIPLES = 10
 
@@ -52,7 +51,7 @@ def main(job: Job) -> None:
             summaries.append(curves[k][is_drawn].assign(label=label, duration=long))
     table = pd.DataFrame(gaps, columns=["repeat", "seed", "duration", "summary", "same", "other"])
     table = table.assign(thetas=str([list(map(float, theta)) for theta in thetas[1:]]))
-    metadata = {"provenance": {"examples": of_runs({}, job.config) | {"measured_by": origin()}}}
+    metadata = measured_here("examples", of_runs({}, job.config))
     write_parquet(pd.concat(paths), job.output.paths, metadata)
     write_parquet(pd.concat(summaries), job.output.summaries, metadata)
     write_parquet(table, job.output.gaps, metadata)

@@ -13,8 +13,7 @@ from fhnabc.runtime.storage import write_parquet
 from fhnabc.runtime.workers import is_oversubscribed
 from fhnabc.summaries import SUMMARIES
 from fhnabc.summaries._target import Target
-from paper.origin import origin
-from paper.provenance import of_runs
+from paper.provenance import measured_here, of_runs
 from paper.series import read_series
 
 BATCH = 32
@@ -43,6 +42,5 @@ def main(job: Job) -> None:
         rows += [(duration, step, len(series) - 1, *timed) for timed in times.items()]
     frame = pd.DataFrame(rows, columns=["duration", "obs_step", "n", "summaries", "microseconds"])
     machine = {"threads": 1, "cpu": cpu_name(), "oversubscribed": is_oversubscribed(1)}
-    provenance = of_runs({}, job.config) | {"measured_by": origin()}
-    metadata = {"provenance": {"timings": provenance}}
+    metadata = measured_here("timings", of_runs({}, job.config))
     write_parquet(frame.assign(repetitions=repetitions, **machine), job.output[0], metadata)

@@ -27,9 +27,8 @@ def check_times(times: pd.DataFrame, folder: str) -> None:
 def main(job: Job) -> None:
     record, chosen = Record(Path(job.settings["record"])), job.settings["study"]
     held = record.entry(chosen)["provenance"]["runs"] if chosen in record.studies else {}
-    if (lost := [name for name in job.settings["lost"] if name in held]) or not job.settings[
-        "files"
-    ]:
+    lost = [name for name in job.settings["lost"] if name in held]
+    if lost or not job.settings["files"]:
         names = listed([name.split("/")[0] for name in lost or job.settings["lost"]])
         raise InputError(f"There is no file for {names}. Fetch it. The record is unchanged.")
     studies = {}

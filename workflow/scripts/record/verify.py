@@ -42,13 +42,13 @@ def main(job: Job) -> None:
     record, refits = Record(Path(job.settings["record"])), job.table("history")
     (now,), found, structure_based = of_inputs(job).values(), [], {}
     for study, runs in groupby(job.settings["runs"], itemgetter("study")):
-        history, then, heading = record.table(study), record.entry(study)["provenance"], ""
+        history, then, shown = record.table(study), record.entry(study)["provenance"], ""
         for old, new in map(itemgetter("recorded", "refit"), runs):
             origins = origin_of(then, old), origin_of(now, new)
-            if heading != (
-                heading := "Recorded by {}.\nRefitted by {}.".format(*map(in_words, origins))
-            ):
+            heading = "Recorded by {}.\nRefitted by {}.".format(*map(in_words, origins))
+            if heading != shown:
                 say("\nThe study %s.\n%s", study, heading)
+                shown = heading
             refit = refits[refits["scenario"] == new]
             result = compare(history[history["scenario"] == old], refit, rounds_alike(*origins))
             same_data = then["runs"][old]["data_sha256"] == now["runs"][new]["data_sha256"]
