@@ -33,6 +33,11 @@ publish: $(INSTALLED)
 pins:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file envs/requirements.txt
+	uv pip compile pyproject.toml --extra formats --constraints envs/requirements.txt \
+		--python-version 3.11 --no-header --no-annotate --quiet > envs/conda.partial
+	sed -i '/^  - pip:/q' envs/fhnabc.yaml
+	sed 's/^/      - /' envs/conda.partial >> envs/fhnabc.yaml
+	rm envs/conda.partial
 
 $(INSTALLED): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -6,8 +6,13 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-PROJECT = Path(workflow.snakefile).parent.resolve()
-IS_A_MODULE = workflow.snakefile != workflow.main_snakefile
+
+include: "workflow/rules/locate.smk"
+
+
+PROJECT = project_folder(workflow.current_basedir)
+ENTRIES = [PROJECT / "Snakefile", PROJECT / "workflow/Snakefile"]
+IS_A_MODULE = Path(workflow.main_snakefile).resolve() not in ENTRIES
 
 if not IS_A_MODULE:
 
@@ -15,19 +20,18 @@ if not IS_A_MODULE:
     configfile: Path("." if Path("config.yaml").exists() else PROJECT, "config.yaml")
 
 
-report: "workflow/report/workflow.rst"
+report: f"{PROJECT}/workflow/report/workflow.rst"
 
 
-include: "workflow/rules/start.smk"
-include: "workflow/rules/paper.smk"
-include: "workflow/rules/cells.smk"
-include: "workflow/rules/record.smk"
+include: f"{PROJECT}/workflow/rules/start.smk"
+include: f"{PROJECT}/workflow/rules/paper.smk"
+include: f"{PROJECT}/workflow/rules/cells.smk"
+include: f"{PROJECT}/workflow/rules/record.smk"
+include: f"{PROJECT}/workflow/rules/costs.smk"
 
 
 rule all:
     """All 17 figures and 5 tables, and the reproduction report."""
     default_target: True
     input:
-        plan.files_of(SIMULATION),
-        rat_study_files,
-        rules.reproduction.output,
+        default_files(),

@@ -19,7 +19,9 @@ grid:
   durations: [200, 100, 50]
   steps: [0.02, 0.04, 0.08]
 
-repeats: 10 # for the run times of Table 1 and Figure 11, and the scatter that a claim must exceed
+# For the run times of Table 1 and Figure 11, and the scatter that a claim must exceed. Each study may
+# have its own, as in {default: 10, cost: 3}. `snakemake plan` shows what each costs.
+repeats: 10
 paths: 30 # further paths like `simulation`, to see how much of Table 1 carries over
 
 # Simulations after which no further iteration starts.
@@ -47,6 +49,9 @@ priors:
   lognormal: {family: lognormal, epsilon: [0, 1], gamma: [0, 0.5], beta: [0, 1], sigma: [0, 0.75]}
   exponential: {family: exponential, epsilon: [3], gamma: [0.5], beta: [0.5], sigma: [1]}
   wide: {family: loguniform, epsilon: [0.001, 1], gamma: [0.3, 50], beta: [0.03, 50], sigma: [0.003, 5]}
+
+# Figures 12 and 13 compare these. The other simulation studies take `uniform`.
+compared_priors: [uniform, lognormal, exponential]
 
 # --- The rat study ----------------------------------------------------------------------------
 

@@ -1,7 +1,100 @@
-# For `snakemake --software-deployment-method conda`. fhnabc.post-deploy.sh installs the rest.
+# All that the workflow needs, for `micromamba create -f` or `snakemake --sdm conda`. conda-forge has
+# no Snakemake, and lags behind several of our pins. So the libraries are the wheels that `make setup`
+# installs, and give the same particles. `make pins` writes their list.
+name: fhnabc
 channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python=3.11
-  - pip
+  - python=3.11.17
+  - pip=26.2.1
+  - pip:
+      - annotated-types==0.8.0
+      - argparse-dataclass==2.0.0
+      - attrs==26.1.0
+      - certifi==2026.10.19.post1
+      - charset-normalizer==3.5.3
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - docutils==0.22.4
+      - dpath==2.2.0
+      - et-xmlfile==2.0.0
+      - fastjsonschema==2.22.3
+      - filelock==4.6.1
+      - fonttools==4.69.1
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - greenlet==3.5.6
+      - h5py==3.16.0
+      - hdmf==6.2.0
+      - humanfriendly==10.1
+      - idna==3.22
+      - igor2==0.5.16
+      - immutables==0.21
+      - iniconfig==2.3.1
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - llvmlite==0.50.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - nbformat==5.11.1
+      - neo==0.14.6
+      - numba==0.68.1
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - packaging==25.0
+      - pandas==3.1.2
+      - pillow==13.0.0
+      - platformdirs==4.15.1
+      - pluggy==1.7.0
+      - psutil==7.2.2
+      - pulp==3.3.2
+      - pyabf==2.3.8
+      - pyarrow==26.0.1
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pynwb==4.2.0
+      - pyparsing==3.3.4
+      - pytest==9.2.0
+      - python-dateutil==4.0.0
+      - pyyaml==6.0.5
+      - quantities==0.17.0
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rocket-fft==0.4.1
+      - rpds-py==2026.9.1
+      - ruamel-yaml==0.19.1
+      - scipy==1.17.1
+      - seaborn==0.13.2
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.1
+      - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-executor-plugin-slurm-jobstep==0.6.1
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - threadpoolctl==3.8.0
+      - throttler==1.2.3
+      - tqdm==4.70.2
+      - traitlets==5.16.1
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wrapt==2.5.2
+      - yte==1.9.4

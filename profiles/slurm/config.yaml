@@ -12,3 +12,9 @@ cores: 1024 # without this, threads are capped at the login node's cores
 local-cores: 2
 retries: 2 # each with more threads, memory and time; a fit resumes from its checkpoint
 latency-wait: 60
+
+# The calibration's fits take a second each. One submission holds 50, and runs 4 at a time.
+group-components:
+  calibration: 50
+resources:
+  calibration_fits: 4

@@ -19,7 +19,7 @@ def fit_scenario(job: Job) -> None:
     if "sim_step" in settings:
         settings["sim_step"] = dividing_step(step, settings["sim_step"])
     folder, source = Path(job.output.particles).parent, read_source(job.input.series)
-    made = origin() | {"started": round(time.time(), 1)}
+    made = origin() | {"started": round(time.time(), 1), "basis": job.config["basis"]}
     # Whatever is in the folder now is outdated: at most, a killed Snakemake's job has left it.
     result = fit(
         voltage, source=source, out=folder, overwrite=True, threads=job.threads, **settings

@@ -37,6 +37,11 @@ def missing_note(settings: Mapping[str, Any]) -> str:
     return f"Missing, as no file is at hand: {listed(missing)}."
 
 
+def planned_notes(settings: Mapping[str, Any]) -> list[str]:
+    """What was known of an output before its fits."""
+    return [missing_note(settings), *settings.get("outside_prior", [])]
+
+
 def stand_in_note(flags: Iterable[bool]) -> str:
     if not any(flags):
         return ""

@@ -41,6 +41,7 @@ def of_runs(folders: Mapping[str, Path], config: Mapping[str, Any]) -> Provenanc
     runs = {}
     for scenario, folder in folders.items():
         metadata, stored = read_metadata(folder / "iterations.parquet"), _stored_origin(folder)
+        stored.pop("basis", None)  # only `plan` needs it
         times = {key: stored.pop(key, None) for key in ("started", "finished")}
         made_by = {key: metadata[key] for key in ("code_sha256", "versions", "cpu")} | stored
         origins += [made_by] * (made_by not in origins)

@@ -9,7 +9,7 @@ import pandas as pd
 from fhnabc.runtime.storage import write_csv, write_parquet, write_text
 
 from .job import Job
-from .labels import SYMBOLS, missing_note
+from .labels import SYMBOLS, planned_notes
 from .latex import latex_table
 from .provenance import metadata_of, record_note
 
@@ -66,7 +66,8 @@ def save(job: Job, numbers: pd.DataFrame, shown: pd.DataFrame, *notes: str) -> N
         numbers = numbers.assign(source=origin)
     write_parquet(numbers, job.output.parquet, metadata_of(job))
     write_csv(numbers, job.output.csv)
-    note = " ".join(filter(None, [*notes, missing_note(job.settings), origin])).replace("\n", " ")
+    notes += (*planned_notes(job.settings), origin)
+    note = " ".join(filter(None, notes)).replace("\n", " ")
     write_text(_markdown(shown, note), job.output.md)
     write_text(latex_table(shown, job.caption, note), job.output.tex)
     write_text(_html(shown, note), job.output.html)

@@ -1,3 +1,7 @@
+resource_scopes:
+    calibration_fits="local",  # a limit holds within each submission
+
+
 rule fit:
     """One scenario. Its checkpoint is no output, so that Snakemake leaves it for the next try."""
     input:
@@ -10,7 +14,9 @@ rule fit:
         origin=f"{RESULTS}/runs/{{scenario}}/{ORIGIN_FILE}",
     log:
         f"{RESULTS}/logs/runs/{{scenario}}.log",
-    priority: lambda wildcards: plan.needs(wildcards).priority
+    priority: plan.priority
+    group:
+        lambda wildcards: "calibration" if plan.is_of_calibration(wildcards) else None
     conda:
         ENVIRONMENT
     threads: lambda wildcards, attempt: plan.needs(wildcards, attempt).threads
@@ -18,8 +24,10 @@ rule fit:
         # Naming `input` makes Snakemake wait for the series, whose length counts.
         mem_mb=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).mem_mb,
         runtime=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).runtime,
+        calibration_fits=lambda wildcards: int(plan.is_of_calibration(wildcards)),
     params:
         code=code_of("inference/fit.py"),
+        config=lambda wildcards, output: {"basis": plan.basis(wildcards.scenario)},
         settings=plan.fit_settings,
     script:
         "../scripts/inference/fit.py"

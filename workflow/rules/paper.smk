@@ -22,6 +22,7 @@ rule rat_study:
 rule extras:
     """What the paper claims without showing, calibration, and the exact likelihood."""
     input:
-        extras_files,
+        lambda w: plan.files_of(EXTRAS, of_recordings=False),
+        extras_of_recordings,
         verdict_files(UNSHOWN.studies),
         rules.reproduction.output,

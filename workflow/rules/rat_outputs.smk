@@ -114,7 +114,7 @@ for name, scenario in zip(NAMES, RECORDINGS):
             params:
                 **made_by(item, study, priors=priors_of(study)),
             script:
-                "../scripts/{params.script}"
+                "../run_script.py"
 
     rule:
         name:

@@ -1,4 +1,5 @@
 # A study of several recordings goes on with those that can be had, and its outputs name the rest.
+# A dry run hides all that an input function would name if it waits, so it names nothing else.
 
 
 def await_recordings(study):
@@ -47,14 +48,26 @@ def rat_study_files(wildcards):
     return plan.files_of(RATS) + [file for s in beyond for file in report_files(s).values()]
 
 
-def extras_files(wildcards):
+def default_files():
+    """Snakemake's report fails on a missing file, so it is given those that have been made."""
+    if not command_line.only_reports():
+        return [plan.files_of(SIMULATION), rat_study_files, rules.reproduction.output]
+    files = [*plan.files_of(SIMULATION, RATS, EXTRAS), *rules.reproduction.output]
+    return lambda wildcards: reporting.made_so_far(plan, files)
+
+
+def extras_of_recordings(wildcards):
     await_recordings("channels")
     await_recordings("sim_steps")
-    return plan.files_of(EXTRAS)
+    return plan.files_of(EXTRAS, of_recordings=True)
 
 
 def reported_verdicts(wildcards):
-    studies = reporting.reported_studies(plan, command_line.possible_targets())
-    if "recordings" in studies:
+    return verdict_files(reporting.reported_studies(plan, command_line.targets()))
+
+
+def reported_recordings(wildcards):
+    """No file, but the report names the missing recordings and must wait to learn them."""
+    if "recordings" in reporting.reported_studies(plan, command_line.targets()):
         await_recordings("recordings")
-    return verdict_files(studies)
+    return []

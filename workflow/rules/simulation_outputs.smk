@@ -12,7 +12,7 @@ rule draw:
     params:
         script="data/nothing_to_show.py",
     script:
-        "../scripts/{params.script}"
+        "../run_script.py"
 
 
 use rule draw as fig01 with:
@@ -121,7 +121,12 @@ use rule draw as fig12 with:
         log_of("fig12"),
     localrule: True
     params:
-        **made_by("fig12_priors_intervals", truth=TRUTH, early=VIEWS["priors_early"]),
+        **made_by(
+            "fig12_priors_intervals",
+            truth=TRUTH,
+            priors=COMPARED_PRIORS,
+            early=VIEWS["priors_early"],
+        ),
 
 
 use rule draw as fig13 with:
@@ -193,7 +198,7 @@ use rule draw as table2 with:
         log_of("table2"),
     localrule: True
     params:
-        **made_by("table2_summaries", of_our_path=config["observation"] != "authors"),
+        **made_by("table2_summaries", truth=TRUTH, of_our_path=config["observation"] != "authors"),
 
 
 use rule draw as table4 with:

@@ -6,14 +6,11 @@ from contextlib import suppress
 
 from snakemake.exceptions import WorkflowError
 
-if not (PROJECT / "workflow/paper").is_dir():
-    sys.exit("Error: fhnabc needs its files on this machine. Clone it, and name that Snakefile.")
-
 # The workflow runs the package that lies beside it, whichever version is installed.
 PYTHON_PATHS = [str(PROJECT / folder) for folder in ("workflow/src", "workflow")]
 sys.path[:0] = PYTHON_PATHS
 PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
-os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS), FHNABC_PROJECT=str(PROJECT))
+os.environ["PYTHONPATH"] = os.pathsep.join(PYTHON_PATHS)
 
 import paper  # first, as it makes the other imports quicker
 from fhnabc.runtime.process import limit_blas_threads
@@ -26,12 +23,12 @@ from paper.planning.plan import Plan
 
 plan = Plan(over_defaults(config) if IS_A_MODULE else config)
 config["plan"] = plan
-PLANS = [plan]  # those that may download
+PLANS = [plan]  # those that may download and fit
 
-cores = 0
+CORES = 0
 with suppress(WorkflowError):  # a cluster needs none
-    cores = workflow.cores
-handlers.begin(plan, cores)
+    CORES = workflow.cores
+handlers.begin(PLANS, CORES, IS_A_MODULE)
 
 
 onsuccess:

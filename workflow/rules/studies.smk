@@ -2,12 +2,11 @@
 # Its keywords say how the study stands in the record: see paper/planning/keeping.py.
 
 from paper.planning import studies
-from paper.planning.configuration import observed_path
-from paper.planning.studies import repeated, repeated_briefly, varied
+from paper.planning.configuration import observed_path, repeats_of
+from paper.planning.studies import repeated, varied
 
 AGGREGATES = f"{plan.results}/aggregates"
 BUDGETS, PRIORS, VIEWS = config["budgets"], config["priors"], config["views"]
-REPEATS = config["repeats"]
 TRUTH, UNIFORM = observed_path(config)["theta"], PRIORS["uniform"]
 ROWS = studies.grid_rows(config)
 GRID = [scenario for row in ROWS for scenario in row]
@@ -15,25 +14,32 @@ BEST = GRID[0]  # the longest duration at the finest step
 NAMES = [entry["name"] for entry in config["recordings"]]
 RECORDINGS = [studies.recording_scenario(config, entry) for entry in config["recordings"]]
 
+
+def compared(study, scenarios, drawn="posteriors", later_budget=None, **keeping):
+    """Returns the first repeats alone. They are drawn, and the others serve only the verdicts."""
+    runs = repeated(scenarios, repeats_of(config, study), later_budget)
+    plan.study(study, runs, drawn="nothing", **keeping)
+    return plan.study(f"{study}_once", scenarios, drawn=drawn, part_of=study)
+
+
 # --- The simulation study -------------------------------------------------------------------------
 
-grid = plan.study("grid", repeated(GRID, REPEATS), drawn="nothing", timed=True)
+grid = plan.study("grid", repeated(GRID, repeats_of(config, "grid")), drawn="nothing", timed=True)
 EDGES = ROWS[0] + [row[0] for row in ROWS[1:]]
 edges = plan.study("grid_edges", EDGES, drawn="nothing", part_of="grid")
 extremes = plan.study("grid_extremes", [BEST, *GRID[1:][-1:]], part_of="grid")
 plan.study("paths", studies.on_many_paths(config), drawn="nothing")
 
 both = varied(BEST, "summaries", ["structure", "canonical"], budget=BUDGETS["summaries"])
-cost = plan.study("cost", repeated(both, REPEATS), drawn="nothing", timed=True)
+cost = plan.study("cost", repeated(both, repeats_of(config, "cost")), drawn="nothing", timed=True)
 summaries = plan.study("summaries", both, drawn="iterations", part_of="cost")
 
-COMPARED_PRIORS = {name: PRIORS[name] for name in ("uniform", "lognormal", "exponential")}
+COMPARED_PRIORS = {name: PRIORS[name] for name in config["compared_priors"]}
 by_prior = varied(BEST, "prior", list(COMPARED_PRIORS), budget=BUDGETS["priors"])
-priors = plan.study("priors", repeated(by_prior, REPEATS))
+priors = compared("priors", by_prior)
 
 by_kernel = varied(BEST, "kernel", ["standard", "olcm"], budget=BUDGETS["kernels"])
-by_kernel = repeated_briefly(by_kernel, REPEATS, 1_000_000)
-kernels = plan.study("kernels", by_kernel, drawn="iterations", timed=True)
+kernels = compared("kernels", by_kernel, drawn="iterations", later_budget=1_000_000, timed=True)
 
 # --- The rat study, and each recording alone ------------------------------------------------------
 
@@ -44,12 +50,6 @@ for scenario in RECORDINGS:
     plan.study(scenario.observation.name, [scenario], part_of=whole)
 
 # --- The extras -----------------------------------------------------------------------------------
-
-
-def compared(study, scenarios, **keeping):
-    repeats = min(REPEATS, config["extras"]["repeats"])
-    return plan.study(study, repeated(scenarios, repeats), **keeping)
-
 
 percentiles = compared("percentiles", studies.by_percentile(config, BEST))
 wasserstein = compared("wasserstein", varied(BEST, "summaries", ["structure", "wasserstein"]))

@@ -20,6 +20,7 @@ rule verdicts:
 rule reproduction:
     input:
         reported_verdicts,
+        reported_recordings,
     output:
         parquet=f"{RESULTS}/reproduction.parquet",
         md=report(

@@ -32,7 +32,23 @@ properties:
     properties:
       durations: &positives {type: array, minItems: 1, uniqueItems: true, items: *positive}
       steps: *positives
-  repeats: &count {type: integer, minimum: 1, maximum: 100000}
+  repeats:
+    type: [integer, object]
+    minimum: 1
+    maximum: 100000
+    description: "Give a number from 1, or one for each study, as in {default: 10, cost: 3}."
+    additionalProperties: false
+    properties:
+      default: &count {type: integer, minimum: 1, maximum: 100000}
+      grid: *count
+      cost: *count
+      priors: *count
+      kernels: *count
+      percentiles: *count
+      wasserstein: *count
+      acf: *count
+      samplers_structure: *count
+      samplers_canonical: *count
   paths: {type: integer, minimum: 0, maximum: 100000}
   budgets:
     type: object
@@ -78,6 +94,13 @@ properties:
         gain: *numbers
         time_scale: *numbers
         noise: *numbers
+  compared_priors:
+    type: array
+    minItems: 1
+    maxItems: 6
+    uniqueItems: true
+    items: {type: string}
+    description: Give a list of up to 6 different names from `priors`.
   recording_defaults:
     type: object
     required: [prior]

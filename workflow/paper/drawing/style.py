@@ -19,7 +19,7 @@ from matplotlib.transforms import offset_copy
 from fhnabc.runtime.storage import atomic
 
 from ..job import Job
-from ..labels import missing_note
+from ..labels import planned_notes
 from ..provenance import metadata_of, record_note
 
 # Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
@@ -74,11 +74,11 @@ def nth_style(n: int, label: str) -> Style:
     return Style(label, _COLOURS[n % len(_COLOURS)], _DASHES[n % len(_DASHES)], _MARKERS[n % 7])
 
 
-PRIOR_STYLES = {
-    "uniform": nth_style(0, "uniform prior"),
-    "exponential": nth_style(1, "exponential prior"),
-    "lognormal": nth_style(2, "log-normal prior"),
-}
+def prior_styles(names: list[str]) -> list[Style]:
+    """The paper's priors come first, in the order of its colours."""
+    papers = {"uniform": "uniform", "exponential": "exponential", "lognormal": "log-normal"}
+    order = [name for name in dict.fromkeys([*papers, *names]) if name in names]
+    return [nth_style(order.index(name), f"{papers.get(name, name)} prior") for name in names]
 
 
 def literal(text: str) -> str:
@@ -173,7 +173,7 @@ def _lay_out_once(figure: Figure) -> None:
 def save(job: Job, figure: Figure, *notes: str) -> None:
     if len(figure.axes) > 1:
         _letter_panels(figure)
-    notes += (fill(missing_note(job.settings), _NOTE_WIDTH), record_note(job))
+    notes += (*(fill(note, _NOTE_WIDTH) for note in planned_notes(job.settings)), record_note(job))
     if note := "\n".join(filter(None, notes)):
         figure.supxlabel(literal(note), fontsize=7.5, fontstyle="italic")
     _lay_out_once(figure)

@@ -1,29 +1,52 @@
 """What Snakemake was asked to do, which it tells a workflow in no public way but its arguments."""
 
-import re
+import io
 import sys
-from itertools import pairwise
+from argparse import Namespace
+from contextlib import redirect_stderr, suppress
+from functools import cache
 
-_ONLY_LOOKS = re.compile(
-    r"-[fFkp]*n\w*|-[lSD]|--(dry.*|lint|list.*|report|(detailed-)?summary|\w*dag|\w+graph)"
+from snakemake.cli import get_argument_parser
+
+# The options with which Snakemake runs no job and deletes no result, as its parser names them.
+_LOOKING = (
+    *("dryrun", "lint", "summary", "detailed_summary", "print_compilation"),
+    *("dag", "d3dag", "rulegraph", "filegraph", "archive", "containerize"),
+    *("list_rules", "list_target_rules", "list_changes", "list_untracked", "list_conda_envs"),
+    *("list_input_changes", "list_params_changes", "conda_create_envs_only"),
 )
-# Their values may be words such as "all".
-_WITH_A_VALUE = re.compile(r"-[cjqd]|--((local-)?cores|jobs|quiet|directory|(workflow-)?profile)")
 
 
-def _options() -> list[str]:
-    return [word.partition("=")[0] for word in sys.argv[1:]]
+@cache
+def _parsed(words: tuple[str, ...]) -> Namespace:
+    """A program that calls Snakemake's API has arguments of its own, which may not parse."""
+    parser = get_argument_parser()
+    with suppress(SystemExit), redirect_stderr(io.StringIO()):
+        return parser.parse_known_args(list(words))[0]
+    return parser.parse_args([])
+
+
+def _options() -> Namespace:
+    return _parsed(tuple(sys.argv[1:]))
 
 
 def is_a_job() -> bool:
     """Whether this Snakemake runs one job for another, as on a cluster's node."""
-    return "--target-jobs" in _options()
+    return bool(_options().target_jobs)
+
+
+def only_reports() -> bool:
+    return bool(_options().report or _options().reporter) and not _options().report_after_run
 
 
 def only_looks() -> bool:
     """Whether it changes no result, as in a dry run. In doubt, it is taken to change them."""
-    return any(map(_ONLY_LOOKS.fullmatch, _options())) and "--report-after-run" not in _options()
+    options = _options()
+    is_dry = options.executor == "dryrun" or any(getattr(options, name) for name in _LOOKING)
+    return is_dry or only_reports() or targets() == ["plan"]
 
 
-def possible_targets() -> list[str]:
-    return [word for before, word in pairwise(sys.argv) if not _WITH_A_VALUE.fullmatch(before)]
+def targets() -> list[str]:
+    """With those of `--forcerun` and `--until`, which Snakemake takes as targets too."""
+    options = _options()
+    return [*options.targets, *(options.forcerun or []), *(options.until or [])]

@@ -29,12 +29,23 @@ Config = dict[str, Any]
 SCHEMA = Path(__file__).parents[2] / "schemas/config.schema.yaml"
 _REFINEMENT = {"datasets": 200, "fine_paths": 100, "budget": 20_000}  # for a config without it
 _PATHS, _SIM_STEPS = 30, {"recordings": ["1554"], "halvings": 3, "budget": 500_000}  # likewise
+_REPEATS, _COMPARED_PRIORS = 10, ["uniform", "lognormal", "exponential"]  # likewise
+_OF_THE_PAPER = ("grid", "cost", "priors", "kernels")  # the repeated studies that are no extras
 _MOST_OBSERVATION_STEPS = 50_000_000
 
 
 def observed_path(config: Config) -> dict[str, Any]:
     """The true theta, step and duration of the simulation study's path."""
     return AUTHORS_PATH if config["observation"] == "authors" else config["simulation"]
+
+
+def repeats_of(config: Config, study: str) -> int:
+    repeats = config["repeats"]
+    repeats = repeats if isinstance(repeats, dict) else {"default": repeats}
+    usual = repeats.get("default", _REPEATS)
+    if study not in _OF_THE_PAPER:
+        usual = min(usual, config["extras"]["repeats"])
+    return repeats.get(study, usual)
 
 
 def over_defaults(changes: Config) -> Config:
@@ -53,7 +64,7 @@ def _coerce(value: Any, schema: Any) -> Any:
         return {str(key): _coerce(item, known.get(key, other)) for key, item in value.items()}
     if isinstance(value, list):
         return [_coerce(item, schema.get("items")) for item in value]
-    if kind in ("number", "integer") and type(value) in (str, float):
+    if kind in ("number", "integer", ["integer", "object"]) and type(value) in (str, float):
         with suppress(ValueError):
             if math.isfinite(number := float(value)):
                 return int(number) if number.is_integer() else number
@@ -159,6 +170,15 @@ def _check_recordings(config: Config) -> None:
                 raise InputError(f"The name {entry['name']} is used twice. Change one.")
 
 
+def _check_compared_priors(config: Config) -> None:
+    for name in config["compared_priors"]:
+        with _blame("compared_priors"):
+            if name not in config["priors"]:
+                named = ", ".join(config["priors"])
+                raise InputError(f"There is no prior {name}. Choose from {named}, or add it.")
+            PAPER.prior_for(Settings(prior=config["priors"][name]))
+
+
 @cache
 def _schema() -> dict[str, Any]:
     return yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
@@ -179,6 +199,8 @@ def checked(raw: Config) -> Config:
     config["extras"]["sim_steps"] = _SIM_STEPS | config["extras"].get("sim_steps", {})
     config.setdefault("paths", _PATHS)
     config["views"].setdefault("long_duration", LONG_DURATION)
+    config.setdefault("compared_priors", list(_COMPARED_PRIORS))
+    _check_compared_priors(config)
     _check_grid(config)
     _check_recordings(config)
     return config

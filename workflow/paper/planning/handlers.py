@@ -1,5 +1,6 @@
 """What happens before the first job and after the last."""
 
+import atexit
 import os
 import sys
 import threading
@@ -16,22 +17,31 @@ from fhnabc.runtime.workers import THREADS_AT_ONCE
 from ..job import SNAKEMAKE_PID
 from ..mendeley import DATASET_PAGE
 from .command_line import is_a_job, only_looks
+from .doubts import doubts
 from .plan import Plan
+from .progress import show_progress
 
 _held_locks: dict[Path, FileLock] = {}
 
 
-def begin(plan: Plan, cores: int) -> None:
+def begin(plans: list[Plan], cores: int, is_a_module: bool) -> None:
     """The Snakefile calls this as it is read, since `onstart` is not run by every command."""
+    plan = plans[0]
     os.environ[SNAKEMAKE_PID] = str(os.getpid())
     # So that a job knows if its times are worth anything. A cluster gives each its own cores.
     os.environ[THREADS_AT_ONCE] = "" if is_a_job() else str(cores)
     threading.Thread(target=_cancel_timers_at_exit, daemon=True).start()
-    if not (is_a_job() or only_looks()):
-        _lock_results(plan)
-        write_text(str(time.time()), plan.start_file)
-        for log, _ in _failures(plan):
-            log.unlink()
+    for doubt in [] if is_a_job() else doubts(plan.config):
+        print(f"Warning: {doubt}", file=sys.stderr)
+    if is_a_job() or only_looks():
+        return
+    _lock_results(plan)
+    write_text(str(time.time()), plan.start_file)
+    for log, _ in _failures(plan):
+        log.unlink()
+    threading.Thread(target=show_progress, args=[plans], daemon=True).start()
+    if is_a_module:  # Snakemake runs none of its handlers
+        atexit.register(lambda: print(_failed_downloads(plans), end="", file=sys.stderr))
 
 
 def _cancel_timers_at_exit() -> None:
@@ -65,10 +75,15 @@ def _failures(plan: Plan) -> Iterator[tuple[Path, str]]:
 
 def end_on_failed_downloads(plans: list[Plan]) -> None:
     """Exit with one message for all of them, even if every job ran: outputs then lack data."""
+    if message := _failed_downloads(plans):
+        sys.exit(message.rstrip())
+
+
+def _failed_downloads(plans: list[Plan]) -> str:
     plan, notes = plans[0], [noted for own in plans for noted in own.missing.values()]
     causes = {file: cause for noted in notes for file, cause in noted.items()}
     if not (causes := causes | {log.stem: cause for log, cause in _failures(plan)}):
-        return
+        return ""
     folder = Path(plan.config["data"]).resolve()
     lines = [f"\nCould not download {', '.join(sorted(causes))} ({causes[min(causes)]})."]
     if causes.pop("authors_observation.txt", None):
@@ -79,4 +94,4 @@ def end_on_failed_downloads(plans: list[Plan]) -> None:
             f'Open {DATASET_PAGE}, choose "Download All", and put that archive, or just those '
             f"recordings, in {folder}."
         )
-    sys.exit("\n".join([*lines, "Then run the same command. Finished work is kept."]))
+    return "\n".join([*lines, "Then run the same command. Finished work is kept.\n"])

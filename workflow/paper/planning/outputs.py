@@ -20,6 +20,10 @@ class Output:
     folder: str = ""  # of such an output: the recording's name, or that of its stand-in
     data_of: str = ""  # the study whose very data it shows, which the record does not hold
 
+    @property
+    def rule(self) -> str:
+        return self.name.split("_")[0]
+
     def files(self, results: str) -> dict[str, str]:
         kind = kind_of(self.name)
         stem = f"{'extras' if self.part == EXTRAS else kind}/{self.name}"

@@ -9,6 +9,7 @@ from typing import Any
 from fhnabc.runtime.sources import PACKAGE, fingerprint
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
+FIT_SCRIPT = "inference/fit.py"
 ROOTS = (PACKAGE.parent, SCRIPTS.parent)  # where a job's imports are found
 
 

@@ -1,22 +1,27 @@
 """The studies and outputs that workflow/rules declares, as the rules need them."""
 
+import hashlib
 import json
 import sys
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from fhnabc.errors import InputError
+from fhnabc.results._record import RUN_FILES
 
+from ..cost import FitSize
+from ..job import ORIGIN_FILE
 from ..mendeley import DOWNLOADS, is_at_hand
 from ..verdicts.published import MEAN_TOLERANCE, recording_means
 from .configuration import Config, checked
 from .keeping import Keeping
 from .observations import Observation
 from .outputs import Output
-from .params import as_json
-from .resources import Needs, fit_needs
+from .params import FIT_SCRIPT, SCRIPTS, as_json, code_of
+from .resources import Needs, fit_needs, fit_size
 from .scenarios import Scenario
 
 _CHECKED_IF_OWN = ("units", "thin", "center", "sim_step", "burn_in", "least_bandwidth")
@@ -42,6 +47,7 @@ class Plan:
         self.scenarios: dict[str, Scenario] = {}
         self.observations: dict[str, Observation] = {}
         self.outputs: list[Output] = []
+        self.to_run: set[str] = set()  # scenarios
         self.missing: dict[str, dict[str, str]] = {}  # why, by the study that asked and the file
         self._was_at_hand = cache(partial(is_at_hand, data=Path(self.config["data"])))
 
@@ -52,9 +58,11 @@ class Plan:
         self.observations |= {s.observation.name: s.observation for s in scenarios}
         return self.aggregate(name)
 
-    def files_of(self, *parts: str, recording: str | None = None) -> list[str]:
+    def files_of(
+        self, *parts: str, recording: str | None = None, of_recordings: bool | None = None
+    ) -> list[str]:
         chosen = [o for o in self.outputs if o.part in parts or o.recording == recording]
-        chosen = list(filter(self.can_make, chosen))
+        chosen = [o for o in chosen if of_recordings in (None, bool(o.study)) and self.can_make(o)]
         return [file for output in chosen for file in output.files(self.results).values()]
 
     def can_make(self, output: Output) -> bool:
@@ -127,6 +135,39 @@ class Plan:
         # Timed runs are all as urgent as their longest, and go repeat by repeat: they take turns.
         urgency = max(needs.priority, self._timed_urgency.get(scenario.name, 0))
         return replace(needs, priority=_TURNS * urgency + max(0, _TURNS - scenario.repeat))
+
+    def size(self, name: str) -> FitSize:
+        scenario = self.scenarios[name]
+        return fit_size(self.config, scenario, self.observation_file(scenario.observation.name))
+
+    def priority(self, wildcards: Any) -> int:
+        """Snakemake asks this of the fits that it is going to run, and of no others."""
+        self.to_run.add(wildcards.scenario)
+        return self.needs(wildcards).priority
+
+    def is_of_calibration(self, wildcards: Any) -> bool:
+        return self.scenarios[wildcards.scenario].is_of_calibration
+
+    def basis(self, name: str) -> str:
+        """It changes when Snakemake would fit the scenario again. A run keeps it in its origin."""
+        scenario = self.scenarios[name]
+        observation = replace(scenario.observation, labels={})
+        is_simulated = not (scenario.observation.labels or name.startswith("authors"))
+        data = [asdict(observation), self.config["simulation"] if is_simulated else None]
+        code = [code_of(script)(None) for script in (FIT_SCRIPT, observation.script)]
+        basis = as_json([scenario.settings(self.config), data, code])
+        return hashlib.sha256(basis.encode()).hexdigest()
+
+    def is_done(self, name: str) -> bool:
+        folder, observation = Path(self.results, "runs", name), self.scenarios[name].observation
+        with suppress(OSError, ValueError):
+            ended = min((folder / file).stat().st_mtime for file in RUN_FILES)
+            sources = [SCRIPTS / FIT_SCRIPT, *map(Path, filter(None, [observation.source]))]
+            if all(source.stat().st_mtime <= ended for source in sources):
+                return json.loads((folder / ORIGIN_FILE).read_bytes()).get("basis") == self.basis(
+                    name
+                )
+        return False
 
     @cached_property
     def _timed_urgency(self) -> dict[str, int]:

@@ -1,6 +1,7 @@
-"""Which studies the reproduction report holds, and what their verdicts rest on."""
+"""What the reports hold, and what the verdicts rest on."""
 
 import hashlib
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -11,20 +12,27 @@ from ..verdicts.published import read_published
 from ..verdicts.shown import SHOWN
 from ..verdicts.unshown import UNSHOWN
 from .configuration import observed_path
-from .params import SCRIPTS, as_json, code_of
+from .params import FIT_SCRIPT, SCRIPTS, as_json, code_of
 from .plan import Plan
-
-_FIT = "inference/fit.py"
 
 
 def verdict_file(plan: Plan, study: str) -> str:
     return f"{plan.results}/verdicts/{study}.parquet"
 
 
+def made_so_far(plan: Plan, files: list[str]) -> list[str]:
+    if not (made := [file for file in files if Path(file).exists()]):
+        sys.exit(
+            f"Error: {plan.results} holds no figure or table to report. Make one first, or give "
+            "the config with which you made them."
+        )
+    return made
+
+
 def _basis(plan: Plan, study: str) -> str:
     """It changes when the study's fits would have to run again."""
     fits = [[s.name, s.settings(plan.config)] for s in plan.studies.get(study, [])]
-    basis = [fits, observed_path(plan.config), code_of(_FIT)(None)]
+    basis = [fits, observed_path(plan.config), code_of(FIT_SCRIPT)(None)]
     return hashlib.sha256(as_json(basis).encode()).hexdigest()
 
 
@@ -40,15 +48,22 @@ def _comes_free(plan: Plan, study: str) -> bool:
         return False
     with suppress(OSError, KeyError, ValueError):  # absent, damaged, or of an earlier release
         file = Path(verdict_file(plan, study))
-        is_newer = file.stat().st_mtime > (SCRIPTS / _FIT).stat().st_mtime  # or its fits rerun
+        is_newer = (
+            file.stat().st_mtime > (SCRIPTS / FIT_SCRIPT).stat().st_mtime
+        )  # or its fits rerun
         return is_newer and read_metadata(file)["basis"] == _basis(plan, study)
     return False
+
+
+def shown_studies() -> set[str]:
+    """Those that the default target judges."""
+    return {*read_published()["study"], *SHOWN.studies}
 
 
 def reported_studies(plan: Plan, targets: Iterable[str]) -> list[str]:
     """Those of the targets, and those of earlier runs that still hold."""
     names = {Path(target).stem for target in targets}
-    shown, asked = {*read_published()["study"], *SHOWN.studies}, set()
+    shown, asked = shown_studies(), set()
     if extras := any(name.endswith("extras") for name in names):  # a module may rename it
         asked |= set(UNSHOWN.studies)
     if not extras or names & {"all", "reproduction"}:

@@ -24,6 +24,11 @@ class Scenario:
         method = f"{self.summaries}-{self.prior}-{self.kernel}{changes}-{self.budget}"
         return f"{self.observation.name}/{method}/repeat{self.repeat}"
 
+    @property
+    def is_of_calibration(self) -> bool:
+        """There are hundreds of such fits, and each is brief."""
+        return self.observation.name.startswith("calibration_")
+
     def settings(self, config: Config) -> dict[str, Any]:
         """The arguments of `fhnabc.fit`."""
         given = dict(config["sampler"])

@@ -16,14 +16,16 @@ def varied(scenario: Scenario, field: str, values: list[Any], **changes: Any) ->
     return [replace(scenario, **changes, **{field: value}) for value in values]
 
 
-def repeated(scenarios: list[Scenario], repeats: int) -> list[Scenario]:
-    return [replace(scenario, repeat=k) for scenario in scenarios for k in range(1, repeats + 1)]
-
-
-def repeated_briefly(scenarios: list[Scenario], repeats: int, budget: int) -> list[Scenario]:
-    """Later repeats stop at that budget. Up to there, a run is the same whatever its budget."""
-    later = repeated([replace(s, budget=min(s.budget, budget)) for s in scenarios], repeats)
-    return scenarios + [scenario for scenario in later if scenario.repeat > 1]
+def repeated(
+    scenarios: list[Scenario], repeats: int, later_budget: int | None = None
+) -> list[Scenario]:
+    """Later repeats may stop sooner. Up to there, a run is the same whatever its budget."""
+    runs = [replace(scenario, repeat=k) for scenario in scenarios for k in range(1, repeats + 1)]
+    if later_budget is None:
+        return runs
+    return scenarios + [
+        replace(s, budget=min(s.budget, later_budget)) for s in runs if s.repeat > 1
+    ]
 
 
 def grid_rows(config: Config) -> list[list[Scenario]]:

@@ -1,4 +1,4 @@
-"""Figure 13. Three priors (top), before their restriction to κ > 0, and the weighted marginal
+"""Figure 13. The priors (top), before their restriction to κ > 0, and the weighted marginal
 posteriors that they lead to (bottom).
 """
 
@@ -7,7 +7,7 @@ import numpy as np
 from paper.job import Job, script
 from fhnabc.priors import prior_from
 from paper.drawing.panels import TRUTH, densities, prior_lines
-from paper.drawing.style import PRIOR_STYLES, legend, page, save
+from paper.drawing.style import legend, page, prior_styles, save
 from paper.fitted import read_fitted
 from paper.labels import SYMBOLS
 
@@ -20,9 +20,9 @@ def main(job: Job) -> None:
     for ax, symbol, true, end in zip(top, SYMBOLS.values(), truth, np.max(ends, 0), strict=True):
         ax.set(xlim=(0, 1.3 * end), xlabel=symbol)
         ax.axvline(true, **TRUTH)
-    for fit in fits:
-        prior_lines(top, priors[fit.last.prior], PRIOR_STYLES[fit.last.prior])
-    styles = [PRIOR_STYLES[fit.last.prior] for fit in fits]
+    styles = prior_styles([fit.last.prior for fit in fits])
+    for fit, style in zip(fits, styles, strict=True):
+        prior_lines(top, priors[fit.last.prior], style)
     densities(bottom, [fit.posterior for fit in fits], styles, truth)
     for ax in top:
         ax.set_ylim(bottom=0)

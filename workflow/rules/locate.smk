@@ -1,0 +1,34 @@
+# The rules import the code that lies beside them. Of a module that is named by github(), gitlab()
+# or gitfile(), Snakemake fetches only single files. So such a module clones the rest.
+
+import hashlib
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+
+def project_folder(source):
+    if hasattr(source, "ref"):
+        is_hosted = hasattr(source, "host")
+        url = f"https://{source.host}/{source.repo}" if is_hosted else str(source.repo_path)
+        return (cloned(url, source.ref) / source.path).resolve()
+    if not Path(str(source), "workflow/paper").is_dir():
+        sys.exit(
+            "Error: fhnabc needs all its files. Name it by github(), or name a clone's Snakefile."
+        )
+    return Path(str(source)).resolve()
+
+
+def cloned(url, ref):
+    """Only once, so that a branch that moves on changes no run."""
+    folder = Path(".snakemake/fhnabc", hashlib.sha256(f"{url} {ref}".encode()).hexdigest()[:12])
+    if not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as staging:
+            clone = Path(staging, "clone")
+            steps = ["clone", "-qn", "--", url, clone], ["-C", clone, "checkout", "-q", ref, "--"]
+            if any(subprocess.call(["git", *words]) for words in steps):
+                sys.exit(f"Error: cannot clone {ref} of {url}. Clone it, and name that Snakefile.")
+            clone.rename(folder)
+    return folder
