@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: demo setup test lint pins publish
+.PHONY: demo setup test test-slow lint pins publish
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES) --configfile workflow/presets/demo.yaml --quiet rules
@@ -12,14 +13,17 @@ demo: $(INSTALLED)
 setup: $(INSTALLED)
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(PYTEST) -m "not slow"
+
+test-slow: $(INSTALLED)
+	$(PYTEST) -m slow
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakefmt --check Snakefile workflow/Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
 # Redraws the record, and copies its figures, tables and report into the manual.
@@ -33,11 +37,10 @@ publish: $(INSTALLED)
 pins:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file envs/requirements.txt
-	uv pip compile pyproject.toml --extra formats --constraints envs/requirements.txt \
-		--python-version 3.11 --no-header --no-annotate --quiet > envs/conda.partial
-	sed -i '/^  - pip:/q' envs/fhnabc.yaml
-	sed 's/^/      - /' envs/conda.partial >> envs/fhnabc.yaml
-	rm envs/conda.partial
+	pins=$$(uv pip compile pyproject.toml --extra formats --constraints envs/requirements.txt \
+		--python-version 3.11 --python-platform linux --no-header --no-annotate --quiet) && \
+		head=$$(sed '/^  - pip:/q' envs/fhnabc.yaml) && \
+		{ echo "$$head"; printf '      - %s\n' $$pins; } > envs/fhnabc.yaml
 
 $(INSTALLED): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

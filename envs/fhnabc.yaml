@@ -4,7 +4,6 @@
 name: fhnabc
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11.17
   - pip=26.2.1

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import simulated_cell
 import simulated_neuron
+from filelock import FileLock
 from fits import short_path
 from hypothesis import HealthCheck, settings
 from projects import ODD_CELL, ODD_GROUP, snakemake
@@ -22,7 +23,8 @@ def note(main=vars(sys.modules["__main__"])):
     if "__real_file__" in main:  # which Snakemake gives a script
         files = [vars(module).get("__file__") for module in list(sys.modules.values())]
         with open(f"hooks/{os.getpid()}.json", "w") as file:
-            json.dump([sys.argv[0], main["snakemake"].params.code, list(filter(None, files))], file)
+            params, files = main["snakemake"].params, list(filter(None, files))
+            json.dump([params.get("script", sys.argv[0]), params.get("code"), files], file)
 
 atexit.register(note)
 """
@@ -43,8 +45,7 @@ def pytest_collection_modifyitems(items):
     """Tests that share a costly fixture run in the same process."""
     for item in items:
         shared = next(
-            (f for f in ("finished", "free_run", "cell_run") if f in item.fixturenames),
-            item.path.stem,
+            (f for f in ("free_run", "cell_run") if f in item.fixturenames), item.path.stem
         )
         item.add_marker(pytest.mark.xdist_group(shared))
 
@@ -70,8 +71,20 @@ def fresh(tmp_path):
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """A project that has run whole. `hooks` holds the modules that each script really loaded."""
-    project = tmp_path_factory.mktemp("workflow") / "a project"
+    """A project that has run whole. All workers share it, so a test runs only in a `copy`."""
+    own = tmp_path_factory.getbasetemp()
+    of_the_run = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    shared = Path(os.environ.get("FHNABC_TEST_SHARED", of_the_run))  # .ci/run's tiers share it too
+    project = shared / "a project"
+    with FileLock(shared / "project.lock"):
+        if not project.exists():
+            run_whole(project)
+    assert (project / "printed.txt").exists(), "The workflow failed in an earlier test."
+    return project
+
+
+def run_whole(project):
+    """`hooks` then holds the modules that each script really loaded."""
     lay_out(project)
     v = fhnabc.simulate((0.03, 6, 3.5, 0.1), 40)
     pd.DataFrame({"time (ms)": 0.05 * np.arange(len(v)), "I (pA)": -v, "v": v}).to_csv(
@@ -83,7 +96,6 @@ def finished(tmp_path_factory):
     (project / "cells.tsv").write_text("name\tfile\tgroup\tchannel\n" + rows, "utf-8")
     printed = snakemake(project, "all", "extras", "report_of_odd", "cells", on_start=NOTE_IMPORTS)
     (project / "printed.txt").write_text(printed, "utf-8")
-    return project
 
 
 @pytest.fixture

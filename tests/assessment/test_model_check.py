@@ -55,6 +55,7 @@ def test_p_is_two_sided_and_counts_ties():
     assert compare(0, np.zeros(99))[-1] == 1 and np.isnan(compare(np.nan, np.ones(9))[-1])
 
 
+@pytest.mark.slow
 def test_paths_of_the_model_seldom_alarm():
     paths = [fhnabc.simulate(plain.THETA, 30, seed=seed) for seed in range(25)]
     assert sum(not at(plain.THETA, path).check().fits.all() for path in paths) <= 3
@@ -88,6 +89,7 @@ def test_each_misfit_is_named(values, words):
     ],
     ids=["a step", "a drift", "upside down", "white noise"],
 )
+@pytest.mark.slow
 def test_free_units_do_not_explain_away_a_wrong_trace(values, feature, words):
     outcome = fhnabc.fit(values, STEP, **FAIR).outcome()
     assert not outcome.table.fits[feature] and words in str(outcome)
@@ -146,6 +148,7 @@ def test_many_features_on_the_edge_are_named_though_none_is_a_misfit():
 
 
 @pytest.mark.parametrize("correlation", [0, 0.9])
+@pytest.mark.slow
 def test_the_models_own_paths_fail_the_joint_test_once_in_twenty(correlation):
     random = np.random.default_rng(1)
 

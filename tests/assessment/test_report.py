@@ -57,6 +57,7 @@ def test_the_command_writes_a_whole_page_that_keeps_odd_names_as_text(tmp_path, 
     assert all(name in page.text for name in fhnabc.load_run(tmp_path).check().index)
 
 
+@pytest.mark.slow
 def test_no_report_still_checks_and_leaves_no_page_of_another_run(tmp_path, capsys, light):
     arguments = [
         "fit",
@@ -83,6 +84,7 @@ def test_a_users_files_of_the_same_names_are_left_alone(tmp_path, capsys):
     assert {(tmp_path / name).read_text() for name in ("report.html", "fit.png")} == {"mine"}
 
 
+@pytest.mark.slow
 def test_the_python_call_on_the_page_repeats_the_run(tmp_path, light):
     run = fhnabc.fit(VALUES, STEP, scale=2, thin=2, **QUICK)
     run.write_report(tmp_path)

@@ -35,6 +35,7 @@ def test_a_fit_with_no_settings_finds_the_truth_and_stops_by_itself(cell_run):
     assert paths.max(axis=1) == pytest.approx(VALUES.max(), abs=5)
 
 
+@pytest.mark.slow
 def test_what_is_pinned_down_comes_first_and_two_seeds_agree(cell_run):
     table = cell_run.outcome().estimates
     assert table["determined"].is_monotonic_decreasing
@@ -102,6 +103,7 @@ def test_a_refusal_names_the_cause_and_nothing_is_fitted(values, settings, cause
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.slow
 def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
     columns = {"time (ms)": STEP * np.arange(len(VALUES)), f"{ODD} (mV)": VALUES}
     file, out = csv(tmp_path, columns).rename(tmp_path / f"{ODD}.csv"), tmp_path / "run"
@@ -123,6 +125,7 @@ def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("name", FIVE)
+@pytest.mark.slow
 def test_a_real_cell_is_reproduced(real_data, name):
     """With half the particles, to save time. benchmarks/cells.py fits them with no settings."""
     recording = read(real_data, name)
@@ -138,6 +141,7 @@ def test_a_real_cell_is_reproduced(real_data, name):
 
 
 @pytest.mark.parametrize(("name", "cause"), [(BURSTING, "bursts"), (HEART, "plateau")])
+@pytest.mark.slow
 def test_a_real_cell_that_needs_a_third_variable_is_flagged(real_data, name, cause):
     recording = read(real_data, name)
     outcome = quick(recording.values, recording.step, pilot=2000, budget=20_000).outcome()

@@ -63,6 +63,7 @@ WINDOWS = {"start": [0.33, 5.9, 1e6], "duration": [0.1, 5, 1e6], "scale": [0.01,
     ),
     switches=st.sets(st.sampled_from(["--center", "--resample"])),
 )
+@pytest.mark.slow
 def test_on_the_command_line(
     tmp_path, capsys, monkeypatch, values, step, clock, fault, options, switches
 ):

@@ -19,6 +19,7 @@ QUICK = ["--budget=1", "--particles=20", "--pilot=100", "--no-report", "--out=ru
     ],
     ids=["check | head", "--help | head", "fit 2>&1 | head"],
 )
+@pytest.mark.slow
 def test_a_closed_pipe(tmp_path, monkeypatch, arguments, with_errors, made):
     monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     reader, writer = os.pipe()

@@ -112,6 +112,7 @@ def test_any_name_has_a_safe_folder_of_its_own(names):
     assert all(re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,48}", folder) for folder in folders)
 
 
+@pytest.mark.slow
 def test_init_leaves_a_sheet_of_simulated_cells_unless_there_is_one(tmp_path, capsys):
     assert "They are simulated" in command(capsys, "init", tmp_path / "new").out
     rows = read_sheet(tmp_path / "new/cells.tsv")

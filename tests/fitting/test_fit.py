@@ -25,6 +25,7 @@ from fhnabc.settings import CHOICES, Settings
 from fhnabc.summaries import SUMMARIES
 
 
+@pytest.mark.slow
 def test_fresh_and_cached_machine_code_give_the_same_particles(tmp_path):
     script = f"""
 import sys, fhnabc
@@ -45,6 +46,7 @@ fhnabc.fit(v[:2001], refine=True, out=f"{{sys.argv[1]}}/refined", **{SMALL})
     ("summaries", "kernel"),
     [*product(SUMMARIES, ["standard", "olcm"]), *product(["structure", "canonical"], FURTHER)],
 )
+@pytest.mark.slow
 def test_threads_and_batches_change_nothing(series, summaries, kernel):
     settings = SMALL | {"summaries": summaries, "kernel": kernel, "budget": 2500}
     expected = fhnabc.fit(series, threads=1, **settings)
@@ -91,6 +93,7 @@ def test_exactly_the_given_threads_compute(series, threads, monkeypatch):
     [((0.1, 1.5, 0.8, 0.3), False), ((0.02, 4.7, 2.6, 0.04), True), ((0.1, 1.5, 2, 0.15), False)],
     ids=["spiking", "resting", "nearly constant"],
 )
+@pytest.mark.slow
 def test_early_rejection_changes_nothing(theta, center, summaries):
     v = fhnabc.simulate(theta, 60)[500:]  # without the start-up transient
     settings = SMALL | {"summaries": summaries, "center": center, "prior": "rat", "budget": 15_000}
@@ -194,6 +197,7 @@ def test_a_run_of_a_newer_format_asks_for_an_upgrade(series, tmp_path):
         fhnabc.load_run(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_authors_shortest_observation_gives_the_last_row_of_table_1(real_data):
     v = np.loadtxt(real_data / "authors_observation.txt")[:2501:4]
     summary = fhnabc.fit(v, obs_step=0.08).summary()

@@ -98,6 +98,7 @@ def uninterrupted():
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.slow
 def test_the_command_resumes_after_a_signal(
     series, uninterrupted, tmp_path, capsys, monkeypatch, stop
 ):

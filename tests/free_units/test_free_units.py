@@ -200,6 +200,7 @@ def test_one_stray_particle_cannot_take_the_weight():
     assert weights.max() < 0.2
 
 
+@pytest.mark.slow
 def test_a_collapse_that_the_cap_hides_is_stored_shown_and_warned_of(tmp_path, monkeypatch, caplog):
     usual, settings = Sampler._ratios, QUICK | {"particles": 300, "budget": 1}
 
@@ -288,6 +289,7 @@ def test_a_pile_up_at_a_wide_priors_bound_is_named():
         ("spiking_from_beginning_to_end.txt", {"time_unit": "ms"}, 13),
     ],
 )
+@pytest.mark.slow
 def test_real_cells_get_paths_that_spike_like_them(real_data, name, options, count):
     recording = fhnabc.read_recording(real_data / name, **options)
     run = fhnabc.fit(recording.values, recording.step, units="free", budget=150_000, particles=300)

@@ -65,10 +65,12 @@ def test_where_the_summaries_hold_nearly_all_information_it_gives_the_exact_post
     assert abs(shift) < 0.5 and 0.8 < ratio < 1.3
 
 
+@pytest.mark.slow
 def test_a_wrong_simulator_would_not():
     assert abs(errors_of_the_rate(sigma=0.9)[0]) > 1
 
 
+@pytest.mark.slow
 def test_with_both_parameters_it_holds_the_exact_posterior():
     """It is wider, as the summaries hardly see the fine detail that fixes sigma."""
     run = fhnabc.fit(LONG, STEP, model=MODEL, budget=20_000, particles=400, pilot=1000, threads=1)
@@ -119,6 +121,7 @@ def test_a_changed_model_does_not_pass_for_the_stored_one(stored, other):
         fhnabc.load_run(stored[0]).with_model(other)
 
 
+@pytest.mark.slow
 def test_a_stored_or_pickled_run_opens_without_its_code(stored, tmp_path):
     folder, run = stored
     local = run.with_model(Model(PRIOR, lambda *arguments: ornstein_uhlenbeck(*arguments)))

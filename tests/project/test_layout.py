@@ -5,12 +5,11 @@ import re
 import subprocess
 import sys
 import tomllib
-from importlib.metadata import packages_distributions, requires
+from importlib.metadata import packages_distributions
 
-from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from plain import THETA
-from projects import ROOT
+from projects import ROOT, installed_with
 
 from fhnabc.old_names import MOVED
 from fhnabc.runtime.sources import PACKAGE, dependencies
@@ -54,19 +53,8 @@ def test_each_figure_and_table_has_its_rule_and_only_public_parts_of_snakemake_a
     for script in [*SCRIPTS.glob("figures/*fig[0-9]*.py"), *SCRIPTS.glob("tables/*.py")]:
         _, rule = rules.split(f"use rule draw as {script.stem.split('_')[0]} with:")
         assert "localrule: True" in rule.split("\n\n")[0]  # or a cluster would queue it
-    public = {"snakefile", "main_snakefile", "cores"}
+    public = {"current_basedir", "main_snakefile", "cores"}
     assert set(re.findall(r"(?<![/\w])workflow\.(\w+)", rules)) == public
-
-
-def installed_with(requirements, extras=("",), found=None):
-    """The distributions that pip would install for these requirements."""
-    found = set() if found is None else found
-    for need in map(Requirement, requirements):
-        wanted = not need.marker or any(need.marker.evaluate({"extra": e}) for e in extras)
-        if wanted and ((name := canonicalize_name(need.name)) not in found or need.extras):
-            found.add(name)
-            installed_with(requires(name) or [], ("", *need.extras), found)
-    return found
 
 
 def test_a_plain_install_brings_all_that_the_workflow_and_its_report_import():

@@ -22,7 +22,7 @@ from fhnabc._models import MODELS
 from fhnabc.cli.example import TRUTH
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("[dr]*/README.md")])
-NUMBER = r"[-+]?\d[\d,]*(?:\.\d+)?"
+NUMBER = r"[-+]?\d+(?:,\d{3})*(?:\.\d+)?%?"
 
 
 def text_of(page):
@@ -38,17 +38,32 @@ def steps(page, program="fhnabc"):
             yield shlex.split(line, comments=True), (line == lines[-1] and shown) or "…"
 
 
+def is_near(printed, shown):
+    """Another processor draws other particles, which move an estimate as another seed does."""
+    ours, theirs = (float(text.replace(",", "").rstrip("%")) for text in (printed, shown))
+    if shown.endswith("%"):
+        return abs(ours - theirs) <= 2
+    if "." not in shown:
+        return abs(ours - theirs) <= 0.01 * abs(theirs)
+    last_digit = 10.0 ** -len(shown.partition(".")[2])
+    return abs(ours - theirs) <= 0.1 * abs(theirs) + last_digit / 2
+
+
 def is_as_shown(printed, shown):
-    """The words must be the same. Another processor draws other particles, so numbers need not."""
-    printed, shown = (" ".join(re.sub(NUMBER, "#", text).split()) for text in (printed, shown))
-    return bool(re.fullmatch(".*".join(re.escape(p.strip()) for p in shown.split("…")), printed))
+    """The words must be the same, and the numbers near."""
+    parts = [re.split(f"({NUMBER})", " ".join(part.split())) for part in shown.split("…")]
+    pattern = ".*".join(f"(?<![\\d.])({NUMBER})".join(map(re.escape, p[::2])) for p in parts)
+    found = re.fullmatch(pattern, " ".join(printed.split()))
+    return bool(found) and all(map(is_near, found.groups(), (n for p in parts for n in p[1::2])))
 
 
-def test_other_words_are_not_as_shown():
-    printed = "Read it.\nepsilon   0.1\nModel check: the fit misses 1 of 8."
-    assert is_as_shown(printed, "…\nepsilon 1,000.5\n…")
+def test_other_words_or_numbers_are_not_as_shown():
+    printed = "Read 6,000.\nepsilon   0.104\nModel check: the fit misses 1 of 8, by +31%."
+    assert is_as_shown(printed, "…\nepsilon 0.110\n… misses 1 of 8, by +30%.")
     assert not is_as_shown(printed, "…\nModel check: no misfit …")
-    assert not is_as_shown(printed, "epsilon 0.1\n…")
+    assert not is_as_shown(printed, "epsilon 0.104\n…")
+    for wrong in ("Read 6,100. …", "… epsilon 0.120 …", "… misses 2 of 8, …", "… by +21%."):
+        assert not is_as_shown(printed, wrong)
 
 
 def follow(page, capsys):
@@ -58,6 +73,7 @@ def follow(page, capsys):
         assert is_as_shown(out, shown), out
 
 
+@pytest.mark.slow
 def test_the_tutorial_on_cells_prints_what_it_shows(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow("docs/tutorial.md", capsys)
@@ -65,6 +81,7 @@ def test_the_tutorial_on_cells_prints_what_it_shows(capsys, tmp_path, monkeypatc
         assert (tmp_path / file).is_file()
 
 
+@pytest.mark.slow
 def test_the_tutorial_on_the_paper_plans_what_it_shows(fresh):
     """Its fits take too long to run here."""
     page, plans = "docs/tutorial_paper.md", ""
@@ -77,6 +94,18 @@ def test_the_tutorial_on_the_paper_plans_what_it_shows(fresh):
     assert files and all(file in plans for file in files)
 
 
+@pytest.mark.slow
+def test_the_tutorial_on_the_paper_prints_the_posterior_that_it_shows(fresh, capsys, monkeypatch):
+    (code,) = blocks("docs/tutorial_paper.md", "## 2.")
+    run = re.search('results/runs/[^"]+', code)[0] + "/particles.parquet"
+    subprocess.run([sys.executable, "-m", "snakemake", run, "--cores=2"], cwd=fresh, check=True)
+    monkeypatch.chdir(fresh)
+    exec(code, {})
+    shown = text_of("docs/tutorial_paper.md").split(code)[1].split("```")[2].removeprefix("text")
+    assert is_as_shown(capsys.readouterr().out, shown)
+
+
+@pytest.mark.slow
 def test_the_first_fit_in_free_units_needs_no_file(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (write, _), (fit, _) = steps("docs/free_units.md")
@@ -85,6 +114,7 @@ def test_the_first_fit_in_free_units_needs_no_file(capsys, tmp_path, monkeypatch
     assert (tmp_path / fit[-1] / "report.html").is_file()
 
 
+@pytest.mark.slow
 def test_the_example_of_a_refinement_narrows_around_the_truth(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow("docs/refinement.md", capsys)
@@ -124,6 +154,7 @@ def test_each_line_of_an_algorithm_has_one_function(algorithm, length):
     assert sorted(lines) == list(range(1, length + 1))
 
 
+@pytest.mark.slow
 def test_the_example_of_a_model_of_ones_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (example,) = blocks("docs/own_model.md", "# Fitting a model")

@@ -136,6 +136,7 @@ def unpickled(folder):
     return pickle.loads((folder / "pickle").read_bytes())
 
 
+@pytest.mark.slow
 def test_the_same_program_gives_the_same_particles_and_values(released, then, today):
     old_file, _, old_values, old_runs, _ = unpickled(then)
     new_file, _, new_values, new_runs, _ = unpickled(today)
@@ -147,6 +148,7 @@ def test_the_same_program_gives_the_same_particles_and_values(released, then, to
         np.testing.assert_array_equal(new, old)
 
 
+@pytest.mark.slow
 def test_stored_and_pickled_runs_open_whole(then, today):
     _, version, _, runs, (settings, prior, recording, kernel, *_) = unpickled(then)
     for k, (pickled, new) in enumerate(zip(runs, unpickled(today)[3], strict=False)):
@@ -163,6 +165,7 @@ def test_stored_and_pickled_runs_open_whole(then, today):
     assert kernel is import_module("fhnabc.kernels").olcm
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_checked_once_it_is_given_its_series(then, tmp_path, capsys):
     v, folder = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 40), then / "1"
     run = fhnabc.load_run(folder)
@@ -209,6 +212,7 @@ def test_an_old_name_is_the_new_module_itself():
         import_module("fhnabc.never_was")
 
 
+@pytest.mark.slow
 def test_its_config_and_targets_plan_the_same_files(released, fresh):
     shutil.copy(released / "config.yaml", fresh)
     targets = ["all", "extras", "simulation_study", "rat_study", "fit_1554", "fig08_of_1553"]

@@ -95,6 +95,7 @@ def test_a_voltage_trace_is_accepted_by_the_second_command(real_data, capsys, na
 
 
 @pytest.mark.parametrize("name", [*ABF[:3], *TEXT, "motor_units.smr", "1554.mat"])
+@pytest.mark.slow
 def test_in_free_units_it_needs_no_scale(real_data, capsys, name):
     arguments = ["check", real_data / name, "--units=free"]
     first = command(capsys, *arguments)

@@ -159,6 +159,7 @@ def test_clean_data_are_refined_without_a_warning(refined):
     assert (refined.unrefined.summary()["sd"] > 3 * refined.summary()["sd"]).all()
 
 
+@pytest.mark.slow
 def test_the_authors_observation_is_refined_to_the_exact_posterior(real_data):
     v = np.loadtxt(real_data / "authors_observation.txt").ravel()
     exact, run = summarise(likelihood_posterior(v, 0.02, draws=4000)), fhnabc.fit(v, **QUICK)
@@ -265,6 +266,7 @@ def test_a_sharp_interval_is_written_with_two_different_ends(refined):
 
 
 @pytest.mark.parametrize(("noise", "said"), [(0, "Before refinement"), (0.01, "then declined")])
+@pytest.mark.slow
 def test_the_command_says_what_became_of_the_refinement(tmp_path, capsys, noise, said):
     np.save(tmp_path / "v.npy", PATH + noise * WHITE)
     flags = ["--file-step=0.02", "--budget=3000", "--particles=100", "--pilot=300", "--refine"]

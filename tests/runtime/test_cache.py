@@ -64,6 +64,7 @@ def warm(compiled, tmp_path):
     ],
     ids=["empty", "cut short", "a hole in the machine code"],
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_compiled_again_once(tmp_path, warm, ending, damage):
     (file,) = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(damage(file.read_bytes()))
@@ -72,6 +73,7 @@ def test_a_damaged_file_is_compiled_again_once(tmp_path, warm, ending, damage):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds a file's path through /proc")
 @pytest.mark.parametrize("code", ["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
+@pytest.mark.slow
 def test_a_folder_without_flock_is_passed_over(tmp_path, code):
     leftover = tmp_path / f"numba/fhnabc-{getpass.getuser()}/lock"
     leftover.parent.mkdir(parents=True)
@@ -122,11 +124,13 @@ print(len(uniforms(np.ones(3, np.uint64), 0, 1)))
 
 
 @pytest.mark.parametrize("library", ["numba", "llvmlite"])
+@pytest.mark.slow
 def test_two_versions_of_a_library_keep_their_own_machine_code(tmp_path, warm, library):
     other = f"import numba, {library}\n{library}.__version__ += '+other'\n{PROGRAM}"
     assert [run(tmp_path, program)[1] for program in (other, PROGRAM)] == [False, True]
 
 
+@pytest.mark.slow
 def test_without_compiling_the_plain_model_runs_and_a_fit_says_why_not(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     program = f"""

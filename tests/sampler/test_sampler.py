@@ -28,29 +28,38 @@ def posterior(kernel, seed, particles=4000):
 
 
 def matches_closed_form(kernel):
-    """Three runs' means and variances are pooled, and so are their Monte Carlo errors."""
+    """Runs' means and variances are pooled until a wrong posterior could not pass.
+
+    One heavy weight can make a run imprecise, and which run has one depends on the processor.
+    """
     gaps = variances = 0
-    for scores, weights in (posterior(kernel, seed) for seed in (1, 2, 3)):
+    for runs in range(1, 13):
+        scores, weights = posterior(kernel, seed=runs)
         moments = np.hstack([scores, scores**2 - 1])
         gaps += weights @ moments
         variances += weights**2 @ (moments - weights @ moments) ** 2
-    errors = np.sqrt(variances)
-    assert (errors[:2] / 3 < 0.05).all()  # or a wrong posterior would pass
-    return (np.abs(gaps) < 4 * errors).all()
+        errors = np.sqrt(variances)
+        if runs >= 3 and (errors[:2] / runs < 0.05).all():
+            return (np.abs(gaps) < 4 * errors).all()
+    pytest.fail("The Monte Carlo errors stay too large to tell.")
 
 
-@pytest.mark.parametrize("kernel", PROPOSALS)
+@pytest.mark.parametrize(
+    "kernel", [pytest.param(k, marks=[pytest.mark.slow] * (k != "standard")) for k in PROPOSALS]
+)
 def test_it_recovers_the_closed_form_posterior(kernel):
     assert matches_closed_form(kernel)
 
 
 @pytest.mark.parametrize("kernel", PROPOSALS)
+@pytest.mark.slow
 def test_it_would_not_without_the_weights(kernel, monkeypatch):
     monkeypatch.setattr(Sampler, "weights", lambda _, x, __: np.full(len(x), 1 / len(x)))
     assert not matches_closed_form(kernel)
 
 
 @pytest.mark.parametrize(("kernel", "least", "most"), [("sis", 0.7, 1.6), ("hybrid", 1.6, 10)])
+@pytest.mark.slow
 def test_a_narrow_proposal_scatters_more_than_its_weights_suggest(kernel, least, most):
     """The means of N independent draws would have a squared error of 1 / N."""
     runs = [posterior(kernel, seed, particles=300) for seed in range(1, 81)]

@@ -3,13 +3,14 @@
 # `--sdm conda` and from an archive, and checks that all four give the same particles.
 #
 # Usage, with .venv activated: conda.sh
-# Needs micromamba, and works in a temporary folder.
+# Needs git and micromamba, and works in a temporary folder.
 set -euo pipefail
 tiny=$(realpath "$(dirname "$0")/../data/tiny.yaml")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 fhnabc init "$work/project"
 cd "$work/project"
+git init --quiet && git add . # Snakemake archives the files that git knows
 run=runs/simulated_T20_dt0.02/structure-uniform-standard-2000/repeat1
 fit() { # a Snakemake, the results' folder, and options
     "$1" "$2/$run/particles.parquet" --cores 1 --quiet rules "${@:3}" \
@@ -22,7 +23,7 @@ micromamba create --yes --quiet --prefix "$work/env" --file envs/fhnabc.yaml
 fit "$work/env/bin/snakemake" created
 
 micromamba create --yes --quiet --prefix "$work/conda" --override-channels -c conda-forge conda
-export PATH="$PATH:$work/conda/condabin" CONDA_CHANNELS=conda-forge
+export PATH="$PATH:$work/conda/condabin"
 fit snakemake deployed --sdm conda
 snakemake --containerize > Dockerfile
 grep -q 'snakemake==' Dockerfile

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs the demo through a real Slurm on this machine, cancels one fit midway, and compares all
-# particles with those of a local run. Slurm lives in private namespaces and leaves nothing behind.
+# particles with those of a local run. Then it checks that the demo's calibration is one submission.
+# Slurm lives in private namespaces and leaves nothing behind.
 #
 # Usage, as root, in a project's folder: slurm_demo.sh LOCAL_RESULTS
 # Needs Debian's slurm-wlm, munge and iproute2, and the project's environment on the PATH.
@@ -57,9 +58,12 @@ cancel_one_fit() {
 }
 cancel_one_fit &
 
-snakemake --profile profiles/slurm --configfile workflow/presets/demo.yaml \
-    --config results=$results --slurm-status-command squeue --slurm-no-account \
-    --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5
+submit() {
+    snakemake "$@" --profile profiles/slurm --configfile workflow/presets/demo.yaml \
+        --config results=$results --slurm-status-command squeue --slurm-no-account \
+        --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5
+}
+submit
 
 python - "$local_results/runs" $results/runs <<'PYTHON'
 import sys
@@ -74,3 +78,8 @@ resumed = sum("Resuming" in log.read_text() for log in slurm.parent.glob("logs/r
 print(f"{same} of {len(runs)} runs have the local particles. {resumed} resumed after a cancel.")
 sys.exit(not (same == len(runs) and resumed))
 PYTHON
+
+submit extrafig5 --resources calibration_fits=2 2>&1 | tee $results/calibration.log # for 2 cores
+submissions=$(grep -c 'has been submitted' $results/calibration.log)
+echo "The calibration took $submissions submission(s)."
+[ "$submissions" = 1 ]

@@ -28,6 +28,7 @@ def test_a_cell_that_cannot_be_fitted_is_listed_beside_the_others(finished):
     assert len(list(out.glob("fits/*/sweep_01/report.html"))) == 1
 
 
+@pytest.mark.slow
 def test_a_row_reruns_only_itself_and_the_summary(copy):
     edit(copy, "\tcontrol\t", "\twild type\t")
     assert planned(copy, "cells") == {"cells": 1}
@@ -35,6 +36,7 @@ def test_a_row_reruns_only_itself_and_the_summary(copy):
     assert planned(copy, "cells") == {"fit_cell": 2, "cells": 1}
 
 
+@pytest.mark.slow
 def test_a_faulty_sheet_stops_its_own_target_before_any_job_and_no_other(copy):
     edit(copy, "\t3\n", "\t0\n")
     printed = snakemake(copy, "cells", succeeds=False)

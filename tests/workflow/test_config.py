@@ -4,34 +4,23 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
-from projects import ROOT
-from snakemake.utils import update_config
+from projects import ROOT, default_config, plan_from, plan_with
 
 from fhnabc import InputError
-from paper.planning.plan import Plan
+from paper.planning.configuration import _schema
+from paper.planning.doubts import doubts
 from paper.planning.resources import fit_needs
-
-
-def default_config():
-    return yaml.safe_load((ROOT / "config.yaml").read_text("utf-8"))
-
-
-def plan_from(config):
-    plan = Plan(config)
-    runpy.run_path(ROOT / "workflow/rules/studies.smk", {"plan": plan, "config": plan.config})
-    return plan
-
-
-def plan_with(tmp_path, overlay="{}"):
-    config = default_config() | {"data": str(tmp_path)}
-    update_config(config, yaml.safe_load(overlay))
-    return plan_from(config)
 
 
 @pytest.mark.parametrize(
     ("overlay", "message"),
     [
         ("repeat: 3", "`repeat` is unknown. Did you mean `repeats`?"),
+        ("repeats: {costs: 3}", "`repeats.costs` is unknown. Did you mean `cost`?"),
+        ("repeats: {cost: 0}", "`repeats.cost`"),
+        ("repeats: many", "`repeats`.*one for each study"),
+        ("compared_priors: [uniform, flat]", "`compared_priors`: There is no prior flat"),
+        ("compared_priors: []", "`compared_priors`"),
         ("sampler: {particels: 3}", "`sampler.particels` is unknown"),
         ("sampler: {particles: 3}", "`sampler.particles`"),
         ("sampler: {percentile: 100}", "`sampler.percentile`"),
@@ -65,7 +54,7 @@ def keys_of(mapping):
 
 
 OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center", "wide", "paths"}
-OPTIONAL |= {"long_duration"}
+OPTIONAL |= {"long_duration", "compared_priors"}
 FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
 FOR_CELLS = {"cells", "keep_unreproduced"}  # which released configs lack
 
@@ -102,6 +91,48 @@ def test_studies_share_a_scenario_and_repeats_have_their_own_seeds(tmp_path):
     assert plan.runs("kernels")[0] == plan.runs("summaries")[0] == plan.runs("cost")[0]
     assert set(plan.runs("recordings")) < set(plan.runs("channels"))
     assert len({s.settings(plan.config)["seed"] for s in plan.studies["grid"]}) == 10
+
+
+def test_each_study_may_have_its_own_repeats(tmp_path):
+    def repeats(overlay):
+        studies = plan_with(tmp_path, overlay).studies
+        named = [
+            name for name in _schema()["properties"]["repeats"]["properties"] if name != "default"
+        ]
+        return {name: max(scenario.repeat for scenario in studies[name]) for name in named}
+
+    usual = repeats("{}")
+    assert list(usual.values()) == [10] * 4 + [4] * 5
+    for name in usual:
+        assert repeats(f"repeats: {{{name}: '6'}}") == usual | {name: 6}
+    assert repeats("repeats: {default: 2, cost: 3}") == repeats("repeats: 2") | {"cost": 3}
+
+
+NARROW = "{family: uniform, epsilon: [0.01, 0.5], gamma: [0, 6], beta: [0.01, 6], sigma: [0.4, 1]}"
+
+
+@pytest.mark.parametrize(
+    ("overlay", "doubt"),
+    [
+        ("{}", ""),
+        ((ROOT / "workflow/presets/demo.yaml").read_text(), ""),
+        ("{recordings: [], compared_priors: [uniform]}", ""),
+        (
+            "simulation: {theta: [0.1, 1.5, 0.8, 1.5]}",
+            "uniform rules out the true σ = 1.5 (allowed",
+        ),
+        ("{simulation: {theta: [0.1, 1.5, 0.8, 1.5]}, observation: authors, paths: 0}", ""),
+        ("{simulation: {theta: [0.1, 1.5, 0.8, 1.5]}, observation: authors}", "true σ = 1.5"),
+        (f"priors: {{mine: {NARROW}}}", "No fit uses the prior mine"),
+        (f"{{priors: {{mine: {NARROW}}}, compared_priors: [mine]}}", "mine rules out the true σ"),
+        (f"{{priors: {{mine: {NARROW}}}, recording_defaults: {{prior: mine}}}}", ""),
+        ("extras: {sim_steps: {recordings: [cell]}}", "has cell, which is no name"),
+    ],
+    ids=range(10),
+)
+def test_what_would_be_ignored_or_cannot_be_found_is_flagged(tmp_path, overlay, doubt):
+    found = list(doubts(plan_with(tmp_path, overlay).config))
+    assert len(found) == bool(doubt) and doubt in "".join(found)
 
 
 def test_only_the_demo_has_stand_ins_and_only_for_missing_recordings(tmp_path):

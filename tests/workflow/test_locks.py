@@ -24,6 +24,7 @@ def test_a_second_snakemake_is_refused(fresh):
     assert not (fresh / PATH).exists()
 
 
+@pytest.mark.slow
 def test_nothing_is_deleted_beside_a_run_but_one_may_look(copy):
     with FileLock(copy / "results/.lock"):
         assert "another Snakemake" in snakemake(copy, PATH, "--delete-all-output", succeeds=False)
@@ -31,6 +32,19 @@ def test_nothing_is_deleted_beside_a_run_but_one_may_look(copy):
     assert (copy / PATH).exists()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("options", ["-tn", "--executor=dryrun"])
+def test_a_dry_run_takes_no_lock_and_deletes_no_log(copy, options):
+    (copy / "results/logs/download").mkdir(exist_ok=True)
+    (copy / "results/logs/download/1554.mat.log").write_text("Failed: no network")
+    (copy / "results/figures/fig02_observation.png").unlink()
+    before = {path: path.stat().st_mtime for path in copy.glob("results/logs/**/*.log")}
+    with FileLock(copy / "results/.lock"):
+        assert "rule fig02:" in snakemake(copy, "fig02", options)
+    assert {path: path.stat().st_mtime for path in copy.glob("results/logs/**/*.log")} == before
+
+
+@pytest.mark.slow
 def test_without_flock_it_warns_and_goes_on(fresh):
     (fresh / "results").mkdir()
     (fresh / "results/.lock").touch()
@@ -54,6 +68,7 @@ def wait_for(condition):
     raise TimeoutError
 
 
+@pytest.mark.slow
 def test_a_killed_snakemakes_fit_saves_its_work_and_stops(fresh):
     target, endless = "results/aggregates/grid/history.parquet", {"grid": 10**12}
     with start(fresh, target, cores=1, budgets=endless) as process:
@@ -88,9 +103,17 @@ def is_working(process):
         ("--report a.html --report-after-run", False, set()),
         ("--rulegraph", True, set()),
         ("--touch --notemp", False, set()),
+        ("-tn", True, set()),
+        ("all -e dryrun", True, {"all"}),
+        ("--exec=touch", False, set()),
+        ("--archive all.tar", True, set()),
+        ("plan --cores 2", True, set()),
+        ("plan all --cores 2", False, {"all"}),
+        ("--forcerun extras", False, {"extras"}),
+        ("--jobs", False, set()),  # not Snakemake's, but of a program that calls it
     ],
 )
 def test_what_a_command_line_asks_for(monkeypatch, typed, only_looks, targets):
     monkeypatch.setattr("sys.argv", ["snakemake", *typed.split()])
     assert command_line.only_looks() == only_looks
-    assert {"all", "extras"} & set(command_line.possible_targets()) == targets
+    assert {"all", "extras"} & set(command_line.targets()) == targets

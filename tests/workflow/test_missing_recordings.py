@@ -6,11 +6,14 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from mendeley_mock import serving
 from projects import planned, snakemake
 from scipy.io import savemat
 
 import fhnabc
+
+pytestmark = pytest.mark.slow
 
 OUT_OF_REACH = {"folders": [403] * 99, "zip": [403] * 99}
 

@@ -14,6 +14,8 @@ from fhnabc.cli.scaffold import lay_out
 from fhnabc.runtime.storage import read_metadata
 from paper.record.files import Record
 
+pytestmark = pytest.mark.slow
+
 RECORD = Record(ROOT / "data/record")
 OF_THE_DATA = ["fig02_observation", "fig09_rat_summaries", "fig10_rat_paths"]
 FIRST_ITERATIONS = {"study": "paths", "verify": {"runs": 3, "budget": 20_000}}

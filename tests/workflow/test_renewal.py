@@ -14,6 +14,8 @@ from fhnabc.cli.scaffold import lay_out
 from fhnabc.runtime.workers import available_cores
 from paper.record.files import Record
 
+pytestmark = pytest.mark.slow
+
 STAND_IN = [{"name": "1553", "dataset": 1553}]
 run = partial(
     snakemake, cores=min(2, available_cores()), record="mine", repeats=2, recordings=STAND_IN
@@ -40,7 +42,7 @@ def project(recorded, tmp_path):
 
 def test_the_record_gives_back_what_was_fitted(recorded):
     record, fitted = Record(recorded / "mine"), recorded / "results/refit/cost/aggregates"
-    assert record.studies == ["cost", "kernels", "summaries"]
+    assert record.studies == ["cost", "kernels", "kernels_once", "summaries"]
     history = pd.read_parquet(fitted / "cost/history.parquet")
     assert_frame_equal(record.table("cost"), history, rtol=0, atol=1e-4)
     assert_frame_equal(

@@ -31,17 +31,19 @@ def append(path, text="EDITED = True\n"):
 
 def reword(project):
     """Reformat every imported module, give it another docstring and a comment, and drop others."""
-    for path in {*project.glob("workflow/**/*.py")} - {*project.glob("workflow/scripts/*/*.py")}:
+    scripts = set(project.glob("workflow/scripts/**/*.py"))
+    for path in {*project.glob("workflow/**/*.py")} - scripts:
         tree = ast.parse(path.read_bytes())
         tree.body[: ast.get_docstring(tree) is not None] = [ast.Expr(ast.Constant("Other."))]
         path.write_text(f"# A comment.\n{ast.unparse(tree)}\n", "utf-8")
 
 
+@pytest.mark.slow
 def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
     notes = [json.loads(path.read_text()) for path in finished.glob("hooks/*.json")]
     unseen = scripts = {path.stem: path for path in SCRIPTS.glob("*/*.py")}
     for started, code, files in notes:
-        script = scripts[name := started.split(".")[-2]]
+        script = scripts[name := Path(started).name.split(".")[-2]]
         ours = [Path(file) for file in files if Path(file).is_relative_to(finished / "workflow")]
         loaded = {ROOT / file.relative_to(finished) for file in ours}
         assert ROOT / "workflow/paper/job.py" in loaded and code == code_of(script)(None)
@@ -53,9 +55,11 @@ def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
         "ask_for_recordings",
         "nothing_to_show",
         "authors_path",
+        "print_plan",
     }
 
 
+@pytest.mark.slow
 def test_comments_docstrings_and_formatting_rerun_nothing(copy):
     reword(copy)
     for path in [copy / "Snakefile", copy / "config.yaml", *copy.glob("workflow/rules/*.smk")]:
@@ -80,11 +84,13 @@ def test_comments_docstrings_and_formatting_rerun_nothing(copy):
     ],
     ids=["thin_and_cut", "checked_series", "read_series", "a reader", "the sampler", "the script"],
 )
+@pytest.mark.slow
 def test_an_edit_reruns_the_fits_that_rest_on_it(copy, file, old, new, fits):
     replace(copy / file, old, new)
     assert planned(copy)["fit"] == fits
 
 
+@pytest.mark.slow
 def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
     (copy / "results/figures/fig04_grid_posteriors.png").unlink()
     append(copy / "workflow/scripts/figures/fig07_summaries_posteriors.py")
@@ -94,6 +100,7 @@ def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
     assert planned(copy) == Counter(["fig04", "fig07", "all"])
 
 
+@pytest.mark.slow
 def test_an_edited_style_redraws_every_figure_and_nothing_else(copy):
     append(copy / "workflow/paper/drawing/style.py")
     assert planned(copy) == Counter([*(f"fig{k:02d}" for k in range(1, 18)), "all"])
@@ -102,10 +109,11 @@ def test_an_edited_style_redraws_every_figure_and_nothing_else(copy):
 def test_a_changed_scenario_reruns_only_itself(copy):
     jobs = planned(copy, priors={"lognormal": {"beta": [0, 2]}})
     assert jobs == Counter(
-        ["fit", "aggregate", "fig12", "fig13", "verdicts", "reproduction", "all"]
+        ["fit", "aggregate", "aggregate", "fig12", "fig13", "verdicts", "reproduction", "all"]
     )
 
 
+@pytest.mark.slow
 def test_the_report_drops_outdated_extras_and_reruns_none(copy):
     changed = {"extras": {"percentiles": [50, 10]}}
     printed = snakemake(copy, **changed)
@@ -115,6 +123,7 @@ def test_the_report_drops_outdated_extras_and_reruns_none(copy):
     assert "verdicts/percentiles" not in printed and "verdicts/acf" in printed
 
 
+@pytest.mark.slow
 def test_checkpoints_have_the_same_notion_of_the_code(fresh):
     def code():
         program = "from fhnabc.results.provenance import engine_hash; print(engine_hash())"
@@ -129,6 +138,7 @@ def test_checkpoints_have_the_same_notion_of_the_code(fresh):
     assert code() != before
 
 
+@pytest.mark.slow
 def test_a_study_with_a_figure_and_a_verdict_needs_no_other_edit(copy):
     """It is the manual's own example."""
     study, rule, script, _ = blocks("docs/architecture.md", "A study with a figure")

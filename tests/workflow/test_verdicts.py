@@ -173,6 +173,7 @@ def test_every_claim_agrees_where_the_paper_is_right(study):
 
 
 @pytest.mark.parametrize(("study", "words", "history"), WRONG)
+@pytest.mark.slow
 def test_a_claim_differs_where_it_is_wrong_and_no_other_does(study, words, history):
     found = claims_in(study, history())
     assert set(found.index[found == "differs"]) == {key for key in found.index if words in key}
@@ -278,6 +279,7 @@ def table_2():
     ],
 )
 @pytest.mark.parametrize("sign", [-1, 1])
+@pytest.mark.slow
 def test_a_number_differs_just_beyond_its_tolerance(study, case, quantity, within, beyond, sign):
     for change, verdict in ((within, "agrees"), (beyond, "differs"), (nan, "failed")):
         history = recordings() if study == "recordings" else table_2()

@@ -28,7 +28,7 @@ PATH = "results/observations/simulated.parquet"
 FREE = {"units": "free", "thin": 2, "burn_in": 30}
 
 
-def test_it_makes_every_figure_and_table(finished):
+def test_it_makes_every_figure_and_table(finished, copy):
     for ending in ("pdf", "png"):
         figures = sorted(finished.glob(f"results/figures/*.{ending}"))
         assert [path.name[:5] for path in figures] == [f"fig{k:02d}" for k in range(1, 18)]
@@ -36,7 +36,7 @@ def test_it_makes_every_figure_and_table(finished):
     for ending in ("parquet", "csv", "tex", "md"):
         tables = sorted(finished.glob(f"results/tables/table*.{ending}"))
         assert [path.name[:6] for path in tables] == [f"table{k}" for k in range(1, 6)]
-    assert not planned(finished, "all", "extras")
+    assert not planned(copy, "all", "extras")
     # One of our own warnings can land right behind Snakemake's "done".
     assert not re.search(r"\w+(?<!done)Warning.*", (finished / "printed.txt").read_text("utf-8"))
 
@@ -121,6 +121,7 @@ def test_table_2_and_the_ranks_are_those_of_the_runs(finished):
         assert row[f"{name}_rank"] == pytest.approx(last.weight[last[name] < truth[name]].sum())
 
 
+@pytest.mark.slow
 def test_timed_runs_are_started_repeat_by_repeat(fresh):
     paper = {"simulation": {"duration": 200}, "grid": {"durations": [200, 50]}, "repeats": 3}
     paper["budgets"] = {"grid": 10**6, "summaries": 10**7}
@@ -163,6 +164,7 @@ def test_the_latex_tables_compile(finished, tmp_path):
     assert (tmp_path / "all.pdf").exists()
 
 
+@pytest.mark.slow
 def test_times_are_marked_when_snakemake_runs_more_threads_than_there_are_cores(copy):
     table = copy / "results/tables/table4_cost.md"
     assert ("†" in table.read_text("utf-8")) == (available_cores() < 2)
@@ -188,6 +190,7 @@ def test_figures_9_and_10_take_the_path_of_median_variance(finished):
     assert drawn.at_mean.to_numpy() == pytest.approx(typical[rows] - typical.mean())
 
 
+@pytest.mark.slow
 def test_the_report_holds_every_output(copy):
     snakemake(copy, "--report", "report.html")
     report = (copy / "report.html").read_text("utf-8")
@@ -197,6 +200,7 @@ def test_the_report_holds_every_output(copy):
     assert not re.search(r"<(script|link|img)[^>]+(src|href)=.https?:", report)
 
 
+@pytest.mark.slow
 def test_a_target_needs_only_its_own_runs(fresh):
     assert planned(fresh, "fig07") == Counter(
         simulated_path=1, observation=1, fit=2, aggregate=1, fig07=1
@@ -205,6 +209,7 @@ def test_a_target_needs_only_its_own_runs(fresh):
 
 
 @pytest.mark.parametrize("start", ["--directory", "--snakefile", "both"])
+@pytest.mark.slow
 def test_it_runs_in_another_folder(fresh, tmp_path_factory, start):
     work = tmp_path_factory.mktemp("work")
     cwd = {"--directory": fresh, "--snakefile": work, "both": tmp_path_factory.mktemp("cwd")}[start]
@@ -236,6 +241,7 @@ use rule * from again as again_*
 """
 
 
+@pytest.mark.slow
 def test_another_workflow_uses_it_as_a_module_twice(fresh, tmp_path_factory):
     """Each has the project's config with its own changes, which its scripts see too."""
     work, body = tmp_path_factory.mktemp("outer"), b"0.5 " * 100
@@ -255,6 +261,7 @@ def test_another_workflow_uses_it_as_a_module_twice(fresh, tmp_path_factory):
     assert not (work / "results").exists() and not (fresh / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_working_folders_own_config_comes_first(fresh, tmp_path_factory):
     work = tmp_path_factory.mktemp("work")
     text = (fresh / "config.yaml").read_text("utf-8")
@@ -264,18 +271,7 @@ def test_a_working_folders_own_config_comes_first(fresh, tmp_path_factory):
     assert planned(fresh, "fig02", "--directory", work)["authors_path"] == 1
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-def test_the_post_deploy_script_finds_the_project_from_another_folder(fresh, tmp_path_factory):
-    """As under conda, a copy of it runs in the working folder. This `python` only takes notes."""
-    work = tmp_path_factory.mktemp("work")
-    shutil.copy(fresh / "envs/fhnabc.post-deploy.sh", work / "copy.sh")
-    (work / "python").write_text('#!/bin/sh\nls envs/requirements.txt pyproject.toml && echo "$@"')
-    (work / "python").chmod(0o755)
-    with (fresh / "Snakefile").open("a") as file:
-        file.write('\nrule deploy:\n    shell: "PATH=$PWD:$PATH bash copy.sh"\n')
-    assert "--editable ." in snakemake(fresh, "deploy", "--directory", work)
-
-
+@pytest.mark.slow
 def test_the_checkouts_package_wins_over_an_installed_one(fresh, tmp_path_factory):
     """As under conda: a job gets no PYTHONPATH, and its own Python has another copy."""
     installed = tmp_path_factory.mktemp("site")
@@ -289,11 +285,30 @@ if ".snakemake/scripts" in sys.orig_argv[1]:
     assert "Without PYTHONPATH." in snakemake(fresh, PATH, on_start=as_under_conda)
 
 
+@pytest.mark.slow
+def test_the_configs_priors_are_compared_and_a_truth_outside_one_is_flagged(fresh):
+    mine = {"family": "loguniform", "epsilon": [0.01, 1], "gamma": [1, 5], "beta": [0.1, 5]}
+    changed = {
+        "priors": {"mine": mine | {"sigma": [0.1, 2]}},
+        "compared_priors": ["mine", "uniform"],
+    }
+    changed["simulation"] = {"theta": [0.1, 1.5, 0.8, 1.5]}
+    verdicts = "results/verdicts/priors.parquet"
+    printed = snakemake(fresh, "table1", "fig12", "fig13", verdicts, **changed)
+    flag = "The prior uniform rules out the true σ = 1.5"
+    assert printed.index(flag) < printed.index("rule fit:") and "prior mine" not in printed
+    assert flag in (fresh / "results/tables/table1_grid.md").read_text("utf-8")
+    drawn = pd.read_parquet(fresh / "results/aggregates/priors_once/history.parquet")
+    assert drawn.prior.unique().tolist() == ["mine", "uniform"]
+    assert set(pd.read_parquet(fresh / verdicts).verdict) == {"not run"}
+
+
 def test_a_misspelt_key_stops_it_before_any_job(fresh):
     assert "`budgets.gird` is unknown" in snakemake(fresh, succeeds=False, budgets={"gird": 1})
     assert not (fresh / "results").exists()
 
 
+@pytest.mark.slow
 def test_a_refused_recording_is_fitted_with_the_keys_that_it_is_told(fresh):
     v = 45 * fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 40) - 25
     np.savetxt(fresh / "data/a.txt", np.repeat(np.c_[np.arange(len(v)) / 20, v], 2, axis=0))
@@ -329,12 +344,14 @@ def beyond_the_paper(finished, tmp_path_factory):
     return project, snakemake(project, *targets, recordings=entries)
 
 
+@pytest.mark.slow
 def test_a_refined_recording_stays_out_of_the_papers_figures(beyond_the_paper):
     project, printed = beyond_the_paper
     assert "rule fig08" not in printed
     assert "is refined" in (project / "results/fits/v/estimates.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_recording_in_free_units_gets_the_commands_fit_and_page(beyond_the_paper):
     copy, printed = beyond_the_paper
     assert "Free units: the series has" in printed and "Model check: " in printed
@@ -358,6 +375,7 @@ def test_init_overwrites_nothing(fresh):
         lay_out(fresh)
 
 
+@pytest.mark.slow
 def test_snakemake_looks_at_the_waiting_jobs_only_when_one_ends(copy):
     figures = ["fig01", "fig02", "fig04"]
     printed = snakemake(copy, *figures, "--force", "--verbose", cores=1)

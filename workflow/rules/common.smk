@@ -36,7 +36,8 @@ def made_by(name, study="", **settings):
     """The params of an output: its script of that name, and the settings that the script gets."""
     own = f"{kind_of(name)}/{name}.py"
     if "truth" in settings:
-        settings["outside_prior"] = truth_outside(config, settings.get("priors", ["uniform"]))
+        priors = settings.get("priors", ["uniform"])
+        settings["outside_prior"] = truth_outside(config, settings["truth"], priors)
 
     def script(wildcards):
         return "data/nothing_to_show.py" if plan.has_nothing(study) else own

@@ -118,7 +118,7 @@ rule observation:
         code=lambda w: code_of(plan.observation(w).script)(w),
         settings=plan.observation_settings,
     script:
-        "../run_script.py"
+        "../scripts/run_named.py"
 
 
 for study, recipe in DATASETS.items():

@@ -114,7 +114,7 @@ for name, scenario in zip(NAMES, RECORDINGS):
             params:
                 **made_by(item, study, priors=priors_of(study)),
             script:
-                "../run_script.py"
+                "../scripts/run_named.py"
 
     rule:
         name:

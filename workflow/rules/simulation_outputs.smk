@@ -12,7 +12,7 @@ rule draw:
     params:
         script="data/nothing_to_show.py",
     script:
-        "../run_script.py"
+        "../scripts/run_named.py"
 
 
 use rule draw as fig01 with:

@@ -45,7 +45,7 @@ def repeats_of(config: Config, study: str) -> int:
     usual = repeats.get("default", _REPEATS)
     if study not in _OF_THE_PAPER:
         usual = min(usual, config["extras"]["repeats"])
-    return repeats.get(study, usual)
+    return int(repeats.get(study, usual))
 
 
 def over_defaults(changes: Config) -> Config:

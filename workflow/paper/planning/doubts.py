@@ -10,9 +10,9 @@ from .configuration import Config, observed_path, recording_options
 _SHIPPED_FOR_STEPS = "1554"  # it stays in a config whose user has replaced the recordings
 
 
-def truth_outside(config: Config, priors: Iterable[str]) -> list[str]:
-    """A sentence for each of those priors that rules out the simulation study's true theta."""
-    truth, sentences = observed_path(config)["theta"], []
+def truth_outside(config: Config, truth: list[float], priors: Iterable[str]) -> list[str]:
+    """A sentence for each of those priors that rules out the true theta."""
+    sentences = []
     for name in priors:
         ranges = zip(
             SYMBOLS.values(), truth, *prior_from(config["priors"][name]).bounds, strict=True
@@ -29,7 +29,10 @@ def truth_outside(config: Config, priors: Iterable[str]) -> list[str]:
 
 def doubts(config: Config) -> Iterator[str]:
     simulated_under = dict.fromkeys(["uniform", *config["compared_priors"]])
-    for sentence in truth_outside(config, simulated_under):
+    ruled_out = truth_outside(config, observed_path(config)["theta"], simulated_under)
+    if config["paths"]:  # which are simulated, whatever the observation is
+        ruled_out += truth_outside(config, config["simulation"]["theta"], ["uniform"])
+    for sentence in dict.fromkeys(ruled_out):
         yield (
             f"{sentence} No fit under it can find the truth. Widen it in `priors`, or change "
             "`simulation.theta`."
