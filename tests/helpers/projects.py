@@ -50,7 +50,7 @@ def snakemake(project, *arguments, succeeds=True, **options):
 def planned(project, *targets, **overlay):
     """How many jobs of each rule would run."""
     printed = snakemake(project, *targets, "--dry-run", **overlay)
-    return Counter(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
+    return Counter(re.findall(r"^ *(?:local)?rule (\w+):", printed, re.MULTILINE))
 
 
 def blocks(page, after):

@@ -124,6 +124,7 @@ def test_the_example_of_a_refinement_narrows_around_the_truth(capsys, tmp_path, 
     assert (abs(refined["mean"] - pd.Series(TRUTH)) < 3 * refined["sd"]).all()
 
 
+@pytest.mark.slow
 def test_the_page_of_public_names_has_them_all_as_their_docstrings_do(tmp_path, monkeypatch):
     page = text_of("docs/api.md")
     owners = {"fhnabc": fhnabc, "run": fhnabc.Run}

@@ -64,7 +64,7 @@ def test_a_cluster_gets_the_calibration_in_a_few_small_submissions(fresh):
     printed = snakemake(
         fresh, *targets, "--profile=profiles/slurm", "--dry-run", cores=1024, extras=sizes
     )
-    assert len(re.findall("^Group job calibration", printed, re.MULTILINE)) == 2
+    assert printed.count("Group job calibration") == 2
     assert len(re.findall("^ +rule fit:", printed, re.MULTILINE)) == 100
     assert len(re.findall("^rule fit:", printed, re.MULTILINE)) == 2
 

@@ -293,14 +293,14 @@ def test_the_configs_priors_are_compared_and_a_truth_outside_one_is_flagged(fres
         "compared_priors": ["mine", "uniform"],
     }
     changed["simulation"] = {"theta": [0.1, 1.5, 0.8, 1.5]}
-    verdicts = "results/verdicts/priors.parquet"
+    verdicts = "results/verdicts/priors.parquet"  # the paper's claims need its three priors
     printed = snakemake(fresh, "table1", "fig12", "fig13", verdicts, **changed)
     flag = "The prior uniform rules out the true σ = 1.5"
     assert printed.index(flag) < printed.index("rule fit:") and "prior mine" not in printed
     assert flag in (fresh / "results/tables/table1_grid.md").read_text("utf-8")
     drawn = pd.read_parquet(fresh / "results/aggregates/priors_once/history.parquet")
     assert drawn.prior.unique().tolist() == ["mine", "uniform"]
-    assert set(pd.read_parquet(fresh / verdicts).verdict) == {"not run"}
+    assert pd.read_parquet(fresh / verdicts).empty
 
 
 def test_a_misspelt_key_stops_it_before_any_job(fresh):

@@ -19,11 +19,11 @@ rule fit:
         lambda wildcards: "calibration" if plan.is_of_calibration(wildcards) else None
     conda:
         ENVIRONMENT
-    threads: lambda wildcards, attempt: plan.needs(wildcards, attempt).threads
+    threads: lambda wildcards, attempt: plan.needs(wildcards.scenario, attempt).threads
     resources:
         # Naming `input` makes Snakemake wait for the series, whose length counts.
-        mem_mb=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).mem_mb,
-        runtime=lambda wildcards, input, attempt: plan.needs(wildcards, attempt).runtime,
+        mem_mb=lambda wildcards, input, attempt: plan.needs(wildcards.scenario, attempt).mem_mb,
+        runtime=lambda wildcards, input, attempt: plan.needs(wildcards.scenario, attempt).runtime,
         calibration_fits=lambda wildcards: int(plan.is_of_calibration(wildcards)),
     params:
         code=code_of("inference/fit.py"),

@@ -1,7 +1,7 @@
 """What `snakemake plan` lists: the jobs behind each study and each of the large targets."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
+from os.path import exists
 from typing import Any
 
 from ..verdicts.unshown import UNSHOWN
@@ -9,7 +9,6 @@ from .outputs import EXTRAS, RATS, SIMULATION, Output
 from .params import as_json
 from .plan import Plan
 from .reporting import shown_studies
-from .resources import fit_needs
 
 # What a job takes besides its sampling, as measured on the demo. The unit is `Machine.start_up`.
 _FIT, _OBSERVATION, _STUDY, _OUTPUT, _RECORDING = 1.8, 1.3, 2, 3, 5
@@ -21,9 +20,7 @@ def _jobs(plan: Plan, studies: Iterable[str], outputs: list[Output]) -> dict[str
     studies = [study for study in studies if study in plan.studies]
     fits = {s.name: s for study in studies for s in plan.studies[study]}
     left = [scenario for name, scenario in fits.items() if not plan.is_done(name)]
-    unmade = [
-        o for o in outputs if not all(map(Path.exists, map(Path, o.files(plan.results).values())))
-    ]
+    unmade = [o for o in outputs if not all(map(exists, o.files(plan.results).values()))]
     series = {s.observation.name: s.observation for s in left if s.observation.recipe}.values()
     start_ups = _FIT * len(left) + _OUTPUT * len(outputs if left else unmade)
     start_ups += _STUDY * len(studies) * bool(left)
@@ -66,10 +63,6 @@ def forecast_settings(plan: Plan, cores: int, inputs_of: Callable[[str], list[st
         "rat_study": target([RATS]),
         "extras": target([EXTRAS], UNSHOWN.studies),
     }
-    fits = {
-        name: [plan.size(name).seconds(), fit_needs(plan.config, scenario, "", 1).threads]
-        for name, scenario in plan.scenarios.items()
-    }
-    return as_json(
-        {"cores": cores, "fits": fits, "studies": [*studies.items()], "targets": [*targets.items()]}
-    )
+    fits = {name: [plan.size(name).seconds(), plan.needs(name).threads] for name in plan.scenarios}
+    rows = {"studies": [*studies.items()], "targets": [*targets.items()]}  # lists keep their order
+    return as_json({"cores": cores, "fits": fits} | rows)

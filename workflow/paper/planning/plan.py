@@ -129,9 +129,10 @@ class Plan:
     def fit_settings(self, wildcards: Any) -> str:
         return as_json(self.scenarios[wildcards.scenario].settings(self.config))
 
-    def needs(self, wildcards: Any, attempt: int = 1) -> Needs:
-        scenario = self.scenarios[wildcards.scenario]
-        needs = fit_needs(self.config, scenario, self.series_file(wildcards), attempt)
+    def needs(self, name: str, attempt: int = 1) -> Needs:
+        scenario = self.scenarios[name]
+        series = self.observation_file(scenario.observation.name)
+        needs = fit_needs(self.config, scenario, series, attempt)
         # Timed runs are all as urgent as their longest, and go repeat by repeat: they take turns.
         urgency = max(needs.priority, self._timed_urgency.get(scenario.name, 0))
         return replace(needs, priority=_TURNS * urgency + max(0, _TURNS - scenario.repeat))
@@ -143,7 +144,7 @@ class Plan:
     def priority(self, wildcards: Any) -> int:
         """Snakemake asks this of the fits that it is going to run, and of no others."""
         self.to_run.add(wildcards.scenario)
-        return self.needs(wildcards).priority
+        return self.needs(wildcards.scenario).priority
 
     def is_of_calibration(self, wildcards: Any) -> bool:
         return self.scenarios[wildcards.scenario].is_of_calibration

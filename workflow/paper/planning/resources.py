@@ -33,7 +33,7 @@ def fit_size(config: Config, scenario: Scenario, series_file: str) -> FitSize:
     step = observation.step or config["sampler"]["sim_step"]
     if observation.step and observation.duration:
         length = observation.duration / step
-    elif Path(series_file).exists():
+    elif Path(series_file).is_file():
         length, step = pq.read_metadata(series_file).num_rows, read_metadata(series_file)["step"]
     else:  # Snakemake asks again once the user's file has been read
         length = (observation.duration or 250) / step
