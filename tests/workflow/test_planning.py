@@ -51,7 +51,8 @@ def test_the_plan_counts_the_fits_that_snakemake_would_run(copy):
     rows = rows_of(snakemake(copy, "plan"))
     assert rows["all (the default)"]["time left"] == rows["extras"]["time left"] == "none"
     assert rows["grid_extremes"]["for"] == "fig04 fig05"
-    assert rows["all (the default)"]["fits"] == str(planned(copy, "--forceall")["fit"])
+    forced = planned(copy, "simulation_study", "--forceall")
+    assert rows["simulation_study"]["fits"] == str(forced["fit"])
 
     changes = {"repeats": {"default": 1, "cost": 3}, "priors": {"lognormal": {"beta": [0, 2]}}}
     for changed in (changes, {"simulation": {"seed": 1}}):

@@ -40,12 +40,12 @@ def observed_path(config: Config) -> dict[str, Any]:
 
 
 def repeats_of(config: Config, study: str) -> int:
-    repeats = config["repeats"]
-    repeats = repeats if isinstance(repeats, dict) else {"default": repeats}
+    given = config["repeats"]
+    repeats: dict[str, int] = given if isinstance(given, dict) else {"default": given}
     usual = repeats.get("default", _REPEATS)
     if study not in _OF_THE_PAPER:
         usual = min(usual, config["extras"]["repeats"])
-    return int(repeats.get(study, usual))
+    return repeats.get(study, usual)
 
 
 def over_defaults(changes: Config) -> Config:
