@@ -10,7 +10,7 @@ from snakemake.exceptions import WorkflowError
 PYTHON_PATHS = [str(PROJECT / folder) for folder in ("workflow/src", "workflow")]
 sys.path[:0] = PYTHON_PATHS
 PYTHON_PATHS += filter(None, [os.getenv("PYTHONPATH")])
-os.environ["PYTHONPATH"] = os.pathsep.join(PYTHON_PATHS)
+os.environ.update(PYTHONPATH=os.pathsep.join(PYTHON_PATHS))
 
 import paper  # first, as it makes the other imports quicker
 from fhnabc.runtime.process import limit_blas_threads
