@@ -3,6 +3,8 @@
 import hashlib
 import io
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -99,3 +101,18 @@ def test_an_observation_is_downloaded_only_with_the_right_checksum(fresh):
         assert not list(fresh.rglob("authors_observation.txt"))
         snakemake(fresh, target, download=download)
     assert np.array_equal(pd.read_parquet(fresh / target).voltage, v)
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_a_module_from_a_git_repository_names_the_download_that_failed(fresh, tmp_path_factory):
+    work, author = tmp_path_factory.mktemp("outer"), "-c user.name=a -c user.email=a@localhost"
+    for words in ("init", "add .", f"{author} commit -m first", "tag v1"):
+        subprocess.run(["git", *words.split()], cwd=fresh, check=True, capture_output=True)
+    source = f"gitfile({str(fresh)!r}, path='Snakefile', tag='v1')"
+    (work / "Snakefile").write_text(
+        f"module fhn:\n    snakefile: {source}\n    config: config\n\nuse rule * from fhn as fhn_*\n"
+    )
+    with serving({}) as server:
+        server.faults = dict(OUT_OF_REACH)
+        printed = snakemake(work, "fhn_rat_study", **config_for(server, 1608))
+    assert printed.count("Could not download 1608.mat") == 1
