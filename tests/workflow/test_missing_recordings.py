@@ -108,9 +108,9 @@ def test_a_module_from_a_git_repository_names_the_download_that_failed(fresh, tm
     work, author = tmp_path_factory.mktemp("outer"), "-c user.name=a -c user.email=a@localhost"
     for words in ("init", "add .", f"{author} commit -m first", "tag v1"):
         subprocess.run(["git", *words.split()], cwd=fresh, check=True, capture_output=True)
-    source = f"gitfile({str(fresh)!r}, path='Snakefile', tag='v1')"
+    source = f"gitfile({str(fresh)!r}, path='./Snakefile', tag='v1')"
     (work / "Snakefile").write_text(
-        f"module fhn:\n    snakefile: {source}\n    config: config\n\nuse rule * from fhn as fhn_*\n"
+        f"module fhn:\n    snakefile: {source}\n    config: config\nuse rule * from fhn as fhn_*\n"
     )
     with serving({}) as server:
         server.faults = dict(OUT_OF_REACH)
