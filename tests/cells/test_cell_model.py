@@ -170,5 +170,5 @@ def test_the_sampler_finds_a_posterior_that_has_a_closed_form_and_stops_by_itsel
     assert _sampler.has_settled(state.populations)
     assert not _sampler.has_settled(state.populations[:-1])
     seen, *others = PRIOR.coordinates(state.populations[-1].thetas).T
-    assert stats.kstest(seen, "norm", (0.4, 0.05)).statistic < 0.05
+    assert stats.kstest(seen, stats.norm(0.4, 0.05).cdf).statistic < 0.05
     assert max(stats.kstest(values, "uniform").statistic for values in others) < 0.07

@@ -187,7 +187,8 @@ WHITE = np.random.default_rng(2).standard_normal(len(PATH))
     [
         (PATH + 0.01 * WHITE, "outside"),
         (PATH + 0.001 * WHITE, "measurement noise"),
-        (signal.sosfilt(signal.bessel(4, 0.9, output="sos", norm="mag"), PATH), "filtered"),
+        # A cut-off of 0.9 is so faint that about one seed in 16 misses it.
+        (signal.sosfilt(signal.bessel(4, 0.8, output="sos", norm="mag"), PATH), "filtered"),
         (0.93 * PATH, "too small"),
         (PATH + 0.04, "shifted upward"),
     ],

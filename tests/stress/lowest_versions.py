@@ -21,6 +21,6 @@ if sys.argv[1:] == ["--resolve"]:
 with tempfile.TemporaryDirectory() as folder:
     python = Path(folder, "bin/python")
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    for_tests = ["pytest", "hypothesis", "efel", "snakedeploy"]
+    for_tests = ["pytest", "hypothesis", "efel"]
     subprocess.run([python, *install, *for_tests, "--editable", ROOT], check=True)
     sys.exit(subprocess.call([python, "-m", "pytest"], cwd=ROOT))

@@ -107,9 +107,11 @@ esac
 
 @needs_git
 @pytest.mark.slow
-def test_snakedeploy_makes_a_workflow_that_runs(fresh, tmp_path_factory):
+@pytest.mark.parametrize("host", ["github.com", "gitlab.com"])
+def test_snakedeploy_makes_a_workflow_that_runs(fresh, tmp_path_factory, host):
     """Git is told to find the address in a local folder, and may use no other protocol."""
-    work, url = tmp_path_factory.mktemp("deployed"), "https://github.com/owner/fhnabc"
+    pytest.importorskip("snakedeploy", reason="needs snakedeploy, which needs Python 3.12 at most")
+    work, url = tmp_path_factory.mktemp("deployed"), f"https://{host}/owner/fhnabc"
     settings = {f"url.{fresh}.insteadOf": url, "user.name": "test", "user.email": "test@localhost"}
     env = os.environ | {"GIT_ALLOW_PROTOCOL": "file", "GIT_CONFIG_COUNT": str(len(settings))}
     env["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))  # for Snakemake's own clone

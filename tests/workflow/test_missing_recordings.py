@@ -3,8 +3,6 @@
 import hashlib
 import io
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -103,15 +101,10 @@ def test_an_observation_is_downloaded_only_with_the_right_checksum(fresh):
     assert np.array_equal(pd.read_parquet(fresh / target).voltage, v)
 
 
-@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-def test_a_module_from_a_git_repository_names_the_download_that_failed(fresh, tmp_path_factory):
-    work, author = tmp_path_factory.mktemp("outer"), "-c user.name=a -c user.email=a@localhost"
-    for words in ("init", "add .", f"{author} commit -m first", "tag v1"):
-        subprocess.run(["git", *words.split()], cwd=fresh, check=True, capture_output=True)
-    source = f"gitfile({str(fresh)!r}, path='./Snakefile', tag='v1')"
-    (work / "Snakefile").write_text(
-        f"module fhn:\n    snakefile: {source}\n    config: config\nuse rule * from fhn as fhn_*\n"
-    )
+def test_a_module_names_the_download_that_failed(fresh, tmp_path_factory):
+    work = tmp_path_factory.mktemp("outer")
+    module = f"module fhn:\n    snakefile: {str(fresh / 'Snakefile')!r}\n    config: config\n"
+    (work / "Snakefile").write_text(module + "use rule * from fhn as fhn_*\n")
     with serving({}) as server:
         server.faults = dict(OUT_OF_REACH)
         printed = snakemake(work, "fhn_rat_study", **config_for(server, 1608))

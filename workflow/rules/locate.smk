@@ -1,5 +1,5 @@
-# The rules import the code that lies beside them. Of a module that is named by github(), gitlab()
-# or gitfile(), Snakemake fetches only single files. So such a module clones the rest.
+# The rules import the code that lies beside them. Of a module that is named by github() or
+# gitlab(), Snakemake fetches only single files. So such a module clones the rest.
 
 import hashlib
 import subprocess
@@ -9,9 +9,8 @@ from pathlib import Path
 
 
 def project_folder(source):
-    if hasattr(source, "ref"):
-        is_hosted = hasattr(source, "host")
-        url = f"https://{source.host}/{source.repo}" if is_hosted else str(source.repo_path)
+    if hasattr(source, "host"):
+        url = f"https://{source.host}/{source.repo}"
         return (cloned(url, source.ref) / source.path).resolve()
     if not Path(str(source), "workflow/paper").is_dir():
         sys.exit(
