@@ -16,6 +16,9 @@ extras = project["optional-dependencies"]
 stated = [*project["dependencies"], *extras["formats"], *extras["arviz"]]
 install = ["-m", "pip", "install", "--quiet", *(line.replace(">=", "==") for line in stated)]
 
+if project["requires-python"] != ">={}.{}".format(*sys.version_info):
+    print("The lowest versions have wheels only for the lowest Python, so they are not checked.")
+    sys.exit(sys.argv[1:] != ["--resolve"])
 if sys.argv[1:] == ["--resolve"]:
     sys.exit(subprocess.call([sys.executable, *install, "--dry-run", "--ignore-installed"]))
 with tempfile.TemporaryDirectory() as folder:

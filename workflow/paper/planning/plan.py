@@ -165,9 +165,8 @@ class Plan:
             ended = min((folder / file).stat().st_mtime for file in RUN_FILES)
             sources = [SCRIPTS / FIT_SCRIPT, *map(Path, filter(None, [observation.source]))]
             if all(source.stat().st_mtime <= ended for source in sources):
-                return json.loads((folder / ORIGIN_FILE).read_bytes()).get("basis") == self.basis(
-                    name
-                )
+                origin = json.loads((folder / ORIGIN_FILE).read_bytes())
+                return origin.get("basis") == self.basis(name)
         return False
 
     @cached_property
