@@ -76,7 +76,7 @@ def test_the_time_left_follows_the_machine_and_the_cores():
 
 
 def test_the_costs_stand_to_each_other_as_the_records_times_do(tmp_path):
-    """The record is of another processor than the model's, and was not used to fit it."""
+    """Two of the constants come from the record, so this guards them and is no fresh evidence."""
     plan, ratios = plan_with(tmp_path, "observation: authors"), []
     for study in ("grid", "paths", "cost", "priors", "kernels"):
         last = Record(ROOT / "data/record").table(study).groupby("scenario").tail(1)

@@ -48,9 +48,8 @@ def _comes_free(plan: Plan, study: str) -> bool:
         return False
     with suppress(OSError, KeyError, ValueError):  # absent, damaged, or of an earlier release
         file = Path(verdict_file(plan, study))
-        is_newer = (
-            file.stat().st_mtime > (SCRIPTS / FIT_SCRIPT).stat().st_mtime
-        )  # or its fits rerun
+        # Or its fits rerun.
+        is_newer = file.stat().st_mtime > (SCRIPTS / FIT_SCRIPT).stat().st_mtime
         return is_newer and read_metadata(file)["basis"] == _basis(plan, study)
     return False
 
