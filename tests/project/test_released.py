@@ -1,4 +1,4 @@
-"""Programs and files of both releases keep working. Their code comes from the git history."""
+"""Programs and files of the three releases keep working. Their code comes from the git history."""
 
 import ast
 import inspect
@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import warnings
 import zipfile
 from importlib import import_module
 from pathlib import Path
@@ -19,10 +20,11 @@ from files import command
 from fits import assert_same
 from pandas.testing import assert_frame_equal
 from projects import ROOT
+from scipy.signal import lfilter
 
 import fhnabc
 
-MODULES = {"312d371": 47, "bad834d": 116}
+MODULES = {"312d371": 47, "bad834d": 116, "ec96b89": 78}
 FIRST_PROGRAM = """
 import pickle, sys
 import fhnabc
@@ -96,10 +98,37 @@ values += [str([find_time(table), step_in_ms(table.values[:, 1], "time (s)", Non
 others += [prior, pace_of(v), Frame(1, 2)]
 """
 )
+THIRD_PROGRAM = (
+    SECOND_PROGRAM
+    + """
+from scipy.signal import lfilter
+from fhnabc.cells._examples import STEP, simulated_cell
+from fhnabc.priors import Prior, Uniform
+from fhnabc.sampler.population import Verdict
+
+def autoregression(theta, n, step, rng):
+    return theta[1] * lfilter([1], [1, -theta[0]], rng.standard_normal(n))
+
+mine = fhnabc.Model({"memory": (-0.9, 0.9), "population": (0.5, 2)}, autoregression)
+own = autoregression([0.7, 1], 500, 1, np.random.default_rng(1))
+small = dict(budget=4000, particles=50, pilot=500)
+for data, step, model in (simulated_cell(1)[:3000], STEP, "cell"), (own, 1, mine):
+    runs.append(fhnabc.fit(data, step, model=model, out=f"{sys.argv[1]}/{len(runs)}", **small))
+values += [runs[-1].predict(2), mine.simulate([0.5, 1], 9, 1, np.random.default_rng(1))]
+values += [runs[-2].outcome().estimates["median"].sort_index(), mine.prior["memory"]]
+values += [Uniform(np.array([[0.1] * 4, [9.0] * 4])).allows(np.array([[5, 1, 1, 1], [1, 1, 1, 1]]))]
+others += [Verdict("")]
+"""
+)
+PROGRAMS = dict(zip(MODULES, (FIRST_PROGRAM, SECOND_PROGRAM, THIRD_PROGRAM), strict=True))
 ENDING = """
 with open(f"{sys.argv[1]}/pickle", "wb") as file:
     pickle.dump((fhnabc.__file__, fhnabc.run.FORMAT_VERSION, values, runs, others), file)
 """
+MINE = fhnabc.Model(
+    {"memory": (-0.9, 0.9), "population": (0.5, 2)},
+    lambda theta, n, step, rng: theta[1] * lfilter([1], [1, -theta[0]], rng.standard_normal(n)),
+)
 
 
 def fill(folder, tree, program):
@@ -121,15 +150,14 @@ def released(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def today(tmp_path_factory):
-    """The folder that the second program, which holds the first, fills under today's code."""
-    return fill(tmp_path_factory.mktemp("now"), ROOT, SECOND_PROGRAM)
+    """The folder that the last program, which holds the others, fills under today's code."""
+    return fill(tmp_path_factory.mktemp("now"), ROOT, THIRD_PROGRAM)
 
 
 @pytest.fixture(scope="module")
 def then(released, tmp_path_factory):
     """The folder that a release's program fills under that release."""
-    program = FIRST_PROGRAM if released.name == "312d371" else SECOND_PROGRAM
-    return fill(tmp_path_factory.mktemp("then"), released, program)
+    return fill(tmp_path_factory.mktemp("then"), released, PROGRAMS[released.name])
 
 
 def unpickled(folder):
@@ -159,6 +187,9 @@ def test_stored_and_pickled_runs_open_whole(then, today):
         assert stored.warnings() == pickled.warnings() == new.warnings()
         if version > 1:
             assert stored.source == pickled.source == new.source
+            with warnings.catch_warnings(action="error"):
+                if not stored.model.can_simulate:
+                    stored, pickled, new = (run.with_model(MINE) for run in (stored, pickled, new))
             assert np.array_equal(stored.predict(2), pickled.predict(2))
             assert np.array_equal(stored.unrefined.predict(2), new.unrefined.predict(2))
     assert (settings.seed, prior.bounds[1, 1], recording.step) == (7, 10, 0.02)
@@ -199,7 +230,7 @@ def missing(owner, body):
 
 def test_every_module_imports_with_its_public_names(released):
     source = released / "workflow/src"
-    files = [file for file in source.rglob("*.py") if file.name != "__main__.py"]
+    files = [file for file in source.rglob("*.py") if not re.match("_[a-z]|__main", file.name)]
     assert len(files) == MODULES[released.name]
     for file in files:
         name = ".".join(file.relative_to(source).with_suffix("").parts).removesuffix(".__init__")
