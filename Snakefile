@@ -27,6 +27,7 @@ include: f"{PROJECT}/workflow/rules/start.smk"
 include: f"{PROJECT}/workflow/rules/paper.smk"
 include: f"{PROJECT}/workflow/rules/cells.smk"
 include: f"{PROJECT}/workflow/rules/record.smk"
+include: f"{PROJECT}/workflow/rules/own_model.smk"
 include: f"{PROJECT}/workflow/rules/costs.smk"
 
 

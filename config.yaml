@@ -119,6 +119,11 @@ keep_unreproduced: false # whether cells that are not reproduced enter the compa
 # reference_group: control # the default is the sheet's first
 # cell_fits: {seed: 1, particles: 400}
 
+# --- `snakemake own_model` --------------------------------------------------------------------
+
+# The simulation study and the calibration, for a model of your own. See docs/own_model.md.
+# own_model: workflow/examples/jansen_rit.py
+
 # --- `snakemake published`, `verify` and `renew` ----------------------------------------------
 
 # They take the settings above from the record's own config. See docs/record.md.

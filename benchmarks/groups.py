@@ -29,7 +29,14 @@ def fitted(folder: Path, seed: int, doubled: str) -> pd.DataFrame:
     np.save(file := folder / f"simulated_{seed}.npy", simulated_cell(seed, **{doubled: 2}))
     out, given = folder / file.stem, {"file_step": STEP}
     cell = fit_sweeps(
-        file, "all", given, out, lambda *_: "", with_reports=False, overwrite=True, threads=1
+        file,
+        "all",
+        given | {"model": "cell"},
+        out,
+        lambda *_: "",
+        with_reports=False,
+        overwrite=True,
+        threads=1,
     )
     return cell.estimates.assign(group=doubled)
 

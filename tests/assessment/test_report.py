@@ -18,7 +18,6 @@ from simulated_cell import QUICK, STEP, VALUES
 
 import fhnabc
 from fhnabc import InputError
-from fhnabc.assessment import report
 from fhnabc.results.stored_series import SERIES_FILE, UNKNOWN
 
 SMALL = ["--budget=1000", "--particles=40", "--pilot=200"]
@@ -27,7 +26,7 @@ SMALL = ["--budget=1000", "--particles=40", "--pilot=200"]
 @pytest.fixture
 def light(monkeypatch):
     """Most of a report's time goes to its pictures."""
-    monkeypatch.setattr(report, "png_of", lambda *_: b"")
+    monkeypatch.setattr("fhnabc.assessment._pictures.png_of", lambda *_: b"")
 
 
 def test_the_command_writes_a_whole_page_that_keeps_odd_names_as_text(tmp_path, capsys):
@@ -118,7 +117,7 @@ def test_a_run_shows_itself_in_a_notebook(free_run, light):
 def test_a_run_stores_its_series(free_run, tmp_path):
     free_run.save(tmp_path)
     stored = fhnabc.load_run(tmp_path)
-    assert stored.source == free_run.source and stored.metadata["format_version"] == 3
+    assert stored.source == free_run.source and stored.metadata["format_version"] == 4
     assert_frame_equal(stored.check(), free_run.check())
     assert pd.read_parquet(tmp_path / SERIES_FILE).time[1] == pytest.approx(100 + STEP)
 

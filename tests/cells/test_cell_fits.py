@@ -14,7 +14,7 @@ from simulated_neuron import QUICK, STEP, TRUTH, VALUES, train
 
 import fhnabc
 from fhnabc import InputError
-from fhnabc.cells import _sampler
+from fhnabc.sampler import _metropolis
 
 FLAGS = [f"--{name}={value}" for name, value in QUICK.items()]
 
@@ -54,7 +54,7 @@ def test_a_posterior_at_the_edge_of_its_prior_is_not_determined():
 def test_neither_threads_nor_batches_nor_an_interruption_change_the_particles(tmp_path):
     whole = quick(threads=1)
     assert_same(whole, quick(threads=3, batch_size=7, early_rejection=False))
-    settings = QUICK | {"obs_step": STEP, "counted": (_sampler, "_next")}
+    settings = QUICK | {"obs_step": STEP, "counted": (_metropolis, "_next")}
     assert fit_counting(VALUES, tmp_path, stop_after=3, **settings)[0] is None
     resumed, iterations = fit_counting(VALUES, tmp_path, **settings)
     assert_same(whole, resumed)

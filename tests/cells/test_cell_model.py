@@ -13,20 +13,20 @@ from scipy.integrate import solve_ivp
 from simulated_neuron import STEP, THETA, TRUTH, VALUES, train
 
 import fhnabc
-from fhnabc.cells import _sampler
 from fhnabc.cells._distance import FAR, FITTED, cell_of, distances, measure
 from fhnabc.cells._equations import U0, V0, V_START, plain_path
 from fhnabc.cells._lanes import PHASE, simulate_cells
 from fhnabc.cells._prior import (
     CellPrior,
     coefficients,
-    density_of_coefficients,
+    log_density_of_coefficients,
     ranges_for,
     thetas_of,
 )
 from fhnabc.model.noise import LANES, TILE
 from fhnabc.runtime.streams import proposal_keys, uniform
 from fhnabc.runtime.workers import Workers
+from fhnabc.sampler import _metropolis
 from fhnabc.sampler.population import State
 from fhnabc.sampler.smc import Sampler
 from fhnabc.settings import Settings
@@ -110,8 +110,8 @@ def test_the_density_of_the_coefficients_is_that_of_the_change_of_variables(plac
     theta, centre = PRIOR.quantiles(place), np.full((1, 10), 0.5)
     np.testing.assert_allclose(PRIOR.coordinates(theta), place, atol=1e-6)
     np.testing.assert_allclose(thetas_of(coefficients(theta)), theta, atol=1e-12)
-    ratio = density_of_coefficients(theta) / density_of_coefficients(PRIOR.quantiles(centre))
-    assert ratio[0] == pytest.approx(volume(centre) / volume(place), rel=1e-3)
+    here, there = log_density_of_coefficients(np.vstack([theta, PRIOR.quantiles(centre)]))
+    assert np.exp(here - there) == pytest.approx(volume(centre) / volume(place), rel=1e-3)
 
 
 def test_the_fitted_features_are_scipys():
@@ -156,7 +156,7 @@ def test_early_rejection_changes_no_distance_below_the_threshold():
 def sampled(distance, **settings):
     with Workers(1) as workers:
         sampler = Sampler(PRIOR, distance, replace(Settings(), **settings), workers)
-        *_, state = _sampler.run(sampler, State())
+        *_, state = _metropolis.run(sampler, State())
     return state
 
 
@@ -167,8 +167,8 @@ def test_the_sampler_finds_a_posterior_that_has_a_closed_form_and_stops_by_itsel
         return np.abs(PRIOR.coordinates(thetas)[:, 0] + 0.05 * stats.norm.ppf(keys / 2**64) - 0.4)
 
     state = sampled(distance, particles=3000, budget=10**8)
-    assert _sampler.has_settled(state.populations)
-    assert not _sampler.has_settled(state.populations[:-1])
+    assert _metropolis.has_settled(state.populations)
+    assert not _metropolis.has_settled(state.populations[:-1])
     seen, *others = PRIOR.coordinates(state.populations[-1].thetas).T
     assert stats.kstest(seen, stats.norm(0.4, 0.05).cdf).statistic < 0.05
     assert max(stats.kstest(values, "uniform").statistic for values in others) < 0.07

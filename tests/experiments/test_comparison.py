@@ -33,7 +33,7 @@ def compared(*groups):
 
 @pytest.fixture
 def summary(tmp_path, monkeypatch):
-    monkeypatch.setattr("fhnabc.assessment.report.png_of", lambda *_: b"")
+    monkeypatch.setattr("fhnabc.assessment._pictures.png_of", lambda *_: b"")
 
     def summary(*groups, keep=False, signal=str):
         sheet = [{"name": "silent", "group": "a", "folder": "silent", "signal": ""}]

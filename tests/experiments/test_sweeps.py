@@ -57,7 +57,7 @@ def axis_labels(monkeypatch):
         labels.add(ax.get_xlabel())
 
     monkeypatch.setattr(_sweeps_report, "_against_input", noting)
-    monkeypatch.setattr("fhnabc.assessment.report.png_of", lambda *_: b"")
+    monkeypatch.setattr("fhnabc.assessment._pictures.png_of", lambda *_: b"")
     return labels
 
 
@@ -143,7 +143,7 @@ def test_a_refusal_comes_before_any_fit(abf, tmp_path, capsys, flags, message):
 def test_other_results_in_the_folder_are_not_replaced(abf, tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(InputError, match="another `out`"):
-        _sweeps.fit_sweeps(abf, "all", {}, tmp_path, print)
+        _sweeps.fit_sweeps(abf, "all", {"model": "cell"}, tmp_path, print)
 
 
 @pytest.mark.parametrize("short, whole", [("--swe", "--sweep"), ("--m", "--max-overshoot")])

@@ -20,7 +20,8 @@ from fhnabc import InputError
 from fhnabc.model import _paper
 from fhnabc.model._paper import PAPER
 from fhnabc.priors import PARAMETERS, PRIORS
-from fhnabc.results._statistics import correlations, diagnose, summarise
+from fhnabc.results._diagnostics import against_the_prior, low_size
+from fhnabc.results._statistics import correlations, summarise
 from fhnabc.settings import CHOICES, Settings
 from fhnabc.summaries import SUMMARIES
 
@@ -136,7 +137,7 @@ def test_an_unreachable_threshold_keeps_the_last_population(series, tmp_path):
     ],
 )
 def test_bad_input_is_refused_before_any_simulation(series, change, settings, message, monkeypatch):
-    monkeypatch.delattr(fhnabc.fitting, "Simulator")
+    monkeypatch.delattr(fhnabc.fitting, "sample")
     with pytest.raises(InputError, match=message):
         fhnabc.fit(change(series), **settings)
 
@@ -161,11 +162,15 @@ def test_weighted_statistics_are_those_of_repeated_particles(seed):
 def test_a_pile_at_a_bound_and_a_low_ess_are_warned_of():
     thetas = np.random.default_rng(1).normal((0.1, 1.5, 0.8, 0.3), 0.01, (1000, 4))
     sound = pd.DataFrame(thetas, columns=PARAMETERS).assign(weight=0.001)
-    prior = PAPER.marginals(Settings()), ""
-    assert diagnose(sound, *prior) == []
-    (piled,) = diagnose(sound.assign(sigma=1 - abs(sound.sigma - 0.3)), *prior)
+    prior = PAPER.marginals(Settings()), PAPER.wording
+    assert not [*against_the_prior(sound, *prior), *low_size(sound)]
+    (piled,) = against_the_prior(sound.assign(sigma=1 - abs(sound.sigma - 0.3)), *prior)
     assert "sigma piles up at the prior's upper bound" in piled
-    (few,) = diagnose(sound.assign(weight=(sound.index < 40) / 40), *prior)
+    (flat,) = against_the_prior(sound.assign(sigma=np.linspace(0.01, 1, 1000)), *prior)
+    assert "sigma is like its prior, so it is not determined" in flat
+    (copied,) = low_size(sound.iloc[np.arange(1000) % 25])
+    assert "25 of 1000" in copied
+    (few,) = low_size(sound.assign(weight=(sound.index < 40) / 40))
     assert "40 of 1000" in few
 
 

@@ -56,7 +56,7 @@ def test_a_foreign_or_damaged_checkpoint_is_not_used(series, tmp_path, change, m
     content, settings = checkpoint.read_bytes(), {"seed": 2} if change == "settings" else {}
     series[5] += 1e-9 * (change == "data")
     if change == "code":
-        monkeypatch.setattr(provenance, "engine_hash", lambda: "edited")
+        monkeypatch.setattr(provenance, "engine_hash", lambda *_: "edited")
     if change == "damage":
         checkpoint.write_bytes(content[:999] + bytes([content[999] ^ 1]) + content[1000:])
     if change == "truncation":

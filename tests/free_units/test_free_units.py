@@ -17,7 +17,8 @@ from fhnabc.free_units._measurement import measure
 from fhnabc.free_units._model import FREE_PARAMETERS, FREE_UNITS
 from fhnabc.model.lanes import simulate_lanes, simulate_paths
 from fhnabc.priors import UNITS
-from fhnabc.results._statistics import diagnose, quantiles
+from fhnabc.results._diagnostics import piles
+from fhnabc.results._statistics import quantiles
 from fhnabc.runtime.streams import proposal_keys
 from fhnabc.runtime.workers import Workers
 from fhnabc.sampler.population import State
@@ -276,9 +277,9 @@ def test_a_pile_up_at_a_wide_priors_bound_is_named():
     settings = Settings(units="free", prior=RANGES)
     thetas = FREE_UNITS.prior_for(settings).draw(proposal_keys(KEYS[0], 0, 1000)).thetas
     flat, prior = pd.DataFrame(thetas, columns=FREE_PARAMETERS), FREE_UNITS.marginals(settings)
-    assert not diagnose(flat.assign(weight=1e-3), prior, "")
-    (warning,) = diagnose(flat.assign(weight=1e-3, gain=100 - flat.gain / 10), prior, "")
-    assert "gain piles up at the prior's upper bound, 100" in warning
+    assert not list(piles(flat.assign(weight=1e-3), prior))
+    piled = flat.assign(weight=1e-3, gain=100 - flat.gain / 10)
+    assert list(piles(piled, prior)) == [("gain", "upper", 100)]
 
 
 @pytest.mark.parametrize(

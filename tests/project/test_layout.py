@@ -11,11 +11,11 @@ from packaging.utils import canonicalize_name
 from plain import THETA
 from projects import ROOT, installed_with
 
-from fhnabc.old_names import MOVED
+from fhnabc._compat import MOVED
 from fhnabc.runtime.sources import PACKAGE, dependencies
 from paper.planning.params import ROOTS, SCRIPTS
 
-EXTENSIONS = ("cells", "free_units", "refinement", "assessment", "recordings", "cli", "_retired")
+EXTENSIONS = ("cells", "free_units", "refinement", "assessment", "recordings", "cli", "_compat")
 
 
 def test_scripts_are_entry_points_that_use_neither_each_other_nor_the_command():
@@ -37,6 +37,15 @@ print(*sys.modules)
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
     assert "fhnabc.sampler.smc" in loaded
     assert not [name for name in EXTENSIONS if f"fhnabc.{name}" in loaded]
+
+
+def test_no_live_module_loads_the_released_names():
+    live = [f.relative_to(PACKAGE.parent).with_suffix("") for f in PACKAGE.rglob("*.py")]
+    names = [".".join(f.parts).removesuffix(".__init__") for f in live if f.stem != "__main__"]
+    program = "".join(f"import {name}\n" for name in names if "_compat" not in name)
+    program += "import sys; print('fhnabc._compat' in sys.modules)\n"
+    program += "import fhnabc.arrays; print('fhnabc._compat' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\nTrue\n"
 
 
 def test_nothing_in_the_project_goes_through_an_old_name():

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import math
 import re
 import shlex
 import subprocess
@@ -182,7 +183,7 @@ def test_a_public_name_explains_its_arguments_and_has_an_example(name, tmp_path,
     if name not in ("Run", "InputError"):  # which users do not make
         explained = re.findall(r"^\**([\w, ]+)(?: : .*)?\n    \S", text, re.MULTILINE)
         assert set(inspect.signature(public).parameters) <= set(", ".join(explained).split(", "))
-    names = {"fhnabc": fhnabc, "np": np, "scipy": scipy}
+    names = {"fhnabc": fhnabc, "np": np, "scipy": scipy, "math": math}
     result = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, names, name, "", 0)
     )

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from toy import states, toy_distance
 
-from fhnabc.model._interface import BaseModel, Simulator
+from fhnabc import Observation
+from fhnabc.model._interface import BaseModel, ModelSimulator
 from fhnabc.model._paper import PAPER
 from fhnabc.priors import prior_from
 from fhnabc.runtime.streams import proposal_keys
@@ -20,7 +21,8 @@ def test_one_call_gives_the_distances_of_the_separate_steps(series, given):
     prior, keys = prior_from("uniform"), proposal_keys(np.uint64(1), 0, 101)
     thetas = prior.draw(keys).thetas
     with Workers(1) as workers:
-        simulator = Simulator(PAPER, series, Settings(**given), workers)
+        settings = Settings(**given)
+        simulator = ModelSimulator(PAPER, Observation(series, settings.obs_step), settings, workers)
     distance = PAPER.distance(simulator)
     exact = BaseModel.distance(PAPER, simulator)(thetas, keys, np.inf)
     assert np.array_equal(distance(thetas, keys, np.inf), exact)

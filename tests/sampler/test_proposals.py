@@ -9,7 +9,8 @@ from scipy import stats
 from toy import PRIOR, states, toy_gaps
 
 import fhnabc
-from fhnabc.model._interface import Simulator
+from fhnabc import Observation
+from fhnabc.model._interface import ModelSimulator
 from fhnabc.model._paper import PAPER
 from fhnabc.priors import prior_from
 from fhnabc.runtime.streams import keys_of_points, proposal_keys, uniforms
@@ -94,8 +95,12 @@ def test_the_short_summaries_vanish_on_the_observation_alone(summaries):
     settings = Settings(summaries=summaries, pilot=100)
     keys, thetas = proposal_keys(np.uint64(1), 0, 2), np.tile([0.1, 1.5, 0.8, 0.3], (2, 1))
     with Workers(1) as workers:
-        path = Simulator(PAPER, np.sin(np.arange(2001.0)), settings, workers).paths
-        simulator = Simulator(PAPER, path(thetas, keys)[0].astype(float), settings, workers)
+        path = ModelSimulator(
+            PAPER, Observation(np.sin(np.arange(2001.0)), 0.02), settings, workers
+        ).paths
+        simulator = ModelSimulator(
+            PAPER, Observation(path(thetas, keys)[0], 0.02), settings, workers
+        )
         guide = guiding_summaries(summaries, simulator.target)
         same, other = np.abs(simulator.summarise(guide, thetas, keys))
     assert len(same) in (12, 18) and same.max() < 1e-3 * other.max()

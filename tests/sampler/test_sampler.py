@@ -120,7 +120,11 @@ def test_any_state_resumes_to_the_same_end(kernel):
         (lambda *a: np.floor(5 * toy_distance(*a)), "tied at 0", True),
         (lambda *a: np.maximum(toy_distance(*a), 0.3), "not reached within 200,000", True),
         (lambda *a: np.ones(len(a[0])), "not reached", False),
-        (lambda *a: np.full(len(a[0]), np.nan), "not finite", False),
+        (
+            lambda *a: np.full(len(a[0]), np.nan),
+            "only 0 of the pilot's 200 distances are finite",
+            False,
+        ),
     ],
 )
 def test_degenerate_distances_end_in_a_message(distance, message, keeps_some):

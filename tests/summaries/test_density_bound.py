@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from plain import THETA
 
 import fhnabc
-from fhnabc._retired import mass_below, surely_exceeds
+from fhnabc._compat._retired import mass_below, surely_exceeds
 from fhnabc.summaries._density_bound import _WIDTH, _bandwidths, _histogram, cuts_of, least_error
 from fhnabc.summaries.density import GRID, GRID_STEP, bandwidth, density_at, density_error
 

@@ -13,10 +13,13 @@ import pytest
 from projects import ROOT, blocks, planned, snakemake
 
 from fhnabc.runtime.sources import dependencies
-from paper.planning.params import ROOTS, SCRIPTS, code_of
+from paper.planning.params import ROOTS, SCRIPTS, code_of, particle_code
 
 PACKAGE = "workflow/src/fhnabc"
 FITS, RECORDINGS = 10, 1  # in the default target; one more of those fits is of a stand-in
+
+
+PAPERS, REFINING = "model/_paper.py", ["refinement/_rounds.py", "free_units/_measurement.py"]
 
 
 def replace(path, old, new):
@@ -46,8 +49,12 @@ def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
         script = scripts[name := Path(started).name.split(".")[-2]]
         ours = [Path(file) for file in files if Path(file).is_relative_to(finished / "workflow")]
         loaded = {ROOT / file.relative_to(finished) for file in ours}
-        assert ROOT / "workflow/paper/job.py" in loaded and code == code_of(script)(None)
+        assert ROOT / "workflow/paper/job.py" in loaded
         assert loaded <= set(dependencies(script, roots=ROOTS)), script
+        if name == "fit" or script.parent.name == "data":  # and the fits rest on it
+            assert code in {particle_code(script, PAPERS, *more) for more in ([], REFINING)}
+        else:
+            assert code == code_of(script)(None)
         unseen = set(unseen) - {name}
     of_the_record = {path.stem for path in SCRIPTS.glob("record/*.py")}
     assert unseen - of_the_record == {
@@ -98,6 +105,35 @@ def test_a_deleted_figure_or_an_edited_script_reruns_no_inference(copy):
         append(path)
     append(copy / "workflow/paper/download.py")
     assert planned(copy) == Counter(["fig04", "fig07", "all"])
+
+
+@pytest.mark.slow
+def test_words_diagnostics_and_other_models_rerun_no_fit_but_the_reports(copy):
+    package = copy / PACKAGE
+    replace(package / "assessment/cautions.py", "is still moving", "has not come to rest")
+    replace(package / "model/_paper.py", "Raise `budget`, check", "Raise the budget, and check")
+    replace(package / "series/_checks.py", "The series is too short", "Too short")
+    for file in (
+        "results/_diagnostics.py",
+        "run.py",
+        "_models.py",
+        "__init__.py",
+        "cells/_model.py",
+    ):
+        append(package / file)
+    for file in ("sampler/_metropolis.py", "model/_custom.py", "model/_driver.py"):
+        append(package / file)
+    jobs = planned(copy, "all", "extras", "report_of_odd")
+    assert jobs["report_of_odd"] and not jobs["fit"] and not jobs["observation"]
+
+
+@pytest.mark.slow
+def test_an_edited_template_remakes_the_reports_and_an_option_reruns_only_its_own_fits(copy):
+    append(copy / PACKAGE / "assessment/templates/style.css", "p { color: red }")
+    jobs = planned(copy, "report_of_odd")
+    assert jobs["report_of_odd"] and not jobs["fit"]
+    append(copy / PACKAGE / "refinement/_regression.py")
+    assert not planned(copy)["fit"] and planned(copy, "extrafig8")["fit"] == 1
 
 
 @pytest.mark.slow

@@ -10,6 +10,7 @@ import pandas as pd
 from fhnabc.errors import InputError
 
 from .job import Job
+from .labels import symbols_in
 
 _LIKENESS = 2  # the weight of two budgets' ratio, beside that of their ratio to the one wanted
 
@@ -23,6 +24,10 @@ class Fitted:
     def last(self) -> pd.Series:
         """The scenario's labels, and the statistics of its posterior."""
         return self.history.iloc[-1]
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(symbols_in(self.history))
 
     @property
     def posterior(self) -> pd.DataFrame:

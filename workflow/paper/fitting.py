@@ -10,6 +10,7 @@ from fhnabc.settings import dividing_step
 
 from .job import Job, logger
 from .origin import origin
+from .own_model import model_of
 from .series import read_series, read_source
 
 
@@ -18,6 +19,8 @@ def fit_scenario(job: Job) -> None:
     settings = job.settings | {"obs_step": step, "thin": 1}  # the observation is thinned already
     if "sim_step" in settings:
         settings["sim_step"] = dividing_step(step, settings["sim_step"])
+    if "own_model" in settings["prior"]:
+        settings["model"] = model_of(settings.pop("prior"))
     folder, source = Path(job.output.particles).parent, read_source(job.input.series)
     made = origin() | {"started": round(time.time(), 1), "basis": job.config["basis"]}
     # Whatever is in the folder now is outdated: at most, a killed Snakemake's job has left it.

@@ -27,6 +27,12 @@ OVERSUBSCRIBED = "†"
 RUN = ["scenario", "seed"]  # the columns that lead from a table's row to its provenance
 
 
+def symbols_in(history: pd.DataFrame) -> dict[str, str]:
+    """Each parameter of an aggregate, and how it is written."""
+    names = [column.removesuffix("_q05") for column in history if column.endswith("_q05")]
+    return {name: SYMBOLS.get(name, name) for name in names}
+
+
 def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
@@ -39,7 +45,9 @@ def missing_note(settings: Mapping[str, Any]) -> str:
 
 def planned_notes(settings: Mapping[str, Any]) -> list[str]:
     """What was known of an output before its fits."""
-    return [missing_note(settings), *settings.get("outside_prior", [])]
+    file = settings.get("own_model")
+    own = [f"The model is that of {file}, and its data are simulated."] if file else []
+    return [missing_note(settings), *settings.get("outside_prior", []), *own]
 
 
 def stand_in_note(flags: Iterable[bool]) -> str:

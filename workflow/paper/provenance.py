@@ -15,7 +15,7 @@ Provenance = dict[str, Any]  # of one study
 # The config's keys that change no result, and may name a user's folders.
 LOCAL_KEYS = (
     *("results", "data", "download", "resources", "record", "study", "verify"),
-    *("cells", "reference_group", "keep_unreproduced", "cell_fits"),
+    *("cells", "reference_group", "keep_unreproduced", "cell_fits", "own_model"),
 )
 
 

@@ -4,7 +4,6 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from fhnabc._models import model_for
 from fhnabc.errors import InputError
 from fhnabc.results.stored_series import Source
 from fhnabc.runtime.arrays import Array
@@ -12,6 +11,7 @@ from fhnabc.runtime.storage import read_metadata, read_parquet, write_parquet
 from fhnabc.series._checks import Origin
 
 from .job import Job
+from .own_model import model_of
 
 
 def read_series(path: str) -> tuple[Array, float]:
@@ -34,7 +34,7 @@ def write_observation(job: Job, voltage: Array) -> None:
     step = job.settings["recipe"]["obs_step"]
     given, usual_step = job.settings["check"], job.settings["usual_step"]
     try:
-        ready = model_for(given.get("units")).prepare(voltage, step, given, Origin(), usual_step)
+        ready = model_of(job.settings | given).prepare(voltage, step, given, Origin(), usual_step)
     except InputError as error:
         raise InputError(f"Cannot fit {job.wildcards.observation}: {error.cause}") from None
     write_series(ready.values, ready.settings.obs_step, job.output[0])

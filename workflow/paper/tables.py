@@ -1,8 +1,9 @@
 """A table's files: numbers as Parquet and CSV, and their display as Markdown, LaTeX and HTML."""
 
 import html
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
@@ -44,12 +45,24 @@ def _html(shown: pd.DataFrame, note: str) -> str:
     return f"{_HTML_HEAD}\n{table}\n<p>{html.escape(note)}\n"
 
 
-def means_and_sds(numbers: pd.DataFrame, sd_digits: int = 3) -> dict[str, list[str]]:
-    pairs = {name: numbers[[f"{name}_mean", f"{name}_sd"]].values for name in SYMBOLS}
-    return {
-        symbol: [f"{mean:.3f} ({sd:.{sd_digits}f})" for mean, sd in pairs[name]]
-        for name, symbol in SYMBOLS.items()
-    }
+def decimals(sds: pd.Series, usual: int) -> int:
+    """More than usual only for a parameter so small that an sd would read as 0."""
+    least = sds[sds > 0].min()
+    return usual if not least < 0.5 * 10**-usual else 1 - math.floor(math.log10(least))
+
+
+def means_and_sds(
+    numbers: pd.DataFrame, sd_digits: int = 3, symbols: Mapping[str, str] = SYMBOLS
+) -> dict[str, list[str]]:
+    def column(name: str) -> list[str]:
+        means, sds = numbers[f"{name}_mean"], numbers[f"{name}_sd"]
+        more = decimals(sds, sd_digits) - sd_digits
+        return [
+            f"{m:.{3 + more}f} ({sd:.{sd_digits + more}f})"
+            for m, sd in zip(means, sds, strict=True)
+        ]
+
+    return {symbol: column(name) for name, symbol in symbols.items()}
 
 
 def grid_columns(numbers: pd.DataFrame) -> dict[str, pd.Series]:

@@ -1,9 +1,10 @@
+from pathlib import Path
+
 from fhnabc.results.report_files import PAGE, PICTURE
 from fhnabc.results._record import RUN_FILES
 from fhnabc.results.stored_series import SERIES_FILE
 from paper.job import ORIGIN_FILE
 from paper.planning import PROJECT, command_line, reporting
-from paper.planning.doubts import truth_outside
 from paper.planning.observations import authors_file
 from paper.planning.outputs import EXTRAS, RATS, SIMULATION, SINGLE, Output, kind_of
 from paper.planning.params import as_json, caption, code_of, relative_if_inside, untracked
@@ -36,8 +37,12 @@ def made_by(name, study="", **settings):
     """The params of an output: its script of that name, and the settings that the script gets."""
     own = f"{kind_of(name)}/{name}.py"
     if "truth" in settings:
-        priors = settings.get("priors", ["uniform"])
-        settings["outside_prior"] = truth_outside(config, settings["truth"], priors)
+        settings["outside_prior"] = plan.notes(
+            settings["truth"], settings.get("priors", ["uniform"])
+        )
+
+    if plan.own_file:
+        settings["own_model"] = Path(plan.own_file).name
 
     def script(wildcards):
         return "data/nothing_to_show.py" if plan.has_nothing(study) else own

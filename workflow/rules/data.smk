@@ -72,7 +72,7 @@ rule simulated_path:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("data/simulated_path.py"),
+        code=lambda w: plan.code("data/simulated_path.py"),
         settings=as_json(plan.config["simulation"]),
     script:
         "../scripts/data/simulated_path.py"
@@ -91,7 +91,7 @@ rule authors_path:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("data/authors_path.py"),
+        code=lambda w: plan.code("data/authors_path.py"),
         settings=as_json({"step": 0.02, "sha256": plan.config["download"]["authors_sha256"]}),
     script:
         "../scripts/data/authors_path.py"
@@ -115,7 +115,7 @@ rule observation:
         ENVIRONMENT
     params:
         script=lambda w: plan.observation(w).script,
-        code=lambda w: code_of(plan.observation(w).script)(w),
+        code=plan.observation_code,
         settings=plan.observation_settings,
     script:
         "../scripts/run_named.py"
@@ -136,7 +136,7 @@ for study, recipe in DATASETS.items():
         conda:
             ENVIRONMENT
         params:
-            code=code_of("data/calibration_datasets.py"),
+            code=lambda w: plan.code("data/calibration_datasets.py"),
             settings=as_json(recipe),
         script:
             "../scripts/data/calibration_datasets.py"

@@ -26,7 +26,7 @@ rule fit:
         runtime=lambda wildcards, input, attempt: plan.needs(wildcards.scenario, attempt).runtime,
         calibration_fits=lambda wildcards: int(plan.is_of_calibration(wildcards)),
     params:
-        code=code_of("inference/fit.py"),
+        code=lambda wildcards: plan.fit_code(wildcards.scenario),
         config=lambda wildcards, output: {"basis": plan.basis(wildcards.scenario)},
         settings=plan.fit_settings,
     script:

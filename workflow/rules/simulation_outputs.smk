@@ -1,6 +1,7 @@
 # The simulation study's figures and tables.
 
 AGAINST = {"truth": TRUTH, "prior": UNIFORM}  # what a posterior is drawn against
+OF_OUR_PATH = config["observation"] != "authors" and not plan.own_file
 
 
 rule draw:
@@ -186,7 +187,7 @@ use rule draw as table1 with:
         log_of("table1"),
     localrule: True
     params:
-        **made_by("table1_grid", truth=TRUTH, of_our_path=config["observation"] != "authors"),
+        **made_by("table1_grid", truth=TRUTH, of_our_path=OF_OUR_PATH),
 
 
 use rule draw as table2 with:
@@ -198,7 +199,7 @@ use rule draw as table2 with:
         log_of("table2"),
     localrule: True
     params:
-        **made_by("table2_summaries", truth=TRUTH, of_our_path=config["observation"] != "authors"),
+        **made_by("table2_summaries", truth=TRUTH, of_our_path=OF_OUR_PATH),
 
 
 use rule draw as table4 with:

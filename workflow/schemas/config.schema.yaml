@@ -131,6 +131,8 @@ properties:
       center: {type: boolean}
       prior: {type: string}
       kernel: {type: string}
+      sampler: {type: string}
+      populations: {type: integer, minimum: 1, maximum: 100}
       summaries: {type: string}
       budget: *budget
   recordings:
@@ -218,6 +220,7 @@ properties:
     type: object
     additionalProperties: false
     properties: {seed: *seed, particles: *particles, pilot: *pilot, budget: *budget}
+  own_model: {type: string, minLength: 1, description: Give the path of a Python file.}
   record: *folder
   study: *name
   verify:

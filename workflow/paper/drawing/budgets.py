@@ -14,11 +14,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..fitted import Fitted, histories, read_fitted
 from ..job import Job
-from ..labels import SYMBOLS, timed_label
-from .panels import TRUTH, Row, densities, numbered_styles, with_cost
-from .style import DARK_GREY, SHADE, Style, legend, page
+from ..labels import timed_label
+from .panels import TRUTH, Row, densities, numbered_styles, with_cost, with_margin
+from .style import DARK_GREY, SHADE, Style, legend, page, symbol
 
 _THIN = 0.8
+_WIDE = 2.5  # the ratio of a range's ends, from which a logarithmic axis has ticks enough
 _EARLY_SHARE = 0.3  # of a budget, where no setting says how long the start is
 _COSTS = {
     "simulations": "simulations",
@@ -59,22 +60,23 @@ def _ends_within(name: str, fit: Fitted, start: float, end: float) -> list[float
 def _stretch(
     row: Row, fits: list[Fitted], styles: list[Style], truth: list[float], start: float, end: float
 ) -> None:
-    for ax, (name, symbol), true in zip(row, SYMBOLS.items(), truth, strict=True):
+    for ax, name, true in zip(row, fits[0].parameters, truth, strict=True):
         for fit, style in zip(fits, styles, strict=True):
             _interval_lines(ax, name, fit, style)
         ax.plot([], [], color=DARK_GREY, linewidth=_THIN, label="ends of the 90% interval")
         ax.plot([], [], "--", color=DARK_GREY, linewidth=_THIN, label="median")
         ax.axhline(true, **TRUTH)
         shown = [true, *(value for fit in fits for value in _ends_within(name, fit, start, end))]
+        ax.set(ylabel=symbol(name), ylim=with_margin(shown, 0.08))
         if start:
-            margin = 0.08 * np.ptp(shown)
-            ax.set(ylabel=symbol, ylim=(max(0, min(shown) - margin), max(shown) + margin))
             simulations_axis(ax, end, start)
-        else:  # the first iterations are short, and as wide as the prior
-            first = min(end, *(fit.history["simulations"].iloc[0] for fit in fits))
-            ax.set(xscale="log", xlim=(first / 1.3, end), xlabel="simulations", ylabel=symbol)
-            ax.set(yscale="log", ylim=(min(shown) / 1.25, 1.25 * max(shown)))
-            ax.xaxis.set_minor_formatter(NullFormatter())
+            continue
+        # The first iterations are short, and as wide as the prior.
+        first = min(end, *(fit.history["simulations"].iloc[0] for fit in fits))
+        ax.set(xscale="log", xlim=(first / 1.3, end), xlabel="simulations")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        if max(shown) > _WIDE * min(shown) > 0:
+            ax.set(ylim=(min(shown) / 1.25, 1.25 * max(shown)), yscale="log")
             is_wide = max(shown) > 20 * min(shown)
             plain_log_ticks(ax.yaxis, (1, 2, 5) if is_wide else (1, 2, 3, 5))
 

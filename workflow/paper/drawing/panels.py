@@ -1,6 +1,7 @@
 """Rows of panels that several figures share. Every density and interval uses the weights."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,11 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from fhnabc.priors import PARAMETERS, prior_from
-from fhnabc.results._statistics import quantiles
+from fhnabc.results._statistics import parameters_in, quantiles
 
 from ..fitted import Fitted
-from ..labels import PAIRS, SYMBOLS
-from .style import GREEN, SKY, Style, nth_style
+from ..own_model import prior_of
+from .style import GREEN, SKY, Style, nth_style, symbol
 
 Row = Sequence[Axes]
 TRUTH: dict[str, Any] = {"color": GREEN, "linewidth": 0.9, "label": "true value", "zorder": 1.5}
@@ -33,26 +33,32 @@ def summary_axes(density: Axes, spectrum: Axes, curves: pd.DataFrame, unit: str)
     spectrum.set(xlabel=f"frequency (cycles per {unit})", ylabel="spectral density")
 
 
+def with_margin(values: Sequence[float], share: float) -> tuple[float, float]:
+    """Their range and a share more, but no negative values unless they have some."""
+    low, margin = min(values), share * float(np.ptp(values))
+    return max(low - margin, 0 if low >= 0 else -np.inf), max(values) + margin
+
+
 def densities(
     row: Row, posteriors: list[pd.DataFrame], styles: list[Style], truth: Sequence[float] = ()
 ) -> None:
     """Kernel estimates of the marginal posteriors, over the range that holds their mass."""
     ends = np.concatenate([quantiles(posterior, [0.005, 0.995]) for posterior in posteriors])
-    for k, (ax, name) in enumerate(zip(row, PARAMETERS, strict=True)):
+    for k, (ax, name) in enumerate(zip(row, parameters_in(posteriors[0]), strict=True)):
         shown = [*ends[:, k], *truth[k : k + 1]]
-        low, high = max(0, min(shown) - 0.15 * np.ptp(shown)), max(shown) + 0.15 * np.ptp(shown)
+        low, high = with_margin(shown, 0.15)
         for posterior, style in zip(posteriors, styles, strict=True):
             sns.kdeplot(posterior, x=name, weights="weight", gridsize=400, ax=ax, **style.line)
         if truth:
             ax.axvline(truth[k], **TRUTH)
-        ax.set(xlabel=SYMBOLS[name], ylabel="", xlim=(low, high), ylim=(0, None))
+        ax.set(xlabel=symbol(name), ylabel="", xlim=(low, high), ylim=(0, None))
         ax.xaxis.set_major_locator(MaxNLocator(4))
     row[0].set_ylabel("density")
 
 
 def prior_lines(row: Row, prior: Mapping[str, Any], style: Style | None = None) -> None:
     """Over each panel's present range."""
-    law = prior_from(prior)
+    law = prior_of(prior)
     for k, ax in enumerate(row):
         x = np.linspace(*ax.get_xlim(), 500)[1:]
         line = (style or Style("prior", SKY)).line
@@ -66,8 +72,9 @@ def pairs(
     truth: Sequence[float] = (),
 ) -> None:
     """Particles in each pair of parameters, with areas in proportion to their weights."""
-    true = dict(zip(PARAMETERS, truth, strict=False))
-    for ax, (a, b) in zip(axes, PAIRS, strict=True):
+    names = parameters_in(posteriors[0])
+    true = dict(zip(names, truth, strict=False))
+    for ax, (a, b) in zip(axes, combinations(names, 2), strict=True):
         for k, (posterior, style) in enumerate(zip(posteriors, styles, strict=True)):
             look: dict[str, Any] = {"color": style.color, "marker": style.marker}
             area = _INK * np.sqrt(len(posterior)) * posterior["weight"]
@@ -77,7 +84,7 @@ def pairs(
         if true:
             ax.axvline(true[a], **TRUTH)
             ax.axhline(true[b], **TRUTH)
-        ax.set(xlabel=SYMBOLS[a], ylabel=SYMBOLS[b])
+        ax.set(xlabel=symbol(a), ylabel=symbol(b))
 
 
 def with_cost(label: str, fit: Fitted) -> str:

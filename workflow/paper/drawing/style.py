@@ -19,7 +19,7 @@ from matplotlib.transforms import offset_copy
 from fhnabc.runtime.storage import atomic
 
 from ..job import Job
-from ..labels import planned_notes
+from ..labels import SYMBOLS, planned_notes
 from ..provenance import metadata_of, record_note
 
 # Okabe and Ito's colours, in the roles that the paper gives to black, red, blue and green.
@@ -31,6 +31,7 @@ SHADE: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}  # a band, in the colour
 _MARKERS = "s^oDvPX"
 _DASHES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))
 _WIDTH = 7.2  # inches: a journal's full page
+_NARROWEST = 1.4  # of a column. A model with more parameters than fit gets a wider page
 _DPI = 220
 _LEGEND_KEY, _LEGEND_ROOM = 4.4, 62  # in font sizes: a handle with its gaps, and the page
 _NOTE_WIDTH = 120  # characters
@@ -86,6 +87,10 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def symbol(name: str) -> str:
+    return SYMBOLS.get(name, literal(name))
+
+
 def recording_label(recording: Any) -> str:
     group = "" if recording["group"] == "ungrouped" else f" ({recording['group']})"
     # The space keeps a label that starts with "_" in the legend.
@@ -114,8 +119,18 @@ def grid_label(point: Any) -> str:
 
 
 def page(rows: int, columns: int, row_height: float = 1.7, **sharing: Any) -> tuple[Figure, Any]:
-    figure = Figure((_WIDTH, 0.4 + rows * row_height), layout="constrained")
+    figure = Figure(
+        (max(_WIDTH, _NARROWEST * columns), 0.4 + rows * row_height), layout="constrained"
+    )
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def panels_for(count: int, columns: int, row_height: float) -> tuple[Figure, list[Axes]]:
+    """A page with so many panels, in rows of `columns`."""
+    figure, axes = page(-(-count // columns), min(count, columns), row_height)
+    for spare in axes.ravel()[count:]:
+        spare.remove()
+    return figure, list(axes.ravel()[:count])
 
 
 def mosaic(layout: str, height: float) -> tuple[Figure, dict[str, Axes]]:

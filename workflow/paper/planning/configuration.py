@@ -31,7 +31,7 @@ _REFINEMENT = {"datasets": 200, "fine_paths": 100, "budget": 20_000}  # for a co
 _PATHS, _SIM_STEPS = 30, {"recordings": ["1554"], "halvings": 3, "budget": 500_000}  # likewise
 _REPEATS, _COMPARED_PRIORS = 10, ["uniform", "lognormal", "exponential"]  # likewise
 _OF_THE_PAPER = ("grid", "cost", "priors", "kernels")  # the repeated studies that are no extras
-_MOST_OBSERVATION_STEPS = 50_000_000
+MOST_OBSERVATION_STEPS = 50_000_000
 
 
 def observed_path(config: Config) -> dict[str, Any]:
@@ -113,8 +113,8 @@ def _check_series(config: Config, duration: float, step: float) -> None:
 
 def _check_grid(config: Config) -> None:
     path = observed_path(config)
-    if path["duration"] / path["step"] > _MOST_OBSERVATION_STEPS:
-        raise InputError(f"`simulation.step`: over {_MOST_OBSERVATION_STEPS:,} steps. Raise it.")
+    if path["duration"] / path["step"] > MOST_OBSERVATION_STEPS:
+        raise InputError(f"`simulation.step`: over {MOST_OBSERVATION_STEPS:,} steps. Raise it.")
     for step in config["grid"]["steps"]:
         with _blame("grid.steps"):
             Settings(obs_step=step, **config["sampler"])
@@ -160,7 +160,7 @@ def _check_recordings(config: Config) -> None:
                 Settings(obs_step=options["obs_step"], sim_step=options["sim_step"])
             method = {key: options[key] for key in CHOICES if key in options}
             settings = Settings(**method, prior=config["priors"][options["prior"]])
-            if entry and not (model := model_for(settings.units)).estimates:
+            if entry and not (model := model_for(settings.units)).estimated_units:
                 model.prior_for(settings)
             if "dataset" in entry and isinstance(options.get("channel"), str):
                 raise InputError("The rat dataset's channels have no names. Give a number.")

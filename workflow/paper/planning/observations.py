@@ -26,13 +26,15 @@ class Observation:
     download: str = ""  # the rat dataset's file that it needs, unless the user has brought that
 
     @property
-    def estimates(self) -> frozenset[str]:
+    def estimated_units(self) -> frozenset[str]:
         """Which of its units its model estimates."""
-        return model_for(self.fitting.get("units")).estimates
+        return model_for(self.fitting.get("units")).estimated_units
 
     @property
     def is_beyond_paper(self) -> bool:
-        return bool(self.estimates) or self.fitting.get("refine", False)
+        method = {key: getattr(Settings, key) for key in ("refine", "sampler", "populations")}
+        is_papers = all(self.fitting.get(key, usual) == usual for key, usual in method.items())
+        return bool(self.estimated_units) or not is_papers
 
     @property
     def folder(self) -> str:
@@ -75,7 +77,7 @@ def _stand_in(config: Config, dataset: int | None) -> tuple[int, list[float]] | 
 
 def _as_in_the_paper(recipe: dict[str, Any], fitting: dict[str, Any]) -> bool:
     papers = Options(recipe["channel"], obs_step=Settings.obs_step)
-    keys = (*CHOICES, "burn_in", "refine", "least_bandwidth")
+    keys = (*CHOICES, "burn_in", "refine", "least_bandwidth", "populations")
     method = {key: fitting[key] for key in keys if key in fitting}
     unthinned = fitting.get("thin", 1) == 1
     return unthinned and Options(**recipe) == papers and Settings(**method) == Settings()

@@ -3,9 +3,11 @@
 import ast
 import json
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from fhnabc.results.provenance import _particle_hash, _particle_sources
 from fhnabc.runtime.sources import PACKAGE, fingerprint
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
@@ -21,6 +23,20 @@ def as_json(settings: Any) -> str:
 def code_of(script: str) -> Callable[[Any], str]:
     """A fingerprint of all the code that a script imports, whose edits Snakemake does not see."""
     return lambda wildcards: fingerprint(SCRIPTS / script, roots=ROOTS)
+
+
+@cache
+def particle_code(script: str, *options: str) -> str:
+    """Like `code_of`, for a job that a fit rests on: only what can change a particle counts.
+
+    `options` are the package's files that its model and settings choose.
+    """
+    return _particle_hash(particle_sources(script, *options))
+
+
+def particle_sources(script: str, *options: str) -> list[Path]:
+    entries = [SCRIPTS / script, *(PACKAGE / name for name in options)]
+    return _particle_sources(*entries, roots=ROOTS, without=(SCRIPTS.parent / "paper/origin.py",))
 
 
 def caption(path: str) -> Callable[[Any, Any], str]:

@@ -3,24 +3,28 @@
 import hashlib
 import json
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from fhnabc._models import model_for
 from fhnabc.errors import InputError
 from fhnabc.results._record import RUN_FILES
+from fhnabc.results.provenance import _options_of
 
 from ..cost import FitSize
 from ..job import ORIGIN_FILE
 from ..mendeley import DOWNLOADS, is_at_hand
 from ..verdicts.published import MEAN_TOLERANCE, recording_means
 from .configuration import Config, checked
+from .doubts import truth_outside
 from .keeping import Keeping
 from .observations import Observation
 from .outputs import Output
-from .params import FIT_SCRIPT, SCRIPTS, as_json, code_of
+from .params import FIT_SCRIPT, SCRIPTS, as_json, particle_code
 from .resources import Needs, fit_needs, fit_size
 from .scenarios import Scenario
 
@@ -34,6 +38,7 @@ class Plan:
     """A config, and the folder for its results. Those of record.py serve the record."""
 
     from_record = False
+    own_file = ""  # that defines the model, where that is not the paper's
 
     def __init__(self, config: Config) -> None:
         try:
@@ -100,13 +105,31 @@ class Plan:
     def observation(self, wildcards: Any) -> Observation:
         return self.observations[wildcards.observation]
 
+    def code(self, script: str, fitting: dict[str, Any] | None = None) -> str:
+        """The fingerprint of a job that makes or fits a series with those settings."""
+        fitting = fitting or {}
+        method = {key: fitting[key] for key in ("sampler", "refine") if key in fitting}
+        options = _options_of(model_for(fitting.get("units")), **method)
+        return particle_code(script, *options)
+
+    def observation_code(self, wildcards: Any) -> str:
+        observation = self.observation(wildcards)
+        return self.code(observation.script, {"units": observation.fitting.get("units")})
+
+    def fit_code(self, name: str) -> str:
+        return self.code(FIT_SCRIPT, self.scenarios[name].settings(self.config))
+
+    def notes(self, truth: list[float], priors: Iterable[str]) -> list[str]:
+        """What stands under an output that shows posteriors under those priors beside the truth."""
+        return truth_outside(self.config, truth, priors)
+
     def observation_settings(self, wildcards: Any) -> str:
         """How to make it, and what checking it needs."""
         observation = self.observation(wildcards)
         given = self.config["sampler"] | observation.fitting
         check = {"span_factor": given["span_factor"]}
         check |= {key: given[key] for key in _CHECKED_IF_OWN if key in observation.fitting}
-        if observation.estimates:  # their ranges are checked with the data
+        if observation.estimated_units:  # their ranges are checked with the data
             check["prior"] = self.config["priors"][given["prior"]]
         settings = {"check": check, "usual_step": given["sim_step"]}
         mean = recording_means().get(observation.labels.get("dataset", ""))
@@ -155,7 +178,7 @@ class Plan:
         observation = replace(scenario.observation, labels={})
         is_simulated = not (scenario.observation.labels or name.startswith("authors"))
         data = [asdict(observation), self.config["simulation"] if is_simulated else None]
-        code = [code_of(script)(None) for script in (FIT_SCRIPT, observation.script)]
+        code = [self.fit_code(name), self.code(observation.script)]
         basis = as_json([scenario.settings(self.config), data, code])
         return hashlib.sha256(basis.encode()).hexdigest()
 

@@ -12,7 +12,7 @@ from ..verdicts.published import read_published
 from ..verdicts.shown import SHOWN
 from ..verdicts.unshown import UNSHOWN
 from .configuration import observed_path
-from .params import FIT_SCRIPT, SCRIPTS, as_json, code_of
+from .params import FIT_SCRIPT, SCRIPTS, as_json
 from .plan import Plan
 
 
@@ -32,7 +32,8 @@ def made_so_far(plan: Plan, files: list[str]) -> list[str]:
 def _basis(plan: Plan, study: str) -> str:
     """It changes when the study's fits would have to run again."""
     fits = [[s.name, s.settings(plan.config)] for s in plan.studies.get(study, [])]
-    basis = [fits, observed_path(plan.config), code_of(FIT_SCRIPT)(None)]
+    code = [plan.fit_code(s.name) for s in plan.studies.get(study, [])] or plan.code(FIT_SCRIPT)
+    basis = [fits, observed_path(plan.config), code]
     return hashlib.sha256(as_json(basis).encode()).hexdigest()
 
 

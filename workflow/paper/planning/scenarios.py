@@ -32,7 +32,7 @@ class Scenario:
     def settings(self, config: Config) -> dict[str, Any]:
         """The arguments of `fhnabc.fit`."""
         given = dict(config["sampler"])
-        if "time" in self.observation.estimates:
+        if "time" in self.observation.estimated_units:
             del given["sim_step"]  # it is the paper's, and such a model chooses one from the data
         given |= self.observation.fitting | self.sampler
         return {

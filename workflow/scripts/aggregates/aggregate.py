@@ -8,8 +8,8 @@ import pandas as pd
 
 from paper.job import Job, script
 from fhnabc import Run, load_run
-from fhnabc.priors import PARAMETERS, PRIORS
-from fhnabc.results._statistics import correlations, ess_of_means, summarise
+from fhnabc.priors import PRIORS
+from fhnabc.results._statistics import correlations, ess_of_means, parameters_in, summarise
 from fhnabc.runtime.storage import write_parquet
 from fhnabc.settings import Settings
 from paper.provenance import of_runs, run_folders
@@ -17,17 +17,19 @@ from paper.provenance import of_runs, run_folders
 
 def statistics(particles: pd.DataFrame) -> dict[str, float]:
     summary, matrix = summarise(particles), correlations(particles)
+    names = parameters_in(particles)
     return {
         **{f"{name}_{kind}": summary.at[name, kind] for name in summary.index for kind in summary},
-        **{f"{a}_{b}_correlation": matrix.at[a, b] for a, b in combinations(PARAMETERS, 2)},
+        **{f"{a}_{b}_correlation": matrix.at[a, b] for a, b in combinations(names, 2)},
         "ess_of_means": ess_of_means(particles),
-        **{f"{name}_unweighted_sd": particles[name].std() for name in PARAMETERS},
+        **{f"{name}_unweighted_sd": particles[name].std() for name in names},
     }
 
 
 def ranks(posterior: pd.DataFrame, truth: pd.Series) -> dict[str, float]:
     """The weight below each true value, which is all that a study of coverage needs."""
-    below = {f"{p}_rank": posterior["weight"] @ (posterior[p] < truth[p]) for p in PARAMETERS}
+    names = parameters_in(posterior)
+    below = {f"{p}_rank": posterior["weight"] @ (posterior[p] < truth[p]) for p in names}
     return below | {"redraws": int(truth["redraws"])}
 
 
@@ -60,7 +62,10 @@ def main(job: Job) -> None:
         result, run = load_run(folders[labels["scenario"]]), provenance["runs"][labels["scenario"]]
         declined = result.refinement.declined if result.refinement else ""
         result = result.unrefined if declined else result
+        # Of several populations, the history is the first one's, and ends with their pool.
+        pooled, result = result.posterior, result.populations[0]
         by_iteration = {r: statistics(rows) for r, rows in result.particles.groupby("iteration")}
+        by_iteration[max(by_iteration)] = statistics(pooled)
         history = result.iterations.join(pd.DataFrame(by_iteration).T, on="iteration")
         if truths is not None:
             history = history.assign(**ranks(result.posterior, truths.loc[labels["repeat"]]))

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from paper.job import Job, logger, script
+from fhnabc.cells._model import CELL
 from fhnabc.errors import InputError
 from fhnabc.experiments._sweeps import fit_sweeps
 from fhnabc.experiments._sweeps_report import in_brief, save_failure, save_sweeps
@@ -15,7 +16,7 @@ def main(job: Job) -> None:
         cell = fit_sweeps(
             Path(row["file"]),
             row["sweeps"],
-            row["given"],
+            row["given"] | {"model": CELL},
             out,
             lambda *_: "snakemake cells --cores all --config cells=SHEET",
             name=row["name"],

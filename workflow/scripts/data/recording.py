@@ -44,7 +44,7 @@ def main(job: Job) -> None:
         raise InputError(error.cause + advice(error.cures)) from None
     if "published_mean" in job.settings:
         check_mean(recording, *job.settings["published_mean"])
-    if (model := model_for(settings.units)).estimates:  # its fit prints the other choices
+    if (model := model_for(settings.units)).estimated_units:  # its fit prints the other choices
         note = f"In {model.wording.units} it is fitted at step {recording.step:g} ms: see `thin`."
     if note:
         logger.warning("%s", note)

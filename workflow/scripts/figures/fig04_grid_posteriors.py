@@ -1,4 +1,4 @@
-"""Figure 4. Weighted marginal posteriors from the most and the least data. The prior reaches far
+"""Figure 4. Weighted marginal posteriors from the most and the least data. The prior may reach far
 beyond the range shown.
 """
 
@@ -11,7 +11,7 @@ from paper.fitted import read_fitted
 @script
 def main(job: Job) -> None:
     fits = read_fitted(job)
-    figure, (row,) = page(1, 4)
+    figure, (row,) = page(1, len(fits[0].parameters))
     styles = numbered_styles([grid_label(fit.last) for fit in fits])
     densities(row, [fit.posterior for fit in fits], styles, job.settings["truth"])
     prior_lines(row, job.settings["prior"])

@@ -13,7 +13,7 @@ from paper.labels import SUMMARY_NAMES
 @script
 def main(job: Job) -> None:
     fits, budgets = read_fitted(job), job.settings["rows"]
-    figure, axes = page(len(budgets), 4)
+    figure, axes = page(len(budgets), len(fits[0].parameters))
     styles = numbered_styles([SUMMARY_NAMES[fit.last.summaries] for fit in fits])
     intervals(axes, fits, styles, job.settings["truth"], budgets)
     legend(figure)

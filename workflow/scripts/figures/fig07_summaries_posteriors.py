@@ -4,7 +4,7 @@ after like numbers of simulations (dashed), and at the end, as in Table 2 (solid
 
 from paper.job import Job, script
 from paper.drawing.panels import densities, prior_lines, with_cost
-from paper.drawing.style import BLACK, RED, Style, legend, page, save
+from paper.drawing.style import BLACK, RED, Style, legend, panels_for, save
 from paper.fitted import at_like_budgets, read_fitted
 from paper.labels import SUMMARY_NAMES
 
@@ -16,9 +16,10 @@ def main(job: Job) -> None:
         for fit, color in zip(fits, (BLACK, RED), strict=True):
             posteriors.append(fit.posterior)
             styles.append(Style(with_cost(SUMMARY_NAMES[fit.last.summaries], fit), color, dashes))
-    figure, axes = page(2, 2, row_height=1.8)
-    densities(axes.ravel(), posteriors, styles, job.settings["truth"])
-    prior_lines(axes.ravel(), job.settings["prior"])
-    axes[1, 0].set_ylabel("density")
+    figure, axes = panels_for(len(whole[0].parameters), 2, row_height=1.8)
+    densities(axes, posteriors, styles, job.settings["truth"])
+    prior_lines(axes, job.settings["prior"])
+    for ax in axes[::2]:
+        ax.set_ylabel("density")
     legend(figure)
     save(job, figure)

@@ -12,7 +12,7 @@ from paper.fitted import read_fitted
 @script
 def main(job: Job) -> None:
     fits = read_fitted(job)
-    figure, axes = page(2, 4)
+    figure, axes = page(2, len(fits[0].parameters))
     styles = numbered_styles([fit.last.kernel for fit in fits])
     intervals(axes, fits, styles, job.settings["truth"], [job.settings["early"]])
     legend(figure)

@@ -12,7 +12,7 @@ from paper.fitted import at_like_budgets, read_fitted
 def main(job: Job) -> None:
     whole = read_fitted(job)
     stages = [at_like_budgets(whole, n) for n in (job.settings["early"], whole[0].last.budget)]
-    figure, axes = page(2, 4, row_height=1.9)
+    figure, axes = page(2, len(whole[0].parameters), row_height=1.9)
     for row, fits, dashes in zip(axes, stages, ("--", "-"), strict=True):
         styles = [
             Style(with_cost(fit.last.kernel, fit), color, dashes)

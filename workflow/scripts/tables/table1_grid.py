@@ -6,20 +6,21 @@ import pandas as pd
 
 from paper.job import Job, script
 from paper.fitted import last_iterations
-from paper.labels import OUR_PATH_NOTE, RUN, machine_note, marked, statistic_columns
+from paper.labels import OUR_PATH_NOTE, RUN, machine_note, marked, statistic_columns, symbols_in
 from paper.tables import grid_columns, means_and_sds, save
 
 
 @script
 def main(job: Job) -> None:
     runs = last_iterations(job.table("history"))
-    by_row = runs.groupby("observation")
+    by_row, symbols = runs.groupby("observation"), symbols_in(runs)
     runs = runs.assign(
         median_seconds=by_row.seconds.transform("median"),
         repeats=runs.repeat.max(),
         oversubscribed=by_row.oversubscribed.transform("any"),
     )
-    columns = ["duration", "obs_step", "n", *statistic_columns("mean", "sd"), "simulations"]
+    columns = ["duration", "obs_step", "n", *statistic_columns("mean", "sd", names=symbols)]
+    columns += ["simulations"]
     columns += ["median_seconds", "repeats", "threads", "cpu", "oversubscribed", *RUN]
     numbers = runs[runs.repeat == 1][columns]
     seconds = marked(numbers.median_seconds.map("{:.1f}".format), numbers)
@@ -27,7 +28,7 @@ def main(job: Job) -> None:
     save(
         job,
         numbers,
-        pd.DataFrame(grid_columns(numbers) | means_and_sds(numbers) | times),
+        pd.DataFrame(grid_columns(numbers) | means_and_sds(numbers, symbols=symbols) | times),
         "Posterior means (sds) of the first run.",
         OUR_PATH_NOTE * job.settings["of_our_path"],
         f"The true values are {', '.join(f'{value:g}' for value in job.settings['truth'])}.",

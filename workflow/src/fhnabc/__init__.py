@@ -7,18 +7,21 @@ The public names are those of `__all__`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._released import install, names_of
 from ._version import __version__ as __version__
-from .old_names import MOVED, install
 
 if TYPE_CHECKING:
     from .errors import InputError as InputError
     from .fitting import fit as fit
     from .model._custom import Model as Model
     from .model._likelihood import log_likelihood as log_likelihood
+    from .model._linear import exact_step as exact_step
+    from .model._linear import exact_transition as exact_transition
     from .model.splitting import simulate as simulate
     from .recordings.reading import read_recording as read_recording
     from .run import Run as Run
     from .run import load_run as load_run
+    from .series._observation import Observation as Observation
     from .summaries.canonical import canonical_summaries as canonical_summaries
     from .summaries.density import invariant_density as invariant_density
     from .summaries.spectrum import spectral_density as spectral_density
@@ -27,8 +30,11 @@ if TYPE_CHECKING:
 _MODULES = {
     "InputError": "errors",
     "Model": "model._custom",
+    "Observation": "series._observation",
     "Run": "run",
     "canonical_summaries": "summaries.canonical",
+    "exact_step": "model._linear",
+    "exact_transition": "model._linear",
     "fit": "fitting",
     "invariant_density": "summaries.density",
     "load_run": "run",
@@ -42,10 +48,8 @@ install()
 
 
 def __getattr__(name: str) -> Any:
-    if name in MOVED:
-        return import_module(f".{name}", __name__)
     if name not in _MODULES:
-        raise AttributeError(f"module 'fhnabc' has no attribute {name!r}")
+        return names_of(__name__)(name)
     return getattr(import_module(f".{_MODULES[name]}", __name__), name)
 
 

@@ -62,7 +62,7 @@ def accept(
     # Faults that are not the file's are refused first.
     settings_for(usual_step, method | {"sim_step": usual_step, "thin": None})
     read = reader_of(path)
-    if "time" in model_for(method.get("units"), wanted).estimates:
+    if "time" in model_for(method.get("units"), wanted).estimated_units:
         read = partial(_in_the_likely_unit, reader_of(path, usual_step=0))
     if options.obs_step:
         method = {"thin": 1} | method

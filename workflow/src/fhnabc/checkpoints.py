@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +22,14 @@ from .results.provenance import identity
 from .results.report_files import remove_report
 from .run import Run, load_run
 from .runtime.locks import lock_at
+from .runtime.sources import PACKAGE, _digest
 from .runtime.storage import StrPath, atomic, read_metadata
 from .sampler.population import State
 from .settings import Settings
 
 logger = logging.getLogger(__name__)
 SECONDS_BETWEEN_CHECKPOINTS = 120.0
+_FORMAT = [PACKAGE / "checkpoints.py", PACKAGE / "results/_tables.py"]  # the code that writes one
 _FILES = threading.RLock()  # for fits in two threads, where their folder cannot be locked
 
 
@@ -47,12 +50,20 @@ class RunFolder:
         self.path, self.settings, self.overwrite = Path(path), settings, overwrite
         self.identity = identity(metadata)
         # Named after its run, so that it neither serves nor replaces another run's checkpoint.
-        self.fingerprint = hashlib.sha256(json.dumps(self.identity).encode()).digest()
+        known_by = json.dumps([self.identity, _digest(_FORMAT, with_prose=False)])
+        self.fingerprint = hashlib.sha256(known_by.encode()).digest()
         self.checkpoint = self.path / f"checkpoint-{self.fingerprint.hex()[:16]}.bin"
+        self._stem, self._refining = self.checkpoint.stem, metadata.get("refinement_sha256", "")
         self.saved_at = time.monotonic()
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{path} is a file. Give a folder as `out`.")
         self.path.mkdir(parents=True, exist_ok=True)
+
+    def _of_population(self, number: int) -> "RunFolder":
+        """Return this folder with that population's own checkpoint."""
+        own = copy(self)
+        own.checkpoint = self.checkpoint.with_stem(self._stem + f"-{number}" * (number > 1))
+        return own
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -89,10 +100,13 @@ class RunFolder:
             return self._conflict("files that are damaged or of another run")
         if changes:
             return self._conflict(f"a finished run that differs in {changes}")
-        if run and len(self._state_of(run).populations) < len(run.unrefined.iterations):
-            return self._conflict("a finished run with a larger budget")
+        for one in run.populations if run else []:
+            if len(self._state_of(one).populations) < len(one.unrefined.iterations):
+                return self._conflict("a finished run with a larger budget")
         if run and run.refinement and not self.settings.refine:
             return self._conflict("a finished run with `refine`")
+        if run and run.refinement and run.metadata.get("refinement_sha256") != self._refining:
+            return self._conflict("a finished run that differs in the refinement's code")
         return run
 
     def _changes(self, file: Path) -> str:
@@ -117,7 +131,7 @@ class RunFolder:
             state = self._state_of(finished)
         if state.populations or state.unfinished is not None:
             logger.info("Resuming after iteration %d.", len(state.populations + state.rounds))
-        elif set(self.path.glob("checkpoint-*.bin")) - {self.checkpoint}:
+        elif set(self.path.glob("checkpoint-*.bin")) - set(self.path.glob(f"{self._stem}*")):
             logger.info("Starting afresh: the checkpoint is of other settings, data or code.")
         return state
 
@@ -136,8 +150,8 @@ class RunFolder:
         file = io.BytesIO(content)
         *populations, last = from_columns(np.load(file), np.load(file))
         if rounds := int(np.load(file)):
-            complete = (*populations, last)
-            return State(complete[:-rounds], rounds=complete[-rounds:])
+            complete, is_current = (*populations, last), np.load(file) == self._refining
+            return State(complete[:-rounds], rounds=complete[-rounds:] if is_current else ())
         return State((*populations, last)) if len(last.weights) else State(tuple(populations), last)
 
     def save(self, state: State) -> None:
@@ -151,6 +165,7 @@ class RunFolder:
             fields = [(name, column.dtype) for name, column in columns.items()]
             np.save(content, np.rec.fromarrays(list(columns.values()), fields))
         np.save(content, len(state.rounds))
+        np.save(content, self._refining)
         with _FILES, atomic(self.checkpoint) as partial:
             partial.write_bytes(self._seal(content.getvalue()))
         self.saved_at = time.monotonic()
@@ -165,6 +180,5 @@ class RunFolder:
             self.finished_run()  # another fit may have written here meanwhile
             remove_report(self.path)  # it would show the run that this one replaces
             run.save(self.path)
-            partials = self.path.glob(f".{self.checkpoint.name}.*.partial")
-            for leftover in (self.checkpoint, *partials):
+            for leftover in self.path.glob(f"*{self._stem}*"):  # with any partial files
                 leftover.unlink(missing_ok=True)

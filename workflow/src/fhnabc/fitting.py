@@ -1,42 +1,34 @@
-"""`fit`: it picks a model, and runs the sampler on that model's prior and distance."""
+"""`fit`: from its arguments to the parts of a fit, and from a sampler's states to a run."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import fields, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._models import model_for
-from .errors import Cures, InputError, SamplerStopped, with_all_cures
-from .model._interface import BaseModel, Prepared, Simulator
-from .results._tables import tables_of
+from ._sampling import sample
+from .errors import Cures, InputError, with_all_cures
+from .model._interface import BaseModel
+from .results._tables import POPULATION, side_by_side, tables_of
 from .results.provenance import describe_run
-from .results.stored_series import UNKNOWN, Source
+from .results.stored_series import UNKNOWN, Source, _described
 from .run import Run
-from .runtime.arrays import Array, as_vector
 from .runtime.storage import StrPath
-from .runtime.streams import proposal_keys
 from .runtime.workers import Workers, available_cores
-from .sampler.population import Population, State
-from .sampler.progress import reporter
-from .sampler.smc import GaussianMixture, Sampler
 from .series._checks import Origin, widening
+from .series._observation import Observation
 from .series._window import check_window, first_sample, thin_and_cut
-from .settings import Settings, whole_number
-
-if TYPE_CHECKING:
-    from .checkpoints import RunFolder
+from .settings import Settings, dividing_step, whole_number
 
 logger = logging.getLogger(__name__)
-_Stage = Callable[[State], Iterator[State]]
 
 
 def fit(
-    v: ArrayLike,
+    v: ArrayLike | Observation | Sequence[Observation],
     obs_step: float = Settings.obs_step,
     *,
     model: str | BaseModel = "paper",
@@ -53,19 +45,19 @@ def fit(
     batch_size: int | None = None,
     **settings: Any,
 ) -> Run:
-    """Estimate a model's parameters from one series, by SMC-ABC.
+    """Estimate a model's parameters from one series or several, by SMC-ABC.
 
     Parameters
     ----------
-    v : array_like
-        The observed values.
+    v : array_like, Observation or list of Observation
+        The observed values. Several observations share the parameters, and their distances add.
     obs_step : float
-        The time between them. For the package's own models it is in ms.
+        The time between the values of an array. For the package's own models it is in ms.
     model : "paper", "cell" or Model
         The paper's FitzHugh-Nagumo model, our extension of it that fires as real cells do, or one
         of your own. The cell model takes its settings from the data.
     start, duration : float, optional
-        The window of `v` to fit.
+        The window of `v` to fit, or of each observation.
     scale : float
         A factor for the values.
     thin : int, optional
@@ -86,8 +78,8 @@ def fit(
         The most proposals that a thread takes at once. It changes no particle.
     **settings
         budget, seed, particles, prior, kernel, summaries, units, refine, center, percentile, pilot,
-        sim_step, burn_in, span_factor, least_bandwidth and max_overshoot. The defaults are the
-        paper's, and docs/configuration.md explains each.
+        sampler, populations, sim_step, burn_in, span_factor, least_bandwidth and max_overshoot. The
+        defaults are the paper's, and docs/configuration.md explains each.
 
     Returns
     -------
@@ -111,14 +103,20 @@ def fit(
         raise InputError(f"`{unknown[0]}` is no setting. Choose from {', '.join(names)}.")
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 4096)
     given = settings | {"start": start, "duration": duration, "scale": scale, "thin": thin}
-    model, ready, origin = with_all_cures(partial(_prepare, model, v, obs_step, given))
-    window, series, chosen, _ = ready
+    ready = with_all_cures(partial(_prepare, model, _as_observations(v, obs_step), given))
+    model, observations, chosen, origin = ready
     source = replace(source, scale=source.scale * origin.scale, start=source.start + origin.start)
     if batch_size is None:
-        batch_size = 64 * (1 + model.steps_per_batch // (64 * len(series) * chosen.thinning))
+        steps = sum(len(one.values) * chosen._at_step(one.step).thinning for one in observations)
+        batch_size = 64 * (1 + model.steps_per_batch // (64 * steps))
     batch_size = whole_number("batch_size", batch_size, 1, 10**7)
-    metadata = describe_run(window, chosen, threads)
-    metadata["model"] = model.describe(len(series), chosen)
+
+    first, *others = observations
+    metadata = describe_run(first.values, chosen, threads, model)
+    metadata["model"] = model.driven_by(first.input).describe(len(first.values), chosen)
+    data: dict[str, Any] = {"fitted": first.values, "source": source, "_model": model}
+    if others or first.input is not None:
+        metadata["observations"], data["_observations"] = _described(observations), observations
 
     folder = None
     if out is not None:
@@ -128,105 +126,82 @@ def fit(
     with folder._locked() if folder else nullcontext(), Workers(threads) as workers:
         finished = folder.finished_run() if folder else None
         if finished and finished.metadata["settings"] == metadata["settings"]:
-            if finished.source == source and finished.fitted is not None:
-                return replace(finished, _model=model)
-            return _stored(replace(finished, fitted=window, source=source, _model=model), folder)
-        state = folder.resume(finished) if folder else State()
+            run = replace(finished, **data)
+            is_whole = finished.fitted is not None and len(finished._observations) == len(
+                run._observations
+            )
+            if is_whole and finished.source == source:
+                return run
+        else:
+            parts = model.parts([_centred(one, chosen) for one in observations], chosen, workers)
+            states, metadata["stopped"] = sample(
+                parts, chosen, workers, batch_size, early_rejection, progress, folder, finished
+            )
+            if states[0].verdict is not None:
+                metadata["refinement"] = states[0].verdict._asdict()
+            tables = zip(*(tables_of(state, model.parameters) for state in states), strict=True)
+            particles, iterations = map(side_by_side, tables)
+            run = Run(particles, iterations, metadata, **data)
+        if folder:
+            folder.finish(run)
+        return run
 
-        simulator = Simulator(model, series, chosen, workers)
-        sampler = _sampler(simulator, batch_size, early_rejection)
-        sampling = partial(model.sampling, sampler)
-        expected = 0 if model.stops_by_itself else chosen.budget
-        state, metadata["stopped"] = _sample(sampling, state, expected, folder, progress)
-        state = State(state.populations, rounds=state.rounds if chosen.refine else ())
-        if chosen.refine:
-            state, _ = _sample(_refining(sampler, simulator), state, expected, folder, False)
-        if state.verdict is not None:
-            metadata["refinement"] = state.verdict._asdict()
-        tables = tables_of(state, model.parameters)
-        return _stored(Run(*tables, metadata, window, source, _model=model), folder)
+
+def _as_observations(v: Any, obs_step: float) -> list[Observation]:
+    several = list(v) if isinstance(v, list | tuple) and v else [v]
+    if all(isinstance(one, Observation) for one in several):
+        return several
+    if any(isinstance(one, Observation) for one in several):
+        raise InputError("Only some of the list are observations. Make each a fhnabc.Observation.")
+    return [Observation(v, obs_step)]
 
 
-def _stored(run: Run, folder: "RunFolder | None") -> Run:
-    if folder:
-        folder.finish(run)
-    return run
+def _centred(one: Observation, settings: Settings) -> Observation:
+    return replace(one, values=one.values - one.values.mean()) if settings.center else one
+
+
+class _Ready(NamedTuple):
+    model: BaseModel
+    observations: tuple[Observation, ...]  # cut, scaled and thinned
+    settings: Settings  # those that the first observation chooses
+    origin: Origin
 
 
 def _prepare(
-    wanted: str | BaseModel, v: ArrayLike, obs_step: float, given: dict[str, Any], cures: Cures
-) -> tuple[BaseModel, Prepared, Origin]:
+    wanted: str | BaseModel, observations: list[Observation], given: dict[str, Any], cures: Cures
+) -> _Ready:
     given = {**given, **cures}
+    model, each = model_for(given.get("units"), wanted), []
+    for number, one in enumerate(observations, start=1):
+        try:
+            each.append(_prepare_one(model, one, dict(given), with_note=not cures))
+        except InputError as error:
+            which = f"In observation {number}: " * (len(observations) > 1)
+            raise InputError(which + error.cause, **error.cures) from None
+    settings = each[0].settings
+    if len(each) > 1:
+        if settings.refine:
+            raise InputError("`refine` takes only one observation.", refine=None)
+        finest = min(ready.settings.sim_step for ready in each)
+        settings = replace(settings, sim_step=dividing_step(settings.obs_step, finest))
+    if settings.populations > 1 and POPULATION in model.parameters:
+        raise InputError(
+            f"Several `populations` need the name {POPULATION}. Rename that parameter."
+        )
+    return each[0]._replace(observations=sum((r.observations for r in each), ()), settings=settings)
+
+
+def _prepare_one(
+    model: BaseModel, one: Observation, given: dict[str, Any], with_note: bool
+) -> _Ready:
     start, duration, scale = (given.pop(name) for name in ("start", "duration", "scale"))
     check_window(start, duration, scale)
-    step, start = Settings(obs_step, sim_step=obs_step).obs_step, start or 0
-    window = scale * thin_and_cut(as_vector(v), step, step, duration, start)
+    step, start = Settings(one.step, sim_step=one.step).obs_step, start or 0
+    window = partial(thin_and_cut, step=step, obs_step=step, duration=duration, start=start)
     origin = Origin(step * first_sample(start, step), scale, "", widening(start, duration))
-    model = model_for(given.get("units"), wanted)
-    ready = model.prepare(window, step, given, origin)
-    if ready.note and not cures:
-        logger.warning("%s", ready.note)
-    return model, ready, origin
-
-
-def _sampler(simulator: Simulator, batch_size: int, early_rejection: bool) -> Sampler:
-    """Return the sampler, with its code compiled, so that no iteration's time includes that."""
-    prior, settings = simulator.prior, simulator.settings
-    compare = simulator.model.distance(simulator)
-
-    def distance(thetas: Array, keys: Array, threshold: float) -> Array:
-        return compare(thetas, keys, threshold if early_rejection else np.inf)
-
-    def guide(thetas: Array, keys: Array) -> Array:
-        from .summaries._guiding import guiding_summaries
-
-        summaries = guiding_summaries(settings.summaries, simulator.target)
-        return simulator.summarise(summaries, thetas, keys)
-
-    sampler = Sampler(prior, distance, settings, simulator.workers, batch_size, guide)
-    thetas, keys = _one_draw(sampler)
-    distance(thetas, keys, np.inf)
-    if sampler._is_guided:
-        sampler.gaps_of(thetas)
-    tiny = np.diag((1e-9 * prior.coordinates(thetas)[0]) ** 2)
-    mixture = GaussianMixture(Population(np.inf, thetas, weights=np.ones(1)), tiny[None], prior)
-    mixture.log_density(mixture.draw(keys).thetas)
-    return sampler
-
-
-def _one_draw(sampler: Sampler) -> tuple[Array, Array]:
-    keys = proposal_keys(np.uint64(0), 0, 1)
-    return sampler.prior.draw(keys).thetas, keys
-
-
-def _refining(sampler: Sampler, simulator: Simulator) -> _Stage:
-    from .refinement._rounds import Refiner, summary_gaps
-
-    summary_gaps(simulator, *_one_draw(sampler), sampler.settings.sim_step)  # compiles
-    return Refiner(sampler, partial(summary_gaps, simulator)).run
-
-
-def _sample(
-    run: _Stage,
-    start: State,
-    expected: int,
-    folder: "RunFolder | None",
-    bar: bool,
-) -> tuple[State, str | None]:
-    """Return the last state, and the reason if the sampler stopped before its budget."""
-    state = start
-    try:
-        with reporter(start, expected, bar) as report:
-            for state in run(start):
-                if folder:
-                    folder.save_if_due(state)
-                report(state)
-    except (KeyboardInterrupt, InputError):  # the latter from a user's simulator
-        if folder:
-            folder.save(state)
-        raise
-    except SamplerStopped as reason:
-        if not (done := len(state.populations)):
-            raise InputError(f"No population could be made: {reason}") from None
-        return state, f"Stopped early, and kept iteration {done}: {reason}"
-    return state, None
+    model.driven_by(one.input)  # which refuses an input that it does not take, or lacks
+    values, _, settings, note = model.prepare(scale * window(one.values), step, given, origin)
+    if note and with_note:
+        logger.warning("%s", note)
+    input = None if one.input is None else window(one.input)[:: round(settings.obs_step / step)]
+    return _Ready(model, (Observation(values, settings.obs_step, input),), settings, origin)

@@ -1,15 +1,16 @@
-"""What the sampler needs of a prior, and the paper's priors, which keep kappa above 0."""
+"""The paper's priors, which keep kappa above 0."""
 
 import os
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
+from ._prior import BasePrior
+from ._prior import Proposals as Proposals
 from .errors import InputError
 from .runtime.arrays import Array
 
@@ -39,13 +40,8 @@ PRIORS: dict[str, dict[str, Any]] = {
 _EXAMPLE = "{family: uniform, epsilon: [0.01, 1], gamma: [0, 20], beta: [0, 20], sigma: [0.01, 5]}"
 
 
-class Proposals(NamedTuple):
-    thetas: Array
-    redraws: Array  # for each proposal: the draws outside the bounds, and those with kappa <= 0
-
-
 @dataclass(frozen=True, eq=False)
-class Prior(ABC):
+class Prior(BasePrior):
     """Its support is the box `bounds`, cut to where `constraint` . theta > 0.
 
     The constraint has an entry for each parameter. If all are 0, it cuts nothing.
@@ -53,63 +49,27 @@ class Prior(ABC):
 
     hyperparameters: Array  # one column for each parameter
     constraint: tuple[float, ...] = POSITIVE_KAPPA
-    perturbs_logs: ClassVar[bool] = False
-    caps_weights: ClassVar[bool] = False  # against stray particles; the paper's priors never do
-
-    @abstractmethod
-    def quantiles(self, probabilities: Array) -> Array:
-        """Turn each row of uniform values into a theta."""
-
-    @abstractmethod
-    def log_factors(self, thetas: Array) -> Array:
-        """Each parameter's part of the log density, inside the support."""
 
     @property
     def bounds(self) -> Array:
         return np.repeat([[0.0], [np.inf]], len(self.constraint), axis=1)
 
-    def coordinates(self, thetas: Array) -> Array:
-        """The space in which particles are perturbed, and in which densities are stated."""
-        return thetas
-
-    def thetas_at(self, coordinates: Array) -> Array:
-        return coordinates
-
     @property
     def support(self) -> tuple[Array, Array]:
-        """In `coordinates` x: a box, and rows (a, b) that each cut it to a . x + b > 0."""
         cut = np.array([[*self.constraint, 0.0]])
         return self.bounds, cut if cut.any() else cut[:0]
 
-    def log_density(self, thetas: Array) -> Array:
-        """Return the log density of each row, up to a constant."""
-        return self.log_factors(thetas).sum(axis=1)
-
-    def marginal_density(self, index: int, x: Array) -> Array:
-        """Return one parameter's density at x > 0, before the restriction to kappa > 0."""
-        return np.exp(self.log_factors(np.repeat(x[:, None], len(self.constraint), 1))[:, index])
+    @property
+    def cuts_in_logs(self) -> list[list[float]]:
+        return [[-1, 1, 0, 0, np.log(4)]] if self.constraint == POSITIVE_KAPPA else []
 
     def allows(self, thetas: Array) -> Array:
-        inside = (thetas > self.bounds[0]) & (thetas < self.bounds[1])
         is_cut = any(self.constraint) & ((thetas * self.constraint).sum(axis=1) <= 0)
-        return inside.all(axis=1) & ~is_cut
+        return super().allows(thetas) & ~is_cut
 
     def allowed_mass(self) -> float:
         trial = self.quantiles(np.random.default_rng(0).random((10_000, len(self.constraint))))
         return float(self.allows(trial).mean())
-
-    def draw(self, keys: Array) -> Proposals:
-        """Draw a theta for each key, which alone decides it."""
-        from .runtime.streams import uniforms  # so that opening a run does not load numba
-
-        size = len(self.constraint)
-        thetas, redraws = np.empty((len(keys), size)), np.zeros((len(keys), 2), np.int64)
-        wanted, used = np.arange(len(keys)), 0
-        while len(wanted):
-            thetas[wanted] = self.quantiles(uniforms(keys[wanted], used, size))
-            wanted, used = wanted[~self.allows(thetas[wanted])], used + size
-            redraws[wanted, 1] += 1
-        return Proposals(thetas, redraws)
 
 
 class Uniform(Prior):

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ._released import names_of
 from .errors import InputError
-from .old_names import names_of
 from .results._record import Record
 from .results._statistics import resample
 from .runtime.arrays import Array
 from .runtime.storage import StrPath
+from .settings import whole_number
 
 if TYPE_CHECKING:
     from .model._interface import BaseModel
@@ -47,10 +48,9 @@ class Run(Record):
     _model: "BaseModel | None" = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
-        last = self.iterations.iloc[-1]
-        return (
-            f"<Run of {last['iteration']:.0f} iterations, {last['simulations']:,.0f} simulations>"
-        )
+        count, iterations = len(self.populations), f"{len(self.iterations)} iterations"
+        extent = f"{count} populations" if count > 1 else iterations
+        return f"<Run of {extent}, {self._simulations:,} simulations>"
 
     def _repr_html_(self) -> str:
         from .assessment.report import notebook_view
@@ -59,7 +59,8 @@ class Run(Record):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle as a folder stores: without a user's code, which may not be there on loading."""
-        return Run, (self.particles, self.iterations, self.metadata, self.fitted, self.source)
+        tables = self.particles, self.iterations, self.metadata
+        return Run, (*tables, self.fitted, self.source, self._observations)
 
     @property
     def model(self) -> "BaseModel":
@@ -79,8 +80,9 @@ class Run(Record):
                 f"This run is of {', '.join(self.parameters)}, and that model is of "
                 f"{', '.join(given.parameters)}. Give the model that was fitted."
             )
-        described = given.describe(self.metadata["data_length"], self.settings)
-        if described != self.metadata.get("model", described):
+        now = given.driven_by(self._input).describe(self.metadata["data_length"], self.settings)
+        then = self.metadata.get("model", now)
+        if any(now.get(key) != then.get(key) for key in ("name", "prior", "paths_sha256")):
             warn("This model's prior or paths are not those of the run's fit.", stacklevel=2)
         return replace(self, _model=given)
 
@@ -92,7 +94,7 @@ class Run(Record):
 
         return warnings_of(self.refinement, self.settings, self.source.scale) + super().warnings()
 
-    def predict(self, count: int = 200, seed: int = 1) -> Array:
+    def predict(self, count: int = 200, seed: int = 1, observation: int = 1) -> Array:
         """Simulate paths under parameters that are drawn from the posterior.
 
         Parameters
@@ -101,6 +103,8 @@ class Run(Record):
             The number of paths.
         seed : int
             It decides the draws and their noise.
+        observation : int
+            Whose length, step and input the paths have, counted from 1, if there are several.
 
         Returns
         -------
@@ -109,7 +113,10 @@ class Run(Record):
         """
         from .assessment.predictive import predicted
 
-        return predicted(self, count, seed)
+        each = self._by_observation
+        return predicted(
+            each[whole_number("observation", observation, 1, len(each)) - 1], count, seed
+        )
 
     def check(self, series: ArrayLike | None = None, seed: int = 1) -> pd.DataFrame:
         """Compare features of the data with those of paths from the posterior.
@@ -125,21 +132,22 @@ class Run(Record):
         -------
         pandas.DataFrame
             A row for each feature, with `observed`, `q05`, `median`, `q95`, `p` and `fits`.
-            `p_together` is the p of all features at once, and so the same in every row.
+            `p_together` is the p of all features at once, and so the same in every row. Several
+            observations are checked one by one, and the index then starts with their number.
         """
-        from .assessment.model_check import model_check
+        from .assessment._assessor import model_check
 
         return model_check(self if series is None else self.with_series(series), seed)
 
     def outcome(self) -> Any:
         """Return the check and its cautions in plain words, to print beside `warnings`."""
-        from .assessment.outcome import outcome_of
+        from .assessment._assessor import outcome_of
 
         return outcome_of(self)
 
     def plot(self) -> Any:
         """Return a Matplotlib figure of the data, posterior paths, the check and the marginals."""
-        from .assessment.overview import overview
+        from .assessment._assessor import overview
 
         return overview(self, self.outcome())
 
@@ -156,7 +164,13 @@ class Run(Record):
         except ImportError as error:
             raise InputError("`to_arviz` needs ArviZ. Install it: pip install arviz") from error
         thetas = resample(self.posterior, draws or len(self.posterior), seed)
-        chain = dict(zip(self.parameters, thetas.T[:, np.newaxis], strict=True))
+        names = list(self.parameters)
+        for k, name in enumerate(self.parameters):
+            if name in ("chain", "draw"):  # ArviZ's own dimensions
+                while names[k] in self.parameters:
+                    names[k] += "_"
+                warn(f"ArviZ reserves the name {name}, so it is {names[k]} there.", stacklevel=2)
+        chain = dict(zip(names, thetas.T[:, np.newaxis], strict=True))
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=chain)
         return arviz.from_dict({"posterior": chain})

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from numbers import Real
 from typing import Any, cast
 
+from ._released import retired_attribute
 from .errors import InputError
-from .old_names import _retired_attribute
 from .priors import OWN, describe_prior, is_prior_file, prior_from, read_prior
 
 PROPOSALS = ("standard", "olcm", "log", "sis", "hybrid", "fullcondopt")
@@ -15,11 +15,13 @@ CHOICES = {
     "kernel": PROPOSALS,
     "summaries": ("structure", "canonical", "wasserstein", "acf", "structure_acf", "spikes"),
     "units": ("model", "free"),
+    "sampler": ("paper", "metropolis"),
 }
 _WHOLE_RANGES = {
     "budget": (1, 10**15),
     "particles": (20, 100_000),
     "pilot": (100, 10**7),
+    "populations": (1, 100),
     "seed": (0, 2**128),
 }
 _OPEN_RANGES = {
@@ -69,8 +71,10 @@ class Settings:
     burn_in: float = 0
     refine: bool = False
     least_bandwidth: float = 0
+    sampler: str = "paper"
+    populations: int = 1
 
-    is_free, span = _retired_attribute("is_free"), _retired_attribute("span")
+    is_free, span = retired_attribute("is_free"), retired_attribute("span")
 
     def __post_init__(self) -> None:
         for name, limits in _WHOLE_RANGES.items():
@@ -91,6 +95,10 @@ class Settings:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")
+        if self.sampler != Settings.sampler and self.kernel != Settings.kernel:
+            raise InputError(f"The `sampler` {self.sampler} takes no `kernel`.", kernel="standard")
+        if self.refine and (self.sampler != Settings.sampler or self.populations > 1):
+            raise InputError("`refine` needs the paper's `sampler`, and one population. Drop it.")
         if not whole_ratio(self.obs_step, self.sim_step):
             fitting_step = float(f"{dividing_step(self.obs_step, self.sim_step):.8g}")
             raise InputError(
@@ -119,6 +127,18 @@ class Settings:
     def most_simulations(self) -> int:
         """The cap on overshoot. It leaves a tiny budget room for its first iteration."""
         return int(self.max_overshoot * max(self.budget, 100 * self.particles / self.percentile))
+
+    def _at_step(self, obs_step: float) -> "Settings":
+        """Return the settings for another observation of the same fit."""
+        if obs_step == self.obs_step:
+            return self
+        return replace(self, obs_step=obs_step, sim_step=dividing_step(obs_step, self.sim_step))
+
+    def _of_population(self, number: int) -> "Settings":
+        """Return those of one population. Its seed is far from any that a user would try next."""
+        if self.populations == 1:
+            return self
+        return replace(self, populations=1, seed=(self.seed + 2**64 * (number - 1)) % 2**128)
 
     def as_dict(self) -> dict[str, Any]:
         prior = {} if self._has_own_prior else {"prior": describe_prior(self.prior)}

@@ -7,15 +7,18 @@ import pandas as pd
 
 from ..results._record import Record
 from ..results._statistics import quantiles
+from ..results._tables import from_columns
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
+from ..sampler._metropolis import has_settled
 from ..settings import dividing_step
 
 _INTERVAL = [0.05, 0.5, 0.95]
 _MOVED = 0.1  # of an interval's width, by either end or by the median
 _BARELY_NARROWED = 2 / 3  # of the prior's interval, that the posterior's still covers
 _GO_ON = "Raise `budget`: a stored run goes on from where it is."
-_COARSE_STEP = 0.25  # of epsilon
+_RAN_OUT = "The fit ran out of `budget` before it had settled. Raise it: a stored run goes on."
+_COARSE_STEP = 0.25  # of the shortest time constant
 _NARROWEST_SPIKE = 2  # samples
 
 
@@ -31,7 +34,8 @@ def prior_draws(run: Record, count: int) -> pd.DataFrame:
 def _interval(run: Record, particles: pd.DataFrame) -> Array:
     """Return the 90% interval and the median, on the scale on which the model is shown."""
     ends = quantiles(particles, _INTERVAL)
-    return np.log(ends) if run.model.logarithmic else ends
+    is_log = [run.model.logarithmic and name not in run.model.signed for name in run.parameters]
+    return np.log(ends, out=ends, where=is_log)
 
 
 def _named(run: Record, chosen: Array) -> list[str]:
@@ -40,6 +44,11 @@ def _named(run: Record, chosen: Array) -> list[str]:
 
 def still_moving(run: Record) -> str:
     """Compare the posterior with the one that half the simulations, or fewer, had given."""
+    if len(run.populations) > 1:
+        return next(filter(None, map(still_moving, run.populations)), "")
+    if run.settings.sampler == "metropolis":
+        settled = has_settled(from_columns(run.particles, run.iterations))
+        return "" if settled else _RAN_OUT
     if run.refinement and run.is_refined:
         return "" if run.refinement.settled else f"The refinement is still moving. {_GO_ON}"
     run = run.unrefined
@@ -75,15 +84,15 @@ def barely_narrowed(run: Record) -> str:
 
 def coarse_step(run: Record) -> str:
     posterior, settings = run.posterior, run.settings
-    if (rise := run.model.rise_times(posterior)) is None:
+    if (times := run.model.shortest_time_constants(posterior)) is None:
         return ""
-    typical = np.quantile(rise, 0.5, weights=posterior["weight"], method="inverted_cdf")
+    typical = np.quantile(times, 0.5, weights=posterior["weight"], method="inverted_cdf")
     if (ratio := settings.sim_step / typical) <= _COARSE_STEP:
         return ""
     finer = dividing_step(settings.obs_step, typical * _COARSE_STEP / 2)
     return (
-        f"The simulation step is too coarse for epsilon: it is {ratio:.2g} times its median, so "
-        "the estimates partly describe the numerical scheme. "
+        f"The simulation step is too coarse for {run.model.wording.fastest}: it is {ratio:.2g} "
+        "times its median, so the estimates partly describe the numerical scheme. "
         f"Fit again with `sim_step` {finer:.8g}."
     )
 

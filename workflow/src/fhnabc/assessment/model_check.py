@@ -1,15 +1,20 @@
 """The model check: features of the data beside those of paths from the posterior."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
+import scipy.fft
 
+from .._released import names_of
 from ..results._record import Record
 from ..runtime.arrays import Array
 from ..summaries._spike_rule import SpikeRule, find_spikes
 from ..summaries._spikes import spike_features
-from .predictive import frame_of, posterior_paths
+from .predictive import frame_of, posterior_paths, recorded
+
+__getattr__ = names_of(__name__)
 
 # Each feature, and its dimension.
 FEATURES = {
@@ -22,6 +27,9 @@ FEATURES = {
     "roughness": "",
     "drift": "",
 }
+# A model without spikes has these in place of the first four.
+_WITHOUT_SPIKES = {"median": "voltage", "kurtosis": "", "crossings": "", "memory": "time"}
+_DIMENSIONS = _WITHOUT_SPIKES | FEATURES
 # Beyond these the paper's assumptions fail: upward spikes, some dynamics, and a steady state.
 # The model can mimic such data in a corner of a wide prior, so the paths alone would not tell.
 LIMITS = {"skewness": (-1, np.inf), "roughness": (0, 1.35), "drift": (0, 4)}
@@ -29,6 +37,7 @@ PATHS = 2000
 MISFIT = 0.05 / len(FEATURES)  # a p: the features share a 5% chance of a false alarm (Bonferroni)
 _JOINT_MISFIT = 0.05  # the p of all features together
 _STRETCHES, _VALUES_PER_STRETCH = 10, 200
+_SPIKY = 3, 0.7  # the fewest spikes and the least skewness of data that are taken to have spikes
 _ENOUGH_SPIKES = 10  # for a regularity that is not mostly chance
 
 
@@ -53,11 +62,28 @@ def _shape(path: Array) -> tuple[float, float, float]:
     return sd, (squares * centred).mean() / sd**3, np.sqrt((differences**2).mean()) / sd
 
 
-def features_of(paths: Array, rule: SpikeRule) -> Array:
-    """A row for each float32 path, in its own units and in samples."""
+def _course(paths: Array) -> Array:
+    """The features of `_WITHOUT_SPIKES`."""
+    centred = paths - paths.mean(axis=1, keepdims=True)
+    squares, rows = centred * centred, np.arange(len(paths))
+    kurtosis = (squares * squares).mean(axis=1) / squares.mean(axis=1) ** 2
+    crossings = ((centred[:, :-1] < 0) & (centred[:, 1:] >= 0)).sum(axis=1)
+    size = scipy.fft.next_fast_len(2 * paths.shape[1], real=True)
+    sums = scipy.fft.irfft(np.abs(scipy.fft.rfft(centred, size)) ** 2, size)
+    correlations = sums / sums[:, :1]
+    lag = np.argmax(correlations <= 0.5, axis=1)
+    before, after = correlations[rows, lag - 1], correlations[rows, lag]
+    memory = lag - (0.5 - after) / (before - after)
+    found = np.column_stack([np.median(paths, axis=1), kurtosis, crossings, memory])
+    return np.where(np.isfinite(kurtosis)[:, None], found, np.nan)
+
+
+def features_of(paths: Array, rule: SpikeRule | None) -> Array:
+    """A row for each float32 path, in its own units and in samples. With no rule, of no spikes."""
     with np.errstate(all="ignore"):  # a path may be constant, or not finite
         shapes, drifts = list(map(_shape, paths)), _drift(paths)
-    return np.column_stack([spike_features(paths, rule), shapes, drifts])
+        first = _course(paths) if rule is None else spike_features(paths, rule)
+    return np.column_stack([first, shapes, drifts])
 
 
 def compare(observed: float, simulated: Array) -> list[float]:
@@ -91,17 +117,26 @@ def _misses_together(table: pd.DataFrame) -> bool:
 
 def _table(run: Record, paths: int, seed: int) -> pd.DataFrame:
     values, frame = run.required_series(), frame_of(run)
-    mended, rule, *_ = find_spikes(series := frame.standardised(values))
-    observed, of_spikes = features_of(np.array([series, mended], np.float32), rule)
-    observed[:4] = of_spikes[:4]
-    simulated = np.vstack([features_of(group, rule) for group in posterior_paths(run, paths, seed)])
-    # A few spikes are often evenly spaced by chance, which would hide a cell that really is.
-    simulated[simulated[:, 0] < min(observed[0], _ENOUGH_SPIKES), 3] = np.nan
+    mended, rule, number, *_ = find_spikes(series := frame.standardised(values))
+    if (spikes := run.model.spikes) is None:
+        spikes = number >= _SPIKY[0] and _shape(mended)[1] > _SPIKY[1]
+    measure = partial(features_of, rule=rule if spikes else None)
+    observed, of_mended = measure(np.array([series, mended], np.float32))
+    simulated = np.vstack([measure(group) for group in posterior_paths(run, paths, seed)])
+    if spikes:
+        observed[:4] = of_mended[:4]
+        # A few spikes are often evenly spaced by chance, which would hide a cell that really is.
+        simulated[simulated[:, 0] < min(observed[0], _ENOUGH_SPIKES), 3] = np.nan
 
+    names = pd.Index(
+        list(FEATURES) if spikes else [*_WITHOUT_SPIKES, *list(FEATURES)[4:]], name="feature"
+    )
     units = {"": 1, "time": run.step, "voltage": frame.unit / abs(run.source.scale)}
-    factors = np.array([units[dimension] for dimension in FEATURES.values()])
-    rows = map(compare, factors * observed, (factors * simulated).T)
-    names = pd.Index(list(FEATURES), name="feature")
+    factors = np.array([units[_DIMENSIONS[name]] for name in names])
+    shown = factors * np.vstack([observed, simulated])
+    if not spikes:  # a level, unlike the sizes
+        shown[:, 0] = recorded(run, np.r_[observed[0], simulated[:, 0]])
+    rows = map(compare, shown[0], shown[1:].T)
     table = pd.DataFrame(rows, names, ["observed", "q05", "median", "q95", "p"])
     return table.assign(p_together=_p_together(observed, simulated))
 
@@ -111,9 +146,7 @@ def beyond_limits(table: pd.DataFrame, assumed: Iterable[str] = LIMITS) -> list[
     return [name for name in assumed if not LIMITS[name][0] <= observed[name] <= LIMITS[name][1]]
 
 
-def model_check(run: Record, seed: int = 1) -> pd.DataFrame:
-    if judge := run.model.judge():
-        return judge.check(run, seed)
+def _usual_check(run: Record, seed: int) -> pd.DataFrame:
     table = _table(run, PATHS, seed)
     is_close = abs(table["p_together"].iloc[0] - _JOINT_MISFIT) < 0.01
     if is_close or table["p"].between(MISFIT / 2, 4 * MISFIT).any():  # to call with so few paths

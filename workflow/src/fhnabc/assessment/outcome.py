@@ -1,14 +1,18 @@
 """The model check and the cautions, in plain words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from .._released import names_of
 from ..results._record import Record
 from .cautions import barely_narrowed, coarse_step, in_words, narrow_spikes, still_moving
-from .model_check import FEATURES, LIMITS, MISFIT, _misses_together, beyond_limits, model_check
+from .model_check import _DIMENSIONS, LIMITS, MISFIT, _misses_together, beyond_limits
+
+__getattr__ = names_of(__name__)
 
 # What it means that the data's value is below the paths', and above them.
 _MEANINGS = {
@@ -16,6 +20,10 @@ _MEANINGS = {
     "spike height": ("The {0}'s spikes are {1} than the model's", "lower", "taller"),
     "spike width": ("The {0}'s spikes are {1} than the model's", "narrower", "wider"),
     "spike regularity": ("The {0} fires {1} regularly than the model", "more", "less"),
+    "median": ("The trace lies {1} than the model's", "lower", "higher"),
+    "kurtosis": ("The trace has {1} tails than the model's", "lighter", "heavier"),
+    "crossings": ("The trace crosses its mean {1} often than the model's", "less", "more"),
+    "memory": ("The trace has a {1} memory than the model's", "shorter", "longer"),
     "sd": ("The trace varies {1} than the model's", "less", "more"),
     "skewness": ("The trace is {1} skewed upward than the model's", "less", "more"),
     "roughness": ("The trace is {1} than the model's", "smoother", "rougher"),
@@ -58,12 +66,16 @@ def unit_of(run: Record, name: str) -> str:
         if dimension == "voltage" and abs(run.source.scale) != 1:
             return "after scaling"
     else:
-        dimension = FEATURES.get(name, "")
+        dimension = _DIMENSIONS.get(name, "")
     return {"": "", "time": wording.time_unit, "voltage": run.source.unit}[dimension]
 
 
 def with_unit(run: Record, name: str) -> str:
     return f"{name} ({unit})" if (unit := unit_of(run, name)) else name
+
+
+def _why_undefined(name: str) -> str:
+    return "too few spikes" if name.startswith("spike") else "undefined"
 
 
 def broken_limit(name: str, row: pd.Series) -> float | None:
@@ -103,7 +115,7 @@ def _advice(run: Record, table: pd.DataFrame) -> list[str]:
         "The model assumes a constant input. Choose a stretch with no step or drift, with `start` "
         "and `duration`.": drifts,
         "With so few spikes, the slow rise between them can pass for a drift. If so, choose a "
-        "longer stretch.": drifts and 0 < table.at["spike count", "observed"] < _FEW_SPIKES,
+        "longer stretch.": drifts and 0 < table["observed"].get("spike count", 0) < _FEW_SPIKES,
         "The model's spikes point up. If these point down, change the sign of `scale`.": (
             "skewness" in beyond and not drifts
         ),
@@ -130,11 +142,58 @@ class Outcome:
         """Whether the features, taken together, lie further out than 95% of the paths' do."""
         return bool(_misses_together(self.table))
 
+    @property
+    def _each(self) -> "list[Outcome]":
+        """That of each observation."""
+        return [self]
+
+    @property
+    def _first(self) -> "Outcome":
+        return self
+
     def __str__(self) -> str:
         indented = [f"  {line}" for line in self.findings]
         return "\n".join([*self.cautions, self.headline, *indented])
 
     __repr__ = __str__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _SeveralOutcomes(Outcome):
+    each: list[Outcome] = field(kw_only=True)
+
+    @classmethod
+    def of(cls, each: list[Outcome], table: pd.DataFrame) -> Self:
+        missed = [k for k, own in enumerate(each, start=1) if not own.fits]
+        headline = f"Model check: no misfit was found in any of the {len(each)} observations."
+        if missed:
+            headline = (
+                f"Model check: the fit misses {len(missed)} of the {len(each)} observations. Each "
+                "is checked by itself, so about one in ten may fail by chance."
+            )
+        findings = [
+            f"Observation {k}: {line.removeprefix('Model check: ')}"
+            for k, own in enumerate(each, start=1)
+            for line in [own.headline, *own.findings]
+        ]
+        cautions = list(dict.fromkeys(line for own in each for line in own.cautions))
+        return cls(table, headline, findings, cautions, each[0].estimates_in_words, each=each)
+
+    @property
+    def fits(self) -> bool:
+        return all(own.fits for own in self.each)
+
+    @property
+    def misses_together(self) -> bool:
+        return any(own.misses_together for own in self.each)
+
+    @property
+    def _each(self) -> list[Outcome]:
+        return self.each
+
+    @property
+    def _first(self) -> Outcome:
+        return replace(self.each[0], headline=f"{self.headline}\nThis shows the first.")
 
 
 def _headline(table: pd.DataFrame, is_moving: bool) -> str:
@@ -155,18 +214,17 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
         )
     else:
         verdict = f"no misfit was found in {compared}. That is no proof that the model is true."
-    spikes = "" if table.at["spike count", "observed"] else " No spikes were found in the data."
+    spikes = (
+        "" if table["observed"].get("spike count", True) else " No spikes were found in the data."
+    )
     return f"Model check: {verdict}{spikes}"
 
 
-def outcome_of(run: Record) -> Outcome:
-    if judge := run.model.judge():
-        outcome: Outcome = judge.outcome(run)
-        return outcome
-    table, moving = model_check(run), still_moving(run)
+def _usual_outcome(run: Record, table: pd.DataFrame) -> Outcome:
+    moving = still_moving(run)
     misfits = [_misfit(run, str(name), row) for name, row in table[~table["fits"]].iterrows()]
     advice = _advice(run, table) if misfits or _misses_together(table) else []
     findings = misfits + near_misses(run, table) + advice
-    narrow = narrow_spikes(run, table.at["spike width", "observed"])
+    narrow = narrow_spikes(run, table["observed"].get("spike width", np.nan))
     cautions = filter(None, (moving, barely_narrowed(run), coarse_step(run), narrow))
     return Outcome(table, _headline(table, bool(moving)), findings, list(cautions))

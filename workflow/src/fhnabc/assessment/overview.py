@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from .._released import names_of
 from ..results._record import Record
 from . import panels
 from .cautions import prior_draws
 from .outcome import Outcome
 from .plots import new_figure, styled
 
+__getattr__ = names_of(__name__)
 PRIOR_DRAWS = 50_000
 
 
-def overview(run: Record, outcome: Outcome) -> Figure:
-    if judge := run.model.judge():
-        own: Figure = judge.overview(run, outcome)
-        return own
+def _usual_overview(run: Record, outcome: Outcome) -> Figure:
     table = outcome.table
     names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
     with styled():
@@ -28,7 +27,7 @@ def overview(run: Record, outcome: Outcome) -> Figure:
             return figure.subplots(rows, columns, gridspec_kw=margins | gaps)
 
         panels.traces(axes(4, 1, 0.07, 0.58, 0.34, 0.89, hspace=0.4), run)
-        width = table.at["spike width", "observed"]
+        width = table["observed"].get("spike width", np.nan)
         panels.highest_peaks(axes(1, 1, 0.66, 0.99, 0.66, 0.91), run, width)
         panels.check(axes(1, 1, 0.71, 0.99, 0.3, 0.56), run, table)
         row = axes(1, len(names), 0.03, 0.98, 0.065, 0.18)

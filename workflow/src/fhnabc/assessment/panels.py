@@ -13,7 +13,7 @@ from ..results._statistics import quantiles
 from ..runtime.arrays import Array
 from ..summaries.density import GRID, estimate_density
 from ..summaries.spectrum import estimate_spectrum, padded_length
-from .outcome import broken_limit, estimates, number, with_unit
+from .outcome import _why_undefined, broken_limit, estimates, number, with_unit
 from .plots import BLUE, GREY, ORANGE, _legend_above, draw_trace, value_label
 from .predictive import frame_of, posterior_paths, predicted, recorded
 
@@ -148,15 +148,16 @@ def convergence(ax: Axes, run: Record, name: str, history: Array) -> None:
     ax.plot(spent, median, ".-", color=BLUE)
     if run.is_refined:
         ax.axvline(spent[len(run.unrefined.iterations) - 1], color=ORANGE)
-    ends = _with_margin(low.min(), high.max(), 0 if _is_log(run, name) else 0.05)
+    drawn = ax.dataLim  # with any other population's
+    ends = _with_margin(drawn.ymin, drawn.ymax, 0 if _is_log(run, name) else 0.05)
     _parameter_axis(ax, "y", run, name, ends)
-    ax.set(xlabel="simulations (thousands)", xlim=(0, None))
+    ax.set(xlabel="simulations (thousands)", xlim=(0, 1.05 * drawn.xmax))
 
 
 def thresholds(ax: Axes, run: Record) -> None:
     """Without the refinement's, which are of another distance."""
-    iterations = run.unrefined.iterations
-    ax.plot(iterations["simulations"] / 1000, iterations["threshold"], ".-", color=BLUE)
+    for iterations in (one.unrefined.iterations for one in run.populations):
+        ax.plot(iterations["simulations"] / 1000, iterations["threshold"], ".-", color=BLUE)
     ax.set(xlabel="simulations (thousands)", ylabel="threshold", xlim=(0, None), ylim=(0, None))
 
 
@@ -198,7 +199,7 @@ def _feature(ax: Axes, y: int, name: str, row: pd.Series) -> None:
     colour, limit = BLACK if row["fits"] else RED, broken_limit(name, row)
     text = f"{number(observed)} against {number(low)} to {number(high)}"
     if not np.isfinite(row["p"]):
-        text = "too few spikes"
+        text = _why_undefined(name)
     elif limit is not None:
         text = f"{number(observed)}, beyond the limit of {limit:g}"
         ax.plot(0, y, "X", color=colour)

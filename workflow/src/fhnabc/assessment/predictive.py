@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model._interface import Frame, in_groups, rows_at_a_time
+from ..model._interface import Frame
+from ..model._parts import rows_at_a_time
 from ..results._record import Record
 from ..results._statistics import resample
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, in_groups
 from ..runtime.streams import proposal_keys
 from ..settings import whole_number
 
@@ -27,13 +28,13 @@ def posterior_paths(run: Record, count: int, seed: int) -> Iterator[Array]:
     """Yield paths in the frame's units, a few rows at a time. Each group overwrites the last."""
     count, seed = whole_number("count", count, 1, 10**7), whole_number("seed", seed, 0, 2**128)
     settings, frame, length = run.settings, frame_of(run), run.metadata["data_length"]
-    thetas = resample(run.posterior, count, seed)
+    model, thetas = run.model.driven_by(run._input), resample(run.posterior, count, seed)
     key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]  # that of no iteration
     keys = proposal_keys(key, 0, count)
     buffer = np.empty((min(count, rows_at_a_time(length)), length), np.float32)
     for group in in_groups(count, len(buffer)):
         paths = buffer[: len(keys[group])]
-        run.model.fill_paths(paths, thetas[group], keys[group], settings, frame)
+        model.fill_paths(paths, thetas[group], keys[group], settings, frame)
         yield paths
 
 

@@ -169,6 +169,9 @@ def cell_of(found: Spikes) -> Cell:
     offsets, scales = np.array(list(FITTED.values()), float).T.copy()
     cell = Cell(level - median, before, shape, np.ones(len(FITTED)), offsets, scales)
     measure(y, cell, np.inf, features := np.zeros(len(FITTED)))
+    # A trough can lie above the median, where the cell mostly rests, and so have no logarithm.
+    for k in (TROUGH, RANGE):
+        offsets[k] = features[HEIGHT] * (features[k] <= 0)
     # In a short series these are partly chance, and must not be forced.
     scales[JITTER] = max(scales[JITTER], 2 / math.sqrt(len(y)))
     scales[COUNT] = max(scales[COUNT], 1 / len(rises))

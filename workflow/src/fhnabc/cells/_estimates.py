@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from ..results._diagnostics import piles
 from ..results._record import Record
 from ..results._statistics import summarise
-from ._equations import PARAMETERS, U0
-from ._prior import CellPrior
+from ._equations import U0
 
 PINNED = 3  # the factor within which the ends of an interval must lie
-_EDGE, _CROWD = 0.025, 0.2  # such a share of the particles, so near to an end of the prior's range
+# The prior's ranges that can put a quantity at an edge. The one called gain is the spike gain's.
+_RESTS_ON = {"spike gain": {"gain"}, "gain": {"boost"}}
+_RESTS_ON |= {"fall": {"rise", "drag"}, "push": {"drive", "slow"}}
 
 # Each quantity's unit, where "V" stands for the recording's, and its meaning.
 QUANTITIES = {
@@ -47,10 +49,8 @@ def estimates(run: Record) -> pd.DataFrame:
     units, meanings = map(np.array, zip(*QUANTITIES.values(), strict=True))
     table.loc[units == "V"] /= abs(run.source.scale)
 
-    prior: CellPrior = run.model.prior_for(run.settings)  # type: ignore[assignment]
-    places = prior.coordinates(posterior[list(PARAMETERS)].to_numpy())
-    crowded = (np.abs(places - 0.5) > 0.5 - _EDGE).mean(axis=0) > _CROWD
-    at_edge = table.index.isin(np.array(PARAMETERS)[crowded])
+    crowded = {name for name, *_ in piles(posterior, run.model.marginals(run.settings))}
+    at_edge = np.array([bool(crowded & _RESTS_ON.get(name, {name})) for name in table.index])
     narrow = (table["q95"] / table["q05"]).between(1 / PINNED, PINNED)
     return table.assign(
         unit=[run.source.unit if unit == "V" else str(unit) for unit in units],

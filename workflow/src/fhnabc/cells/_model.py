@@ -1,35 +1,31 @@
-"""The cell model as an instance of the seam."""
+"""The cell model's parts, and how it takes its settings from the data."""
 
-from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from ..model._interface import (
     BaseModel,
     Frame,
     Marginal,
+    ModelSimulator,
     Prepared,
-    Simulator,
     Stretch,
     Wording,
-    in_groups,
 )
-from ..priors import Prior
 from ..runtime.arrays import Array
-from ..runtime.sources import fingerprint
-from ..sampler.population import State
-from ..sampler.smc import Distance, Sampler
+from ..sampler.smc import Distance
 from ..series._checks import Origin, check_steps, check_values, thinned
 from ..settings import Settings, as_given
 from ..summaries._spike_rule import find_spikes
-from . import _sampler
 from ._distance import cell_of, distances, median_of
 from ._equations import PARAMETERS
 from ._lanes import simulate_cells
-from ._prior import CellPrior, marginals_of, ranges_for, with_ranges
+from ._prior import CellPrior, ranges_for, with_ranges
 from ._settings import Scales, frame_of
+
+if TYPE_CHECKING:
+    from ..assessment._assessor import Assessor
 
 _MOST_STEPS = 5_000_000  # of one path: 200 spikes that are 600 widths apart
 _VOLTAGES, _TIMES = ("gain", "noise"), ("rise", "fast", "slow", "relax")
@@ -37,22 +33,24 @@ _UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "l
 
 
 class CellModel(BaseModel):
-    name, parameters, estimates = "cell", PARAMETERS, frozenset({"gain", "time", "noise"})
-    logarithmic, signed, stops_by_itself = True, ("boost", "drive"), True
-    defaults: Mapping[str, Any] = {"particles": 400, "budget": 5_000_000}
+    name, parameters, estimated_units = "cell", PARAMETERS, frozenset({"gain", "time", "noise"})
+    logarithmic, signed, fits_sweeps = True, ("boost", "drive"), True
+    defaults: Mapping[str, Any] = {"particles": 400, "budget": 5_000_000, "sampler": "metropolis"}
     fixed: Mapping[str, Any] = {name: getattr(Settings, name) for name in _UNUSED}
     wording = Wording(
         "Cell model fit",
         time_unit="ms",
         subject="cell",
         dimensions=dict.fromkeys(_VOLTAGES, "voltage") | dict.fromkeys(_TIMES, "time"),
+        if_flat="",  # its table of estimates says what is not determined
+        if_piled_up="Do not rely on it. In Python, `prior` can widen its range.",
     )
 
-    def prior_for(self, settings: Settings) -> Prior:
-        return CellPrior(np.array([ends for _, ends, _ in self.marginals(settings).values()]).T)
+    def prior_for(self, settings: Settings) -> CellPrior:
+        return CellPrior.of(settings.prior)
 
     def marginals(self, settings: Settings) -> dict[str, Marginal]:
-        return marginals_of(settings.prior)
+        return self.prior_for(settings).marginals()
 
     def frame(self, series: Array, settings: Settings) -> Frame:
         return frame_of(series)
@@ -64,21 +62,13 @@ class CellModel(BaseModel):
         for path in paths:  # the offset gives each path the data's median
             path -= median_of(path)
 
-    def distance(self, simulator: Simulator) -> Distance:
+    def distance(self, simulator: ModelSimulator) -> Distance:
+        """The features do not depend on the offset, so these paths go without it."""
         cell = cell_of(find_spikes(simulator.target.series))
-
-        def of_batch(thetas: Array, keys: Array, threshold: float) -> Array:
-            found = np.empty(len(keys))
-            for group in in_groups(len(keys), simulator.rows):
-                paths = simulator.buffer()[: len(keys[group])]
-                _simulate(paths, thetas[group], keys[group], simulator.settings, simulator.frame)
-                found[group] = distances(paths, cell, threshold)
-            return found
-
-        return of_batch
-
-    def sampling(self, sampler: Sampler, state: State) -> Iterator[State]:
-        return _sampler.run(sampler, state)
+        fill = partial(_simulate, settings=simulator.settings, frame=simulator.frame)
+        return simulator.distance_by(
+            lambda paths, threshold: distances(paths, cell, threshold), fill
+        )
 
     def window_in(
         self, values: Array, step: float, current: Array | None, origin: Origin
@@ -112,14 +102,10 @@ class CellModel(BaseModel):
     def check_length(self, length: int, settings: Settings) -> None:
         check_steps(length, settings, limit=_MOST_STEPS)
 
-    def judge(self) -> Any:
-        from . import _judge
+    def assessor(self) -> "Assessor":
+        from ._assessor import CELL_ASSESSOR
 
-        return _judge
-
-    def describe(self, length: int, settings: Settings) -> dict[str, Any]:
-        """Its code is no part of the engine's fingerprint, and so is named here."""
-        return {"name": self.name, "code": fingerprint(Path(__file__))}
+        return CELL_ASSESSOR
 
 
 CELL = CellModel()

@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..assessment.cautions import in_words
+from ..assessment.cautions import in_words, still_moving
 from ..assessment.outcome import Outcome, as_text, number
 from ..results._record import Record
-from ..results._tables import from_columns
-from ._check import check, is_reproduced, is_tolerated, observed
-from ._distance import HEIGHT, WIDTH
+from ._check import is_reproduced, is_tolerated, observed
+from ._distance import FAR, HEIGHT, WIDTH
 from ._estimates import PINNED, estimates
 from ._features import FEATURES, REPRODUCING, spikes_of
-from ._sampler import has_settled
-from ._settings import mending, spikes_in
+from ._settings import describe_corrections, spikes_in
 
 _BURSTY, _PLATEAU = 3, 5  # a burstiness and an asymmetry that steady neurons do not reach
 _SUSPECT = 0.05  # a p at which a cause is named
@@ -122,14 +120,19 @@ def _on_the_series(run: Record) -> Iterator[str]:
             f"The cell fires only from {first:.0f} to {last:.0f} ms, but the model assumes a "
             "constant input. Keep to that stretch, with `start` and `duration`."
         )
-    yield from mending(spikes_in(run.required_series())[1], unit)
+    yield from describe_corrections(spikes_in(run.required_series())[1], unit)
 
 
 def _cautions(run: Record, table: pd.DataFrame) -> Iterator[str]:
-    if has_settled(from_columns(run.particles, run.iterations)):
+    if run.posterior["distance"].max() >= FAR:
+        yield (
+            "The fit found too few paths that fire, so its estimates say nothing. Raise `pilot`, "
+            "or keep to a stretch of steady firing, with `start` and `duration`."
+        )
+    elif moving := still_moving(run):
+        yield moving
+    elif run.settings.sampler == "metropolis":
         yield "The fit stopped by itself, because more simulations would not help."
-    else:
-        yield "The fit ran out of `budget` before it had settled. Raise it: a stored run goes on."
     if run.settings.particles < _FEW_PARTICLES:
         yield f"With under {_FEW_PARTICLES} `particles`, the intervals can be far too narrow."
     if table.at["spike count", "observed"] < _FEW_SPIKES:
@@ -178,8 +181,8 @@ def _estimates_in_words(table: pd.DataFrame) -> str:
     return "\n".join(lines)
 
 
-def outcome(run: Record) -> CellOutcome:
-    table, quantities = check(run), estimates(run)
+def outcome(run: Record, table: pd.DataFrame) -> CellOutcome:
+    quantities = estimates(run)
     findings = [*_on_the_series(run), *_causes(table), *_misfits(table)]
     return CellOutcome(
         table,

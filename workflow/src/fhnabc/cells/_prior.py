@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from .._prior import BasePrior, Chart
 from ..errors import InputError
 from ..model._interface import Marginal
-from ..priors import OWN, Prior
+from ..priors import OWN
 from ..runtime.arrays import Array
 from ._equations import PARAMETERS
 
@@ -21,6 +22,7 @@ _UNIFORM = {
     "drive": f"uniform in the arcsinh of its ratio to {_SMALL_DRIVE}:",
     "diffusion": "log-uniform in its product with √slow:",
 }
+_RANGED = {"gain": "spike gain", "relax": "relax / slow", "diffusion": "diffusion √slow"}
 _GAIN, _BOOST, _SLOW, _RELAX, _DRIVE, _DIFFUSION = range(3, 9)
 
 
@@ -63,10 +65,6 @@ def with_ranges(ranges: dict[str, list[float]], given: Any) -> dict[str, Any]:
     return {"family": OWN, **chosen}
 
 
-def marginals_of(prior: Any) -> dict[str, Marginal]:
-    return {name: Marginal(_UNIFORM.get(name, "log-uniform:"), prior[name]) for name in PARAMETERS}
-
-
 def _flattened(values: Array) -> Array:
     flat = np.array(values, float)
     flat[:, _BOOST], flat[:, _DRIVE] = 1, 1
@@ -77,13 +75,42 @@ def _flattened(values: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class CellPrior(Prior):
-    """Its `coordinates` are uniform on the unit cube. `hyperparameters` are the box's ends."""
+class CellPrior(BasePrior):
+    """Its `coordinates` are uniform on the unit cube."""
 
-    constraint: tuple[float, ...] = (0.0,) * len(PARAMETERS)
+    ends: Array  # of the box: the lower ones, and then the upper
+
+    @classmethod
+    def of(cls, ranges: Any) -> "CellPrior":
+        return cls(np.array([ranges[name] for name in PARAMETERS]).T)
+
+    @property
+    def bounds(self) -> Array:
+        return np.repeat([[-np.inf], [np.inf]], len(PARAMETERS), axis=1)
+
+    @property
+    def support(self) -> tuple[Array, Array]:
+        return np.repeat([[0.0], [1.0]], self.size, axis=1), super().support[1]
+
+    @property
+    def charts(self) -> list[Chart]:
+        """The posterior lies along ridges, of which some are straight in the coefficients."""
+        return [*super().charts, Chart(coefficients, thetas_of, log_density_of_coefficients)]
+
+    def marginals(self) -> dict[str, Marginal]:
+        def marginal(k: int, name: str) -> Marginal:
+            return Marginal(
+                _UNIFORM.get(name, "log-uniform:"),
+                self.ends[:, k].tolist(),
+                may_vanish=name == "noise",
+                places=lambda thetas: self.coordinates(thetas)[:, k],
+                quantity=_RANGED.get(name, ""),
+            )
+
+        return {name: marginal(k, name) for k, name in enumerate(PARAMETERS)}
 
     def quantiles(self, probabilities: Array) -> Array:
-        low, high = _flattened(self.hyperparameters)
+        low, high = _flattened(self.ends)
         flat = low + probabilities * (high - low)
         thetas = np.exp(flat)
         thetas[:, _BOOST] = flat[:, _BOOST]
@@ -102,7 +129,7 @@ class CellPrior(Prior):
         values[:, _GAIN] *= 1 + values[:, _BOOST]
         values[:, _RELAX] /= values[:, _SLOW]
         values[:, _DIFFUSION] *= np.sqrt(values[:, _SLOW])
-        low, high = _flattened(self.hyperparameters)
+        low, high = _flattened(self.ends)
         return ((_flattened(values) - low) / (high - low)).astype(np.float32).astype(float)
 
     def allows(self, thetas: Array) -> Array:
@@ -130,7 +157,8 @@ def thetas_of(points: Array) -> Array:
     )
 
 
-def density_of_coefficients(thetas: Array) -> Array:
-    """Return the prior's density of these thetas' `coefficients`, up to a constant."""
+def log_density_of_coefficients(thetas: Array) -> Array:
+    """Return the prior's log density of these thetas' `coefficients`, up to a constant."""
     rise, fast, drag, gain, _, slow, relax, drive, *_ = thetas.T
-    return fast * slow**2 * relax / (rise**2 * drag * gain**2 * np.hypot(drive, _SMALL_DRIVE))
+    spread = rise**2 * drag * gain**2 * np.hypot(drive, _SMALL_DRIVE)
+    return np.log(fast * slow**2 * relax / spread)

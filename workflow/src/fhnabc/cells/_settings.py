@@ -28,7 +28,7 @@ def spikes_in(series: Array) -> tuple[Frame, Spikes]:
     return frame, find_spikes(frame.standardised(series))
 
 
-def mending(found: Spikes, unit: float) -> Iterator[str]:
+def describe_corrections(found: Spikes, unit: float) -> Iterator[str]:
     """Say how the series that is compared with the paths differs from the recording."""
     if found.artefacts:
         samples = "1 sample was" if found.artefacts == 1 else f"{found.artefacts} samples were"

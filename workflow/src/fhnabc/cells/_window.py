@@ -18,7 +18,7 @@ _LEAST_STEP = 0.05  # of the current's range
 _STANDS_OUT = 8  # times the usual change, of the current or of the interval
 _JUMP, _PAUSE = 1.7, 5  # ratios of successive intervals
 _SETTLED = 0.15  # how far an interval may lie from the median, as a logarithm
-_A_TRAIN = 10  # spikes
+_LONG_TRAIN = 10  # spikes, which are enough to show what is ordinary
 _MOST_WIDTHS = 20_000  # of a window, which bounds the cost of a fit
 
 
@@ -43,12 +43,12 @@ def _without_pauses(spikes: Array) -> list[Array]:
         return [spikes]
     jumps = np.abs(np.diff(np.log(np.diff(spikes))))
     most = max(math.log(_JUMP), _STANDS_OUT * float(np.median(jumps)))
-    if len(spikes) < _A_TRAIN:  # too few to show what is ordinary
+    if len(spikes) < _LONG_TRAIN:  # too few to show what is ordinary
         most = min(most, math.log(_PAUSE))
     breaks = 1 + np.flatnonzero(jumps > most)
     parts = [spikes[first : last + 1] for first, last in pairwise([0, *breaks, len(spikes)])]
     # Short bursts are the way in which this cell fires. One of them alone would hide that.
-    return parts if max(map(len, parts)) >= min(_A_TRAIN, len(spikes) / 3) else [spikes]
+    return parts if max(map(len, parts)) >= min(_LONG_TRAIN, len(spikes) / 3) else [spikes]
 
 
 def _settled(train: Array, held_until: float, longest: float) -> range:
@@ -58,7 +58,7 @@ def _settled(train: Array, held_until: float, longest: float) -> range:
     intervals = np.diff(train)
     end = count - int(held_until < train[-1] + intervals[-1] / 2)
     is_usual = np.abs(np.log(intervals / np.median(intervals))) < _SETTLED
-    onset = max(min(count // 10, _A_TRAIN), int(np.argmax([*is_usual, True])))
+    onset = max(min(count // 10, _LONG_TRAIN), int(np.argmax([*is_usual, True])))
     first = max(1, min(onset, count // 3, end - FEWEST_SPIKES))
     most = max(np.searchsorted(train, train[first] + longest), first + FEWEST_SPIKES)
     return range(first, min(end, most))

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from .._models import model_for
 from .._preflight import accept
-from ..assessment.outcome import estimates, outcome_of, with_unit
+from ..assessment._assessor import outcome_of
+from ..assessment.outcome import estimates, with_unit
 from ..errors import InputError
 from ..fitting import fit
 from ..recordings.reading import Recording, log_warnings
@@ -59,9 +60,8 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
     outcome = outcome_of(run)
     for warning in run.warnings():
         logger.warning("Warning: %s", warning)
-    spent = run.iterations["simulations"].iloc[-1]
     kind = "Refined posterior" if run.is_refined else "Posterior"
-    print(f"\n{kind} after {spent:,} simulations, stored in {folder}:")
+    print(f"\n{kind} after {run._simulations:,} simulations, stored in {folder}:")
     print(outcome.estimates_in_words or _estimates(run), flush=True)
     if with_report:
         from ..assessment.report import save_report
@@ -74,7 +74,7 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
 def check_recording(arguments: Namespace) -> None:
     recording, settings = _accepted(arguments)
     # A model that estimates the gain keeps the recording's level.
-    centred = settings.center and "gain" not in model_for(settings.units).estimates
+    centred = settings.center and "gain" not in model_for(settings.units).estimated_units
     series = recording.values - (recording.values.mean() if centred else 0)
     verdict = "Heed the warning before you fit it" if recording.doubt else "It can be fitted"
     print(f"{verdict}: mean {series.mean():.6g}, sd {series.std(ddof=1):.6g}.")
@@ -84,7 +84,7 @@ def _fit_sweeps(arguments: Namespace) -> None:
     from ..experiments._sweeps import fit_sweeps
     from ..experiments._sweeps_report import in_brief, save_sweeps
 
-    if arguments.model != "cell":
+    if not model_for(None, arguments.model or "paper").fits_sweeps:
         raise InputError("`sweeps` needs the cell model. Add `model` cell.")
     file, out = Path(arguments.file), Path(arguments.out)
     given = _given(arguments, ["model", *READING, *FITTING, "center"])

@@ -33,6 +33,8 @@ FITTING: dict[str, tuple[type, str, str]] = {
     "refine": (bool, "", "sharpen the posterior with summaries learned by regression"),
     "prior": (str, "NAME", "a named prior, or your own"),
     "kernel": (str, "NAME", "how each iteration proposes"),
+    "sampler": (str, "NAME", "metropolis suits many parameters, and stops by itself"),
+    "populations": (int, "K", "independent ones, which are pooled"),
     "summaries": (str, "NAME", "the summaries and their distance"),
     "budget": (float, "N", "simulations after which no iteration starts"),
     "particles": (float, "N", "accepted in each iteration"),

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..assessment._pictures import tile
+from ..assessment._templates import filled
 from ..assessment.cautions import in_words
+from ..assessment.outcome import number
 from ..assessment.plots import GREY, styled
-from ..assessment.report import _filled, _tile
 from ..cells._estimates import QUANTITIES
 from ..results.report_files import PAGE
 from ..runtime.storage import read_metadata, read_parquet, write_text
@@ -19,52 +21,7 @@ from ._comparison import FALSE_ALARMS, FEWEST_CELLS, RATE, cautions, compare, pe
 from ._points import draw_points, label_axes
 from ._tables import ESTIMATES, label, save_table
 
-_PAGE = """{% from "parts" import tiles -%}
-{% include "head" %}
-<div class="verdict{{ ' misfit' if warnings }}">
-{% for line in conclusions %}<p><strong>{{ line }}</strong></p>{% endfor %}
-{% for line in warnings %}<p><strong>Warning:</strong> {{ line }}</p>{% endfor %}
-<p>{{ count }}</p>
-</div>
-{% if effects|length %}
-<h2>The effects against {{ reference }}</h2>
-<p>The intervals are Welch's, from the scatter between cells. They are widened for the number of
-tests, so that equal groups would show any difference at all in at most {{ chance }} of experiments.
-An interval that holds a ratio of 1 is no proof that the groups are alike.</p>
-<div class="wide"><table>
-<tr><th>Quantity</th><th>Group</th><th>Effect</th><th>Interval</th><th>Differs</th></tr>
-{% for row in effects.itertuples() %}<tr{% if row.differs %} class="misfit"{% endif %}>
-<td>{{ row.quantity }}<small>{{ quantities[row.quantity][1] }}</small></td>
-<td class="words">{{ row.group }}
-<small>{{ row.cells }} cells against {{ row.reference_cells }}</small></td>
-<td>{% if row.scale == "ratio" %}× {{ row.effect|number }}
-{% else %}{{ "%+.3g"|format(row.effect) }} {{ row.unit }}{% endif %}</td>
-<td>{{ row.low|number }} to {{ row.high|number }}</td><td>{{ "yes" if row.differs else "no" }}</td>
-</tr>{% endfor %}
-</table></div>{% endif %}
-{% if pinned %}
-<h2>Each cell as a point</h2>
-<p>A point is one cell's average over its reproduced sweeps. An open point is a cell with no such
-sweep.</p>
-{{ tiles(pinned) }}
-{% if loose %}
-<p>These are <strong>not compared</strong>, as most cells of a group do not pin them down.</p>
-{{ tiles(loose) }}{% endif %}{% endif %}
-
-<h2>The cells</h2>
-<p>Each link leads to that cell's sweeps. The numbers are in
-<a href="estimates.csv">estimates.csv</a> and <a href="comparison.csv">comparison.csv</a>.</p>
-<div class="wide"><table>
-<tr><th>Cell</th><th>Group</th><th>Sweeps reproduced</th><th>Remarks</th></tr>
-{% for row in listed %}<tr{% if not row.reproduced %} class="misfit"{% endif %}>
-<td class="words">{% if row.fitted %}<a href="{{ row.folder }}/report.html">{{ row.name }}</a>
-{% else %}{{ row.name }}{% endif %}</td>
-<td class="words">{{ row.group }}</td><td>{{ row.reproduced }} of {{ row.fitted }}</td>
-<td class="words">{{ row.remarks|join(" ")|prose }}</td>
-</tr>{% endfor %}
-</table></div>
-</html>
-"""
+_PAGE = Path(__file__).with_name("templates") / "groups.html"
 
 
 def _findings(sweeps: pd.DataFrame) -> list[str]:
@@ -137,7 +94,7 @@ def _pictures(cells: pd.DataFrame, comparison: pd.DataFrame, groups: list[str]) 
         for unit, rows in cells[cells["quantity"] == name].groupby("unit"):
             is_pinned = name in (RATE, *comparison["quantity"])
             is_pinned |= comparison.empty and rows["determined"].mean() > 0.5
-            picture = _tile(f"Each cell's {name}", _by_group, rows, groups, label(name, unit))
+            picture = tile(f"Each cell's {name}", _by_group, rows, groups, label(name, unit))
             pictures["pinned" if is_pinned else "loose"] += [picture]
     return pictures
 
@@ -169,8 +126,9 @@ def save_summary(
     warnings = [*cautions(used, reference), *_shared_files(listed)] * (len(groups) > 1)
     with styled():
         pictures = _pictures(cells, comparison, groups)
-    page = _filled(
+    page = filled(
         _PAGE,
+        {"number": number},
         title="Cell model fits of a sheet of cells",
         conclusions=conclusions,
         warnings=warnings,

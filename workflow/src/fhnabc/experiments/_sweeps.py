@@ -1,6 +1,7 @@
 """Fit each sweep of a file that fires. Each is an ordinary run, in a folder of its own."""
 
 import hashlib
+import inspect
 import json
 import logging
 import re
@@ -16,7 +17,6 @@ from tqdm import tqdm
 
 from .._preflight import accept
 from ..assessment.report import save_report
-from ..cells._model import CELL
 from ..errors import InputError
 from ..fitting import fit
 from ..recordings._sweep import Selection
@@ -28,7 +28,7 @@ from ..results.stored_series import Source
 from ..run import Run
 from ..runtime.sources import fingerprint
 from ..runtime.storage import read_metadata, read_parquet, write_parquet
-from ..sampler import progress
+from ..sampler.progress import logger as iterations
 from ._sweep_lists import sweeps_in
 from ._tables import COLUMNS, ESTIMATES
 
@@ -68,7 +68,8 @@ def _judged(run: Run, recording: Recording, report_in: Path | None) -> pd.DataFr
 
 def _estimates_of(run: Run, recording: Recording, folder: Path, with_report: bool) -> pd.DataFrame:
     """Check the run and report on it, unless that has been done with the same code."""
-    made_from = json.dumps([run.metadata, asdict(run.source), fingerprint(Path(__file__))])
+    code = fingerprint(Path(__file__), Path(inspect.getfile(type(run.model))))
+    made_from = json.dumps([run.metadata, asdict(run.source), code])
     stamp = {"of": hashlib.sha256(made_from.encode()).hexdigest(), "with_report": with_report}
     with suppress(OSError, ValueError, KeyError):
         stored = read_metadata(folder / ESTIMATES)
@@ -90,11 +91,11 @@ def _one_bar(count: int) -> Iterator[tqdm]:
 
     layout = "{desc}{n_fmt}/{total_fmt} |{bar}| {elapsed}<{remaining}{postfix}"
     with tqdm(total=count, bar_format=layout, disable=None, leave=False) as bar:
-        progress.logger.addFilter(show)
+        iterations.addFilter(show)
         try:
             yield bar
         finally:
-            progress.logger.removeFilter(show)
+            iterations.removeFilter(show)
 
 
 def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, dict[int, str]]:
@@ -115,7 +116,7 @@ def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, 
     for sweep in sweeps or range(1, count + 1):
         part = {"sweep": sweep} if count > 1 else {}
         try:
-            recording, settings, _ = accept(file, {**given, **part, "model": CELL}, lambda _: None)
+            recording, settings, _ = accept(file, {**given, **part}, lambda _: None)
             ready[sweep] = part, recording, settings
         except InputError as error:
             refused[sweep] = error
@@ -154,7 +155,7 @@ def fit_sweeps(
     overwrite: bool = False,
     threads: int | None = None,
 ) -> FittedCell:
-    """Fit the `wanted` sweeps with the `given` options of reading and fitting.
+    """Fit the `wanted` sweeps with the `given` options of reading and fitting, and their `model`.
 
     `command` says how to repeat one run, from the option that picks its sweep and from its folder.
     """
@@ -167,7 +168,9 @@ def fit_sweeps(
             folder = out / folder_of(sweep)
             sources[sweep] = source = replace(recording.source, command=command(part, folder))
             options = settings.as_dict() | {"overwrite": overwrite, "threads": threads}
-            run = fit(recording.values, model=CELL, thin=1, source=source, out=folder, **options)
+            run = fit(
+                recording.values, model=given["model"], thin=1, source=source, out=folder, **options
+            )
             table = _estimates_of(run, recording, folder, with_reports)
             tables += [table.assign(name=name, sweep=sweep)[list(COLUMNS)]]
             if bar.disable:

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..assessment._pictures import Picture, picture, tile
+from ..assessment._templates import filled
 from ..assessment.cautions import in_words
 from ..assessment.outcome import number
 from ..assessment.plots import draw_sweep, styled
-from ..assessment.report import Picture, _filled, _picture, _tile
 from ..cells._estimates import PINNED, QUANTITIES
 from ..cells._outcome import PROMISE
 from ..results.report_files import PAGE, may_replace, remove_report
@@ -20,46 +21,7 @@ from ._points import draw_points, label_axes
 from ._sweeps import FittedCell, folder_of
 from ._tables import COLUMNS, ESTIMATES, empty, label, save_table
 
-_PAGE = """{% from "parts" import tiles -%}
-{% include "head" %}
-<div class="verdict{{ ' misfit' if not sweeps.reproduced.all() }}">
-<p><strong>{{ headline }}</strong></p>
-{% for line in warnings %}<p><strong>Warning:</strong> {{ line|prose }}</p>{% endfor %}
-<p>{{ promise }}</p>
-</div>
-
-<h2>The estimates</h2>
-<p>Each point is one sweep's median, with its 90% interval. An open point is a sweep that is not
-reproduced, so do not rely on it. The firing rate is measured. The data pin the others down within
-a factor of {{ factor }} in most sweeps.</p>
-{{ tiles(pinned) }}
-{% if loose %}<p>These are <strong>not determined</strong> in most sweeps, because other values fit
-as well. A trend in them is only a hint.</p>
-{{ tiles(loose) }}{% endif %}
-<table>{% for name, (_, meaning) in quantities.items() %}
-<tr><td>{{ name }}</td><td>{{ meaning }}</td></tr>{% endfor %}
-</table>
-<p>The numbers are in <a href="estimates.csv">estimates.csv</a>.</p>
-
-<h2>The sweeps</h2>
-<p>Each link leads to that sweep's own report, with the data beside the fit.</p>
-<div class="wide"><table>
-<tr><th>Sweep</th>{% for name in written %}<th>{{ name[0]|upper }}{{ name[1:] }}</th>{% endfor %}
-<th>Findings</th></tr>
-{% for sweep, row in written.iterrows() %}
-<tr{% if row.reproduced == "NO" %} class="misfit"{% endif %}>
-<td><a href="{{ folder_of(sweep) }}/report.html">{{ sweep }}</a></td>
-{% for value in row %}<td>{{ value }}</td>{% endfor %}
-<td class="words">{{ sweeps.findings[sweep]|prose }}</td>
-</tr>{% endfor %}
-</table></div>
-{% if unfitted %}<ul>{% for line in unfitted %}<li>{{ line|prose }}</li>{% endfor %}</ul>{% endif %}
-
-<h2>The windows</h2>
-<p>The fitted window is shaded. Make sure that it holds the firing that you mean.</p>
-{{ tiles(windows) }}
-</html>
-"""
+_PAGE = Path(__file__).with_name("templates") / "sweeps.html"
 
 
 def _by_sweep(cell: FittedCell) -> pd.DataFrame:
@@ -129,7 +91,7 @@ def _window(sweep: int, source: Source, duration: float) -> Picture:
     ax = Figure((3.4, 2.3)).add_axes((0.19, 0.2, 0.64, 0.66))
     draw_sweep(ax, source, source.start + duration, f"Sweep {sweep}")
     ax.set_xlabel("time (ms)")
-    return _picture(f"The window in sweep {sweep}", ax.figure)
+    return picture(f"The window in sweep {sweep}", ax.figure)
 
 
 def _page(cell: FittedCell) -> str:
@@ -137,14 +99,15 @@ def _page(cell: FittedCell) -> str:
     rates = sweeps.reset_index()[["sweep", "current", "reproduced", "rate"]]
     rates = rates.rename(columns={"rate": "median"})
     with styled():
-        first = _tile("The firing rate", _against_input, rates, "firing rate (Hz)")
+        first = tile("The firing rate", _against_input, rates, "firing rate (Hz)")
         tiles = {
-            name: _tile(f"The estimates of {name}", _against_input, rows, label(name, unit))
+            name: tile(f"The estimates of {name}", _against_input, rows, label(name, unit))
             for (name, unit), rows in cell.estimates.groupby(["quantity", "unit"])
         }
         windows = [_window(k, source, sweeps["duration"][k]) for k, source in cell.sources.items()]
-    return _filled(
+    return filled(
         _PAGE,
+        {},
         title=f"Cell model fits of {cell.name}",
         headline=_headline(cell),
         warnings=_warnings(cell),

@@ -23,7 +23,8 @@ FREE_PARAMETERS = PARAMETERS + UNITS
 
 class FreeUnits(BaseModel):
     name, parameters, fixed, assumes = PAPER.name, FREE_PARAMETERS, PAPER.fixed, PAPER.assumes
-    logarithmic, estimates, defaults = True, frozenset({"gain", "time", "noise"}), DEFAULTS
+    logarithmic, defaults = True, DEFAULTS
+    estimated_units = frozenset({"gain", "time", "noise"})
     wording = Wording(
         PAPER.wording.title,
         "free units",
@@ -40,6 +41,7 @@ class FreeUnits(BaseModel):
             "time_scale": "A longer time_scale can offset a lower epsilon and a higher gamma, beta "
             "and sigma."
         },
+        fastest="epsilon",
         if_piled_up="Give a wider `prior`, in a YAML file of your own.",
         if_misfit="For spikes that are narrow and regular, as most cells' are, use `model` cell.",
         if_flawed="Free units simulate white noise, but no filter.",
@@ -89,7 +91,7 @@ class FreeUnits(BaseModel):
         ready = super().prepare(values, step, chosen, origin, usual_step)
         return ready._replace(note=describe_choices(values, ready.settings, thin, as_given(given)))
 
-    def rise_times(self, particles: Any) -> Any:
+    def shortest_time_constants(self, particles: Any) -> Any:
         return particles["epsilon"] * particles["time_scale"]
 
 

@@ -1,8 +1,8 @@
-"""What a model is (_interface.py), the paper's model, and a user's own.
+"""The parts of a fit (_parts.py), what a model is (_interface.py), the paper's, and a user's own.
 
-Algorithm 2 is in splitting.py, and lanes.py is its fast form.
+Algorithm 2 is in splitting.py, and lanes.py is its fast form. Other models run on _driver.py.
 """
 
-from ..old_names import names_of
+from .._released import names_of
 
 __getattr__ = names_of(__name__)

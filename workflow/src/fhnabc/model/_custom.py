@@ -1,82 +1,206 @@
-"""`Model`: a user's own model, fitted with the paper's method."""
+"""`Model`: a user's own model, given by one `step` or by a function that simulates a path."""
 
 import hashlib
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..priors import Prior
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
+from ..series._observation import Observation
 from ..settings import Settings
+from ..summaries.moments import centre_rows
 from ._interface import BaseModel, Frame, Marginal, Wording
+from ._own_prior import OwnPrior, marginals_of
 
-_COLUMNS = ("iteration", "weight", "distance")  # that a run's particles have beside the parameters
-_TRIAL_PATHS = 16
+if TYPE_CHECKING:
+    from ._stepping import Stepper
+
+_TRIAL_PATHS, _MOST_TRIALS = 16, 64  # at a time, until one is finite
+_UNSEEDED = (
+    "The model's simulator gave two paths for one seed, so its fit can be neither repeated nor "
+    "resumed. Draw all its noise from `{}`."
+)
+_SELF_SEEDED = (
+    "The model's simulator gave one path for two seeds, so the posterior ignores the noise, and is "
+    "far too narrow. Draw all its noise from `{}`, and set no seed of your own."
+)
 
 
 class Model(BaseModel):
     """A stochastic model of your own, for `fit` to estimate with the paper's method.
 
+    Give either `step`, which runs as fast as the built-in model, or `simulate`, which may do
+    anything. docs/own_model.md is the manual for both.
+
     Parameters
     ----------
-    prior : mapping of str to (float, float)
-        Each parameter's name, and the range over which its prior is uniform.
-    simulate : callable
-        ``simulate(theta, n, step, rng)`` returns `n` values that are `step` apart. `theta` is an
-        array in the order of `prior`. All noise must come from `rng`, a NumPy Generator. A path
-        with NaN or infinite values is rejected. Several threads may call the function at once.
+    prior : mapping
+        For each parameter's name, a range (low, high) over which its prior is uniform, a
+        continuous SciPy distribution, or a fixed number. `theta` has them all, in this order.
+    simulate : callable, optional
+        ``simulate(theta, n, step, rng)`` returns `n` values that are `step` apart. All noise must
+        come from `rng`, a NumPy Generator. Several threads may call the function at once.
+    step : callable, optional
+        ``step(x, theta, dt, z)`` returns the state after a time `dt`. The state `x` and `theta`
+        are tuples of numbers, and `z` is a tuple of standard normal values. A fifth argument gets
+        the input of an `Observation`. numba compiles it, to compute in float32.
+    start : tuple or callable
+        With `step`, the first state, or a function of `theta` that returns it.
+    noises : int
+        With `step`, the length of `z`.
+    observe : callable, optional
+        ``observe(x, theta)`` returns the observed value. The default is ``x[0]``.
+    constants : callable, optional
+        ``constants(theta, dt)`` returns a tuple, which is worked out once for a path, in float64.
+        `step` and `observe` then get it in place of `theta`.
+    spikes : bool, optional
+        Whether the model check measures spikes. By default it does if the data have them.
+
+    Notes
+    -----
+    A path with NaN or infinite values is rejected.
 
     Examples
     --------
-    >>> def autoregression(theta, n, step, rng):
-    ...     return scipy.signal.lfilter([1], [1, -theta[0]], rng.standard_normal(n))
-    >>> model = fhnabc.Model(prior={"memory": (-0.95, 0.95)}, simulate=autoregression)
-    >>> v = autoregression([0.7], 1000, 1, np.random.default_rng(1))
-    >>> run = fhnabc.fit(v, 1, model=model, budget=3000, particles=100, pilot=200)
-    >>> bool(abs(run.summary().at["memory", "mean"] - 0.7) < 0.1)
+    >>> def step(x, theta, dt, z):
+    ...     rate, sigma = theta
+    ...     return (x[0] - rate * x[0] * dt + sigma * math.sqrt(dt) * z[0],)
+    >>> model = fhnabc.Model({"rate": (0.1, 5), "sigma": 1}, step=step, start=(0,), noises=1)
+    >>> v = model.path({"rate": 2}, duration=200, step=0.05)
+    >>> run = fhnabc.fit(v, 0.05, model=model, budget=3000, particles=100, pilot=200)
+    >>> bool(abs(run.summary().at["rate", "mean"] - 2) < 0.5)
     True
     """
 
-    name, wording = "custom", Wording("Custom model's fit")
+    name, wording, spikes = "custom", Wording("Custom model's fit"), None
     steps_per_batch = 100_000  # a loop in Python takes a microsecond for each
+    _stepper: "Stepper | None" = None
+    _input: Array | None = None
 
     def __init__(
         self,
-        prior: Mapping[str, tuple[float, float]],
-        simulate: Callable[[Array, int, float, np.random.Generator], ArrayLike],
+        prior: Mapping[str, Any],
+        simulate: Callable[[Array, int, float, np.random.Generator], ArrayLike] | None = None,
+        *,
+        step: Callable[..., tuple] | None = None,
+        start: Sequence[float] | Callable[[tuple], tuple] | None = None,
+        noises: int | None = None,
+        observe: Callable[[tuple, tuple], float] | None = None,
+        constants: Callable[[tuple, float], tuple] | None = None,
+        spikes: bool | None = None,
     ) -> None:
-        if not (isinstance(prior, Mapping) and prior):
-            raise InputError(f"`prior` is {prior!r}. Give ranges by name: {{'rate': (0.1, 5)}}.")
+        self._prior = OwnPrior(prior)
+        self.prior, self.parameters = self._prior.stored, tuple(self._prior.laws)
+        if spikes is not None:
+            self.spikes = bool(spikes)
+        if simulate is None and step is not None:
+            from ._stepping import Stepper
+
+            self._stepper = Stepper(step, start, noises, observe, constants)
+            simulate, self.steps_per_batch = (
+                self._stepper.plain_path,
+                BaseModel.steps_per_batch // 4,
+            )
+        elif any(part is not None for part in (step, start, noises, observe, constants)):
+            raise InputError("Give either `simulate` alone, or `step` with `start` and `noises`.")
         if not callable(simulate):
-            raise InputError(f"`simulate` is {simulate!r}. Give a function of theta, n, step, rng.")
-        self.prior = {name: _checked_range(name, ends) for name, ends in prior.items()}
-        self.parameters, self.simulate = tuple(prior), simulate
+            raise InputError(
+                f"`simulate` is {simulate!r}. Give a function of theta, n, step, rng, or `step`."
+            )
+        self.simulate = simulate
 
     def __repr__(self) -> str:
         return f"<Model of {', '.join(self.parameters)}>"
 
+    def path(
+        self,
+        theta: Mapping[str, float] | Sequence[float],
+        duration: float,
+        step: float,
+        seed: int = 1,
+        input: Array | None = None,
+    ) -> Array:
+        """Simulate one path in plain Python and float64, such as data to try a fit on.
+
+        Parameters
+        ----------
+        theta : mapping or sequence
+            The values of the parameters that are not fixed, by name or in order.
+        duration, step : float
+            The length of the path and the time between its values.
+        seed : int
+            It decides the noise.
+        input : array_like, optional
+            For a `step` that takes one, its value at each time of the path.
+
+        Returns
+        -------
+        numpy.ndarray
+            The observed variable at the times 0, step, ..., duration.
+        """
+        if not 0 < step <= duration < np.inf:
+            raise InputError(
+                f"step is {step} and duration {duration}. Choose 0 < step <= duration."
+            )
+        n, whole = int(duration / step + 1e-6) + 1, self._whole_theta(theta)
+        known = self.driven_by(Observation(np.zeros(n), step, input).input)._input
+        if self._stepper:
+            return self._stepper.plain_path(whole, n, step, np.random.default_rng(seed), known)
+        return self._simulated(whole, n, step, seed)
+
+    def _whole_theta(self, theta: Any) -> Array:
+        """Return a value for every name. The fixed ones may be given too."""
+        try:
+            if not isinstance(theta, Mapping):
+                names = self.prior if len(theta) == len(self.prior) else self.parameters
+                theta = dict(zip(names, theta, strict=True))
+            whole = np.array(list((self.prior | dict(theta)).values()), float)
+            if whole.shape == (len(self.prior),) and np.isfinite(whole).all():
+                return whole
+        except (TypeError, ValueError):
+            pass
+        raise InputError(
+            f"theta is {theta!r}. Give a number for each of {', '.join(self.parameters)}."
+        )
+
     @classmethod
     def _without_code(cls, stored: Mapping[str, Any]) -> Self:
         """Return what is left of a stored run's model."""
-        model = cls(stored["prior"], lambda *_: [])
-        model.can_simulate = False
+        model = cls(dict.fromkeys(marginals_of(stored["prior"]), (0, 1)), lambda *_: [])
+        model.prior, model.can_simulate = stored["prior"], False
+        if all(isinstance(law, list) for law in model.prior.values()):
+            model._prior = OwnPrior(model.prior)
         return model
 
-    def prior_for(self, settings: Settings) -> Prior:
-        return _Box(np.array(list(self.prior.values())).T.copy(), (0.0,) * len(self.prior))
+    def prior_for(self, settings: Settings) -> OwnPrior:
+        return self._prior
 
     def marginals(self, settings: Settings) -> dict[str, Marginal]:
-        return {name: Marginal("uniform", ends) for name, ends in self.prior.items()}
+        return marginals_of(self.prior)
+
+    def driven_by(self, input: Array | None) -> Self:
+        if not (self._stepper and self._stepper.takes_input):
+            return super().driven_by(input if self.can_simulate else None)
+        if input is None:
+            raise InputError(
+                "The model's `step` has a fifth argument, which is an input. Give it with the "
+                "data, as in fhnabc.Observation(values, step, input)."
+            )
+        (driven := copy(self))._input = input
+        return driven
 
     def fill_paths(
         self, paths: Array, thetas: Array, keys: Array, settings: Settings, frame: Frame
     ) -> None:
+        thetas = self._prior.with_fixed(thetas)
+        if self._stepper:
+            return self._fill_lanes(self._stepper, paths, thetas, keys, settings, frame)
         first = settings.burnt_values * settings.thinning
         n = first + (paths.shape[1] - 1) * settings.thinning + 1
         for path, theta, key in zip(paths, thetas, keys, strict=True):
@@ -85,7 +209,32 @@ class Model(BaseModel):
                 origin = values.mean() if settings.center else frame.origin
                 path[:] = (values - origin) / frame.unit
 
-    def _simulated(self, theta: Array, n: int, step: float, key: np.uint64) -> Array:
+    def _fill_lanes(
+        self,
+        stepper: "Stepper",
+        paths: Array,
+        thetas: Array,
+        keys: Array,
+        settings: Settings,
+        frame: Frame,
+    ) -> None:
+        from ._driver import Recorder
+
+        lanes = stepper.lanes or stepper.refresh(thetas[:_TRIAL_PATHS], settings.sim_step)
+        sampling = settings.sim_step, settings.thinning, settings.burnt_values
+        recorder = Recorder(*sampling, float(frame.origin), float(frame.unit))
+        inputs = np.zeros(1) if self._input is None else self._input
+        try:
+            lanes(thetas, keys, inputs, recorder, paths)
+        except Exception as error:
+            raise InputError(
+                f"The model raised {error!r}. Mend it, narrow the prior, or return NaN where a "
+                "path cannot be simulated."
+            ) from error
+        if settings.center:
+            centre_rows(paths)
+
+    def _simulated(self, theta: Array, n: int, step: float, key: Any) -> Array:
         if not self.can_simulate:
             raise InputError(
                 "This needs the model's simulator, which a stored run does not hold. In Python, "
@@ -114,45 +263,29 @@ class Model(BaseModel):
         return ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.prior, theta, strict=True))
 
     def describe(self, length: int, settings: Settings) -> dict[str, Any]:
-        """Know the simulator by a few paths, as its source would miss all that it refers to."""
-        keys = proposal_keys(np.uint64(0), 0, _TRIAL_PATHS)
-        thetas = self.prior_for(settings).draw(keys).thetas
-        trials = np.empty((2, len(keys), length), np.float32)
-        for paths in trials:
-            self.fill_paths(paths, thetas, keys, settings, Frame())
-        if not np.array_equal(trials[0], trials[1], equal_nan=True):
-            warnings.warn(
-                "The model's simulator gave two paths for one seed, so its fit can be "
-                "neither repeated nor resumed. Draw all its noise from `rng`.",
-                stacklevel=3,
+        """Know the simulator by a few paths, and a `step` by its code too. Try both for noise."""
+        described: dict[str, Any] = {"name": self.name, "prior": self.prior}
+
+        def trial(thetas: Array, keys: Array) -> Array:
+            self.fill_paths(
+                paths := np.empty((len(keys), length), np.float32), thetas, keys, settings, Frame()
             )
-        checksum = hashlib.sha256(trials[0].tobytes()).hexdigest()
-        return {"name": self.name, "prior": self.prior, "paths_sha256": checksum}
+            return paths
 
-
-def _checked_range(name: object, ends: Any) -> list[float]:
-    if not isinstance(name, str) or name in ("", *_COLUMNS):
-        raise InputError(f"A parameter cannot be called {name!r}. Give it another name, as text.")
-    try:
-        low, high = np.asarray(ends, dtype=np.float64).tolist()
-        if np.isfinite(high - low) and low < high:
-            return [low, high]
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"The prior's {name} is {ends!r}. Give finite (low, high), with low < high.")
-
-
-@dataclass(frozen=True, eq=False)
-class _Box(Prior):
-    """Independent uniform priors, whose hyperparameters are their lower and upper bounds."""
-
-    @property
-    def bounds(self) -> Array:
-        return self.hyperparameters
-
-    def quantiles(self, probabilities: Array) -> Array:
-        low, high = self.bounds
-        return low + probabilities * (high - low)
-
-    def log_factors(self, thetas: Array) -> Array:
-        return np.zeros_like(thetas)
+        for number in range(_MOST_TRIALS):
+            keys = proposal_keys(np.uint64(0), number * _TRIAL_PATHS, _TRIAL_PATHS)
+            thetas = self.prior_for(settings).draw(keys).thetas
+            if self._stepper:
+                self._stepper.refresh(self._prior.with_fixed(thetas), settings.sim_step)
+                described["step_sha256"] = self._stepper.checksum
+            if (finite := np.isfinite(paths := trial(thetas, keys)).all(axis=1)).any():
+                break
+        fault = ""
+        if not np.array_equal(paths, trial(thetas, keys), equal_nan=True):
+            fault = _UNSEEDED
+        elif finite.any() and np.array_equal(paths[finite], trial(thetas, ~keys)[finite]):
+            fault = _SELF_SEEDED
+        if fault:
+            described["warnings"] = [fault.format("z" if self._stepper else "rng")]
+            warnings.warn(described["warnings"][0], stacklevel=3)
+        return described | {"paths_sha256": hashlib.sha256(paths.tobytes()).hexdigest()}

@@ -1,30 +1,29 @@
-"""The one interface between a model and everything else.
+"""`BaseModel`, which adapts a model to the parts of a fit, and to the reports on it.
 
-A model brings its parameters, its prior, its simulator and its distance. The sampler gets only the
-prior and the distance. No code outside a model asks which model it has.
+No code outside a model asks which model it has.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._prior import BasePrior
 from ..errors import InputError
-from ..priors import Prior
-from ..runtime.arrays import Array, as_vector, per_thread
+from ..runtime.arrays import Array, as_vector
 from ..runtime.workers import Workers
-from ..sampler.population import State
-from ..sampler.smc import Distance, Sampler, pilot_draws
+from ..sampler.smc import Distance, pilot_draws
 from ..series._checks import SHORTEST, Origin, check_steps, check_varies, check_whole, thinned
+from ..series._observation import Observation
 from ..settings import Settings, as_given, settings_for
 from ..summaries import SUMMARIES
 from ..summaries._target import GRID_BANDWIDTH, OverPilot, Target
-from .noise import LANES
+from ._parts import Fill, Parts, Simulator
 
-_BUFFER_VALUES = 820_000  # of one thread's paths: 3 MB in float32
 _STANDARD_RANGE = 2  # that of the paper's spikes, which the density's grid suits
 
 
@@ -49,11 +48,13 @@ class Marginal(NamedTuple):
     family: str
     values: list[float]
     may_vanish: bool = False  # so that a posterior at the lower bound is no cause for a warning
+    places: Callable[[Array], Array] | None = None  # thetas -> the prior's share below each
+    quantity: str = ""  # that has this prior, if it is not the parameter itself
 
 
 def prior_in_words(marginals: Mapping[str, Marginal]) -> str:
     families: dict[str, list[str]] = {}
-    for name, (family, values, _) in marginals.items():
+    for name, (family, values, *_) in marginals.items():
         families.setdefault(family, []).append(f"{name} [{', '.join(f'{x:.3g}' for x in values)}]")
     return "; ".join(f"{family} {', '.join(entries)}" for family, entries in families.items())
 
@@ -68,6 +69,8 @@ class Wording(NamedTuple):
     meanings: Mapping[str, str] = {}  # of the parameters
     dimensions: Mapping[str, str] = {}  # "voltage" or "time", for parameters that have one
     if_wide: Mapping[str, str] = {}  # why the data may not narrow a parameter
+    fastest: str = ""  # the parameter that sets the shortest time constant
+    if_flat: str = "Raise `budget`. If it stays flat, the data say nothing about it."
     if_piled_up: str = "Give the model a wider prior."
     if_misfit: str = ""
     if_flawed: str = ""  # where a refinement finds noise or a filter in the data
@@ -102,16 +105,17 @@ class BaseModel(ABC):
     # Settings that mean nothing for it, with the one value that each may have.
     fixed: Mapping[str, Any] = {"prior": {}, "units": Settings.units, "refine": False}
     longest_step: float | None = None  # of its simulator by default. None is the data's step
-    estimates: frozenset[str] = frozenset()  # of a recording's "gain", "time" scale and "noise"
+    estimated_units: frozenset[str] = frozenset()  # of a recording's "gain", "time" and "noise"
     assumes: tuple[str, ...] = ()  # the model check's features that must stay within its LIMITS
     logarithmic = False  # whether its posteriors are best shown on logarithmic axes
     signed: tuple[str, ...] = ()  # but for these parameters, which may be negative
-    stops_by_itself = False  # so that its budget is only a cap
+    spikes: bool | None = True  # whether its check counts them. With None, the data decide
+    fits_sweeps = False  # whether its outcome has the estimates that a table of sweeps needs
     can_simulate = True  # which a user's own cannot, once its run has been stored
     steps_per_batch = 40_000_000  # about 0.15 s of simulating, so that Ctrl-C is quick
 
     @abstractmethod
-    def prior_for(self, settings: Settings) -> Prior:
+    def prior_for(self, settings: Settings) -> BasePrior:
         """Return the prior of all `parameters`."""
 
     @abstractmethod
@@ -128,20 +132,25 @@ class BaseModel(ABC):
         frame's units, and centred if the settings say so.
         """
 
-    def distance(self, simulator: "Simulator") -> Distance:
+    def driven_by(self, input: Array | None) -> Self:
+        """Return the model whose paths have an observation's input."""
+        if input is not None:
+            raise InputError(
+                "This model takes no input. Drop it, or give a `Model` whose `step` has it as a "
+                "fifth argument."
+            )
+        return self
+
+    def distance(self, simulator: "ModelSimulator") -> Distance:
         """Return the function from a batch of thetas to their paths' distances from the data."""
-        compare = SUMMARIES[simulator.settings.summaries](simulator.target)
+        return simulator.distance_by(SUMMARIES[simulator.settings.summaries](simulator.target))
 
-        def distances(thetas: Array, keys: Array, threshold: float) -> Array:
-            groups = in_groups(len(keys), simulator.rows)
-            parts = [compare(simulator.paths(thetas[g], keys[g]), threshold) for g in groups]
-            return np.concatenate(parts)
-
-        return distances
-
-    def sampling(self, sampler: Sampler, state: State) -> Iterator[State]:
-        """Continue from `state`, by the paper's Algorithm 1 unless the model needs another."""
-        return sampler.run(state)
+    def parts(
+        self, observations: Sequence[Observation], settings: Settings, workers: Workers
+    ) -> "Parts[ModelSimulator]":
+        """Return the parts of a fit to observations that are already centred if need be."""
+        simulator = partial(ModelSimulator, self, settings=settings, workers=workers)
+        return Parts(observations, self.prior_for(settings), simulator, self.distance)
 
     def frame(self, series: Array, settings: Settings) -> Frame:
         """Return the units in which the density's fixed grid suits this series."""
@@ -159,7 +168,9 @@ class BaseModel(ABC):
         """Return the observation as the summaries see it."""
         seen = self.frame(series, settings).standardised(series)
         span, least = self.span(len(series), settings), self.least_bandwidth(settings)
-        return Target(seen, span, settings.center, over_pilot, "noise" in self.estimates, least)
+        return Target(
+            seen, span, settings.center, over_pilot, "noise" in self.estimated_units, least
+        )
 
     def window_in(
         self, values: Array, step: float, current: Array | None, origin: Origin
@@ -199,12 +210,8 @@ class BaseModel(ABC):
         if SHORTEST <= length <= self.span(length, settings):
             raise InputError("`span_factor` is too large for the spectrum.", span_factor=None)
 
-    def rise_times(self, particles: Any) -> Any:
+    def shortest_time_constants(self, particles: Any) -> Any:
         """Return each particle's shortest time constant, which a step must resolve, if known."""
-        return None
-
-    def judge(self) -> Any:
-        """Return any module with the model's own `check`, `outcome`, `overview` and `page`."""
         return None
 
     def describe(self, length: int, settings: Settings) -> dict[str, Any]:
@@ -212,38 +219,25 @@ class BaseModel(ABC):
         return {"name": self.name}
 
 
-class Simulator:
-    """A model's paths for one observed series, which is already centred if need be."""
+class ModelSimulator(Simulator):
+    """A model's paths for one observation, and that observation as the summaries see it."""
 
     def __init__(
-        self, model: BaseModel, series: Array, settings: Settings, workers: Workers
+        self, model: BaseModel, observation: Observation, settings: Settings, workers: Workers
     ) -> None:
-        self.model, self.settings, self.workers = model, settings, workers
-        self.frame, self.rows = model.frame(series, settings), rows_at_a_time(len(series))
-        self.buffer = per_thread(lambda: np.empty((self.rows, len(series)), np.float32))
-        self.prior = model.prior_for(settings)
-        self.target = model.target(series, settings, self._over_pilot)
+        self.model = model.driven_by(observation.input)
+        self.settings = settings = settings._at_step(observation.step)
+        self.frame, self.prior = (
+            model.frame(observation.values, settings),
+            model.prior_for(settings),
+        )
+        super().__init__(observation, self.under(settings), workers)
+        self.target = model.target(observation.values, settings, self._over_pilot)
 
-    def paths(self, thetas: Array, keys: Array, settings: Settings | None = None) -> Array:
-        """Simulate up to `rows` paths, which stay valid until this thread's next call."""
-        paths = self.buffer()[: len(keys)]
-        self.model.fill_paths(paths, thetas, keys, settings or self.settings, self.frame)
-        return paths
-
-    def in_parallel(self, evaluate: Callable[[slice], Array], count: int) -> Array:
-        return np.concatenate(list(self.workers.map(evaluate, in_groups(count, self.rows))))
-
-    def summarise(self, statistic: Callable[[Array], Array], thetas: Array, keys: Array) -> Array:
-        """Return a statistic of a path under each theta."""
-        return self.in_parallel(lambda g: statistic(self.paths(thetas[g], keys[g])), len(keys))
+    def under(self, settings: Settings) -> Fill:
+        return lambda paths, thetas, keys: self.model.fill_paths(
+            paths, thetas, keys, settings, self.frame
+        )
 
     def _over_pilot(self, statistic: Callable[[Array], Array]) -> Array:
         return self.summarise(statistic, *pilot_draws(self.prior, self.settings))
-
-
-def rows_at_a_time(length: int) -> int:
-    return LANES * max(1, _BUFFER_VALUES // (LANES * length))
-
-
-def in_groups(count: int, size: int) -> Iterator[slice]:
-    return (slice(first, first + size) for first in range(0, count, size))

@@ -18,7 +18,7 @@ from ..summaries.moments import centre_rows
 from ..summaries.spectrum import empty_queue, flush
 from ..summaries.structure import Observed, add_distance, observe
 from ._grid_check import OR_FREE, check_grid
-from ._interface import BaseModel, Frame, Marginal, Simulator, Wording
+from ._interface import BaseModel, Frame, Marginal, ModelSimulator, Wording
 from .lanes import simulate_lanes
 from .noise import LANES
 
@@ -39,6 +39,7 @@ class PaperModel(BaseModel):
             "beta": "How far rest is from firing. Beside gamma, higher gives fewer spikes.",
             "sigma": "The strength of the noise that drives the cell.",
         },
+        fastest="epsilon",
         if_piled_up="Raise `budget`, check `scale` and the time unit, or give a wider `prior`, "
         "such as a YAML file of your own. A cell's own scales need `units` free.",
         if_misfit="The paper's units fix the height and duration of a spike. To estimate them, fit "
@@ -68,7 +69,7 @@ class PaperModel(BaseModel):
         if settings.center:
             centre_rows(paths)
 
-    def distance(self, simulator: Simulator) -> Distance:
+    def distance(self, simulator: ModelSimulator) -> Distance:
         if simulator.settings.summaries == "structure":
             return papers_distance(simulator.target, simulator.settings)
         return super().distance(simulator)
@@ -102,7 +103,7 @@ class PaperModel(BaseModel):
                 span_factor=float(f"{usual:.2g}"),
             )
 
-    def rise_times(self, particles: Any) -> Any:
+    def shortest_time_constants(self, particles: Any) -> Any:
         return particles["epsilon"]
 
 

@@ -12,7 +12,7 @@ from .._models import model_for
 from ..free_units._measurement import measure
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
-from ..sampler.population import Population, Verdict
+from ..sampler.population import Population, RefinementEnding
 from ..settings import Settings
 from ._regression import LearnedSummaries, adjusted, precision, squared_lengths
 
@@ -60,8 +60,8 @@ OFFSET = Flaw(_shift, "shifted upward", "shifted downward")
 
 def flaws_under(settings: Settings) -> list[Flaw]:
     """Return the flaws that the fit does not allow for by itself."""
-    estimates = model_for(settings.units).estimates
-    flaws = [NOISE] * ("noise" not in estimates) + [FILTER] + [GAIN] * ("gain" not in estimates)
+    estimated = model_for(settings.units).estimated_units
+    flaws = [NOISE] * ("noise" not in estimated) + [FILTER] + [GAIN] * ("gain" not in estimated)
     return flaws if settings.center else [*flaws, OFFSET]
 
 
@@ -166,31 +166,33 @@ def _step_shift(
 
 def judge(
     posterior: Population, kept: Kept | None, key: np.uint64, gaps: Gaps, settings: Settings
-) -> tuple[Verdict, int]:
+) -> tuple[RefinementEnding, int]:
     """Test a last round, whose key is `key`. Return the verdict and the simulations spent."""
     if kept is None:
-        return Verdict(NOT_FINITE), 0
+        return RefinementEnding(NOT_FINITE), 0
     tamed, predicted = kept.learned.tamed(kept.gaps), kept.learned(kept.gaps)
     if reason := outside(tamed, settings) or collapsed(posterior):
-        return Verdict(reason), 0
+        return RefinementEnding(reason), 0
     effects = {f: _effect(f.spoil, kept, gaps, settings.sim_step) for f in flaws_under(settings)}
     spent = len(effects) * _FLAW_TRIALS
     if reason := flawed(tamed, predicted, effects, settings):
-        return Verdict(reason), spent
+        return RefinementEnding(reason), spent
     keys = proposal_keys(key, posterior.simulations, _STEP_TRIALS)
     shift = _step_shift(posterior, kept.learned, keys, gaps, settings.sim_step)
     # Where the unit of time is fixed, the step is part of the stated model, so it only warns.
-    reason = step_matters(shift, settings) if "time" in model_for(settings.units).estimates else ""
-    return Verdict(reason, shift), spent + 2 * _STEP_TRIALS
+    reason = (
+        step_matters(shift, settings) if "time" in model_for(settings.units).estimated_units else ""
+    )
+    return RefinementEnding(reason, shift), spent + 2 * _STEP_TRIALS
 
 
-def warnings_of(verdict: Verdict, settings: Settings, scale: float) -> list[str]:
+def warnings_of(verdict: RefinementEnding, settings: Settings, scale: float) -> list[str]:
     if verdict.declined:
         return [f"Refinement declined, so the posterior is unrefined: {verdict.declined}"]
     found = []
     if doubt := step_matters(verdict.step_shift or 0, settings):
         found += [f"Unless the data were simulated at the fit's own step, beware: {doubt}"]
-    if "gain" not in model_for(settings.units).estimates and (scale != 1 or settings.center):
+    if "gain" not in model_for(settings.units).estimated_units and (scale != 1 or settings.center):
         found += [
             "The refined posterior takes the data's `scale` as exact. An error of 2% in it can "
             "pass unseen, and move the estimates by several sds. With `units` free it is estimated."

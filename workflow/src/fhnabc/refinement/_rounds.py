@@ -8,10 +8,10 @@ from itertools import pairwise, starmap
 import numpy as np
 
 from ..errors import SamplerStopped
-from ..model._interface import Simulator
+from ..model._interface import ModelSimulator
 from ..runtime.arrays import Array
 from ..runtime.streams import iteration_key, proposal_keys
-from ..sampler.population import Population, State, Verdict, _effective_size
+from ..sampler.population import Population, RefinementEnding, State, _effective_size
 from ..sampler.smc import GaussianMixture, Sampler, truncated
 from ._diagnostics import Gaps, Kept, Spoil, judge
 from ._regression import adjusted, learn, nearest
@@ -46,14 +46,18 @@ def _ratios(thetas: Array, proposal: GaussianMixture) -> Array:
 
 
 def summary_gaps(
-    simulator: Simulator, thetas: Array, keys: Array, sim_step: float, spoil: Spoil | None = None
+    simulator: ModelSimulator,
+    thetas: Array,
+    keys: Array,
+    sim_step: float,
+    spoil: Spoil | None = None,
 ) -> Array:
     """Return the summaries of a path under each theta, minus the data's: the refiner's `Gaps`."""
     settings = replace(simulator.settings, sim_step=sim_step)
     summarise = refining_summaries(simulator.target.series, settings.center)
 
     def evaluate(rows: slice) -> Array:
-        paths = simulator.paths(thetas[rows], keys[rows], settings)
+        paths = simulator.paths(thetas[rows], keys[rows], simulator.under(settings))
         if spoil:
             spoil(paths, keys[rows])
         return summarise(paths)
@@ -77,7 +81,7 @@ class Refiner:
             try:
                 population, kept = self.round(previous, key, is_last)
             except SamplerStopped as reason:
-                yield replace(state, verdict=Verdict(str(reason)))
+                yield replace(state, verdict=RefinementEnding(str(reason)))
                 return
             verdict, trials = None, 0
             if is_last or len(population) < _FEWEST_LEFT:

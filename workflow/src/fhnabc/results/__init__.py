@@ -1,5 +1,5 @@
 """A run, its statistics and its files."""
 
-from ..old_names import names_of
+from .._released import names_of
 
 __getattr__ = names_of(__name__)

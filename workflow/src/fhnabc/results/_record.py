@@ -1,6 +1,7 @@
-"""What a fit leaves, and its stored form: three Parquet files in a folder."""
+"""What a fit leaves, and its stored form: Parquet files in a folder."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,16 +14,35 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..runtime.arrays import Array, as_vector
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
-from ..sampler.population import Verdict
+from ..sampler.population import RefinementEnding
+from ..series._observation import Observation
 from ..settings import Settings
-from ._statistics import diagnose, parameters_in, summarise
-from .stored_series import UNKNOWN, Source, read_stored, series_hash, write_stored
+from ._diagnostics import against_the_prior, disagreement, low_size
+from ._statistics import parameters_in, summarise
+from ._tables import POPULATION, side_by_side
+from .stored_series import (
+    UNKNOWN,
+    Source,
+    _read_observations,
+    _write_observations,
+    read_stored,
+    series_hash,
+    write_stored,
+)
 
 if TYPE_CHECKING:
     from ..model._interface import BaseModel
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 RUN_FILES = ("particles.parquet", "iterations.parquet")
+
+
+def settings_in(metadata: dict[str, Any]) -> dict[str, Any]:
+    """Up to format 3 a run had one population, and only the cell model had another sampler."""
+    is_cell = metadata.get("model", {}).get("name") == "cell"
+    return {"sampler": "metropolis" if is_cell else "paper", "populations": 1} | metadata[
+        "settings"
+    ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +54,7 @@ class Record(ABC):
     metadata: dict[str, Any]
     fitted: Array | None = None  # the series, scaled but not centred. Format 1 did not store it
     source: Source = UNKNOWN
+    _observations: tuple[Observation, ...] = ()  # unless `fitted` is all that there is
 
     @property
     @abstractmethod
@@ -47,7 +68,7 @@ class Record(ABC):
     @cached_property
     def settings(self) -> Settings:
         """The settings of the fit, with those that were chosen for it."""
-        return Settings(**self.metadata["settings"])
+        return Settings(**settings_in(self.metadata))
 
     @property
     def step(self) -> float:
@@ -68,6 +89,52 @@ class Record(ABC):
             )
         return self.fitted
 
+    @property
+    def observations(self) -> list[Observation]:
+        """All that was fitted, after any cutting, thinning and scaling. `fitted` is the first."""
+        if "observations" in self.metadata and not self._observations:
+            raise InputError("This run's observations are lost or damaged. Run its fit again.")
+        return list(self._observations) or [Observation(self.required_series(), self.step)]
+
+    @property
+    def _input(self) -> Array | None:
+        """That of the first observation."""
+        return self.observations[0].input if "observations" in self.metadata else None
+
+    @property
+    def _by_observation(self) -> list[Self]:
+        """The run with each of its observations alone, for predicting and checking that one."""
+        if len(described := self.metadata.get("observations", [])) < 2:
+            return [self]
+
+        def alone(number: int, one: Observation) -> Any:
+            own, settings = described[number - 1], self.settings._at_step(one.step).as_dict()
+            metadata = self.metadata | own | {"observations": [own], "settings": settings}
+            return replace(self, metadata=metadata, fitted=one.values, _observations=(one,))
+
+        return [alone(number, one) for number, one in enumerate(self.observations, start=1)]
+
+    @property
+    def populations(self) -> list[Self]:
+        """A run for each independent population. `posterior` pools them, with equal shares."""
+        if self.metadata["settings"].get("populations", 1) == 1:
+            return [self]
+
+        def alone(number: int) -> Any:
+            particles, iterations = (
+                table[table[POPULATION] == number].drop(columns=POPULATION).reset_index(drop=True)
+                for table in (self.particles, self.iterations)
+            )
+            settings = self.settings._of_population(number)
+            metadata = self.metadata | {"settings": settings.as_dict(), "seed": settings.seed}
+            return replace(self, particles=particles, iterations=iterations, metadata=metadata)
+
+        return list(map(alone, range(1, self.settings.populations + 1)))
+
+    @property
+    def _simulations(self) -> int:
+        return sum(int(one.iterations["simulations"].iloc[-1]) for one in self.populations)
+
     def with_series(self, v: ArrayLike, source: Source | None = None) -> Self:
         """Return this run with the values `v` that it was fitted to, if it did not store them."""
         if series_hash(values := as_vector(v)) != self.metadata["data_sha256"]:
@@ -78,10 +145,10 @@ class Record(ABC):
         return replace(self, fitted=values, source=source or self.source)
 
     @property
-    def refinement(self) -> Verdict | None:
+    def refinement(self) -> RefinementEnding | None:
         """How the refinement ended, if one was asked for."""
         stored = self.metadata.get("refinement")
-        return None if stored is None else Verdict(**stored)
+        return None if stored is None else RefinementEnding(**stored)
 
     @property
     def is_refined(self) -> bool:
@@ -95,13 +162,16 @@ class Record(ABC):
             return self
         iterations = self.iterations[~self.iterations["refinement"]].drop(columns="refinement")
         particles = self.particles[self.particles["iteration"] <= len(iterations)]
-        metadata = {key: value for key, value in self.metadata.items() if key != "refinement"}
+        metadata = {key: value for key, value in self.metadata.items() if "refinement" not in key}
         metadata["settings"] = metadata["settings"] | {"refine": False}
         return replace(self, particles=particles, iterations=iterations, metadata=metadata)
 
     @property
     def posterior(self) -> pd.DataFrame:
         """The weighted particles of the last iteration, or of the refinement."""
+        if (count := len(self.populations)) > 1:
+            pooled = side_by_side([one.posterior for one in self.populations])
+            return pooled.assign(weight=pooled["weight"] / count)
         last = self.particles["iteration"] == self.particles["iteration"].max()
         return self.particles[last].reset_index(drop=True)
 
@@ -110,18 +180,26 @@ class Record(ABC):
         return summarise(self.posterior)
 
     def warnings(self) -> list[str]:
-        """Return a sentence each on an early stop, lost paths, a low ESS or a pile at a bound."""
-        stopped = [self.metadata["stopped"]] if self.metadata["stopped"] else []
-        if self.is_refined:
-            stopped = [f"Before the refinement: {sentence}" for sentence in stopped]
+        """Return a sentence on each fault of the simulator, the sampling or the prior."""
+        stopped, before = self.metadata["stopped"], "Before the refinement: " * self.is_refined
+        found = self.metadata.get("model", {}).get("warnings", []) + [f"{before}{stopped}"] * bool(
+            stopped
+        )
+        for number, one in enumerate(populations := self.populations, start=1):
+            which = f"In population {number}: " * (len(populations) > 1)
+            found += [which + sentence for sentence in one._on_the_sampling()]
+        found += disagreement([one.posterior for one in populations])
+        marginals = self.model.marginals(self.settings)
+        return [*found, *against_the_prior(self.posterior, marginals, self.model.wording)]
+
+    def _on_the_sampling(self) -> Iterator[str]:
         if (lost := self._share_not_finite()) > 0.1:
-            stopped += [
+            yield (
                 f"{lost:.0%} of the last iteration's paths were not finite, which can bias the "
                 "posterior. If the simulator is unstable, lower `sim_step`."
-            ]
-        marginals, cure = self.model.marginals(self.settings), self.model.wording.if_piled_up
+            )
         last = (self if self.is_refined else self.unrefined).iterations.iloc[-1]
-        return stopped + diagnose(self.posterior, marginals, cure, last.get("ess_uncapped", np.inf))
+        yield from low_size(self.posterior, last.get("ess_uncapped", np.inf))
 
     def _share_not_finite(self) -> float:
         if "rejected_nonfinite" not in (iterations := self.unrefined.iterations):
@@ -133,6 +211,7 @@ class Record(ABC):
         """Write the run into a folder, from which `load_run` opens it."""
         if self.fitted is not None:
             write_stored(self.fitted, self.step, self.source, folder)
+        _write_observations(self._observations, folder)
         for name, table in zip(RUN_FILES, (self.particles, self.iterations), strict=True):
             write_parquet(table, Path(folder, name), self.metadata)
 
@@ -150,4 +229,6 @@ class Record(ABC):
             raise InputError(f"The run in {folder} has the newer format {version}. Upgrade fhnabc.")
         if metadata != other:
             raise InputError(f"The two files in {folder} are of different runs. Run its fit again.")
-        return cls(particles, iterations, metadata, *read_stored(folder, metadata["data_sha256"]))
+        observations = _read_observations(folder, metadata.get("observations", []))
+        fitted, source = read_stored(folder, metadata["data_sha256"])
+        return cls(particles, iterations, metadata, fitted, source, observations)

@@ -1,15 +1,11 @@
 """Weighted statistics of particles: a table with the parameters, and then a `weight`."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..runtime.arrays import Array
-
-if TYPE_CHECKING:
-    from ..model._interface import Marginal
 
 
 def columns_of(table: Any) -> list[str]:
@@ -65,48 +61,3 @@ def resample(particles: pd.DataFrame, draws: int, seed: int) -> Array:
     weights = particles["weight"].to_numpy()
     chosen = np.random.default_rng(seed).choice(len(weights), draws, p=weights / weights.sum())
     return particles[parameters_in(particles)].to_numpy()[chosen]
-
-
-def _bounds_in_the_way(
-    particles: pd.DataFrame, marginals: Mapping[str, "Marginal"]
-) -> Iterator[tuple[str, str, float]]:
-    weights, summary = particles["weight"].to_numpy(), summarise(particles)
-    for name in parameters_in(particles):
-        family, ends, may_vanish = marginals[name]
-        for side, bound in zip(("lower", "upper"), ends, strict=False):
-            if family == "uniform" and bound != 0:
-                # A posterior that is as high at the bound as a flat one has 7% of its mass so near.
-                near, most = np.abs(particles[name] - bound) < summary.at[name, "sd"] / 4, 0.06
-            elif family == "loguniform" and not (may_vanish and side == "lower"):
-                # These priors are so wide that data may well leave them flat at a bound.
-                reach = np.log(ends[1] / ends[0]) / 20
-                near, most = np.abs(np.log(particles[name] / bound)) < reach, 0.25
-            else:
-                continue
-            if weights[near].sum() > most:
-                yield name, side, bound
-
-
-def diagnose(
-    particles: pd.DataFrame,
-    marginals: Mapping[str, "Marginal"],
-    cure: str,
-    ess_uncapped: float = np.inf,
-) -> list[str]:
-    """Return reasons to distrust a posterior. `cure` is for one that piles up at a bound."""
-    weights = particles["weight"].to_numpy()
-    found, least = [], max(len(weights) / 10, 50)
-    if (ess := 1 / np.sum(weights**2)) < least:
-        found.append(
-            f"The effective sample size is low: {ess:.0f} of {len(weights)}. Raise `particles`."
-        )
-    elif ess_uncapped < least:
-        found.append(
-            f"The effective sample size is low before the weights are capped: {ess_uncapped:.0f} "
-            f"of {len(weights)}, against {ess:.0f} after. The intervals may leave out a region "
-            "that few particles reached. Raise `particles`, or compare a fit with another `seed`."
-        )
-    return found + [
-        f"The posterior of {name} piles up at the prior's {side} bound, {bound:g}. {cure}"
-        for name, side, bound in _bounds_in_the_way(particles, marginals)
-    ]

@@ -10,6 +10,7 @@ from ..sampler.population import REJECTIONS, Population, State
 from ._statistics import columns_of, parameters_in
 
 Columns = dict[str, Any]
+POPULATION = "population"
 
 
 def to_columns(populations: Sequence[Population], names: Sequence[str]) -> tuple[Columns, Columns]:
@@ -17,6 +18,7 @@ def to_columns(populations: Sequence[Population], names: Sequence[str]) -> tuple
     numbers, sizes = np.arange(1, len(populations) + 1), [len(p) for p in populations]
     weights = [p.weights if len(p.weights) else np.full(len(p), np.nan) for p in populations]
     simulations = np.array([p.simulations for p in populations])
+    accepted = np.array([p.accepted for p in populations])
     rejections = dict(zip(REJECTIONS, np.array([p.rejections for p in populations]).T, strict=True))
     particles = {
         "iteration": np.repeat(numbers, sizes),
@@ -31,11 +33,19 @@ def to_columns(populations: Sequence[Population], names: Sequence[str]) -> tuple
         "seconds": np.cumsum([p.seconds for p in populations]),
         "ess": np.array([p.ess if len(p.weights) else np.nan for p in populations]),
         "ess_uncapped": np.array([p.ess_uncapped or np.nan for p in populations]),
-        "acceptance_rate": sizes / simulations,
+        "acceptance_rate": accepted / simulations,
         **rejections,
-        "rejected_distance": simulations - sizes - rejections["rejected_nonfinite"],
+        "rejected_distance": simulations - accepted - rejections["rejected_nonfinite"],
     }
     return particles, iterations
+
+
+def side_by_side(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Join a table of each independent population. A single one needs no number."""
+    if len(tables) == 1:
+        return tables[0]
+    numbered = (table.assign(**{POPULATION: k}) for k, table in enumerate(tables, start=1))
+    return pd.concat(numbered, ignore_index=True)
 
 
 def tables_of(state: State, names: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -65,6 +75,7 @@ def from_columns(
             int(simulations[r]),
             float(seconds[r]),
             float(np.asarray(uncapped)[r]),
+            round(np.asarray(iterations["acceptance_rate"])[r] * simulations[r]),
         )
         weights = weights[~np.isnan(weights)]
         populations.append(Population(float(threshold), thetas[rows], distances, weights, *effort))

@@ -1,16 +1,20 @@
 """The series that a run was fitted to, as its folder holds it."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parquet
+from ..series._observation import Observation
 
 SERIES_FILE = "fitted_series.parquet"
+_OBSERVATIONS_FILE = "fitted_observations.parquet"  # if there are several, or there is an input
 
 
 @dataclass(frozen=True)
@@ -53,3 +57,38 @@ def read_stored(folder: StrPath, expected_hash: str) -> tuple[Array | None, Sour
     except (OSError, ValueError, KeyError, TypeError):
         return None, UNKNOWN
     return (values, source) if series_hash(values) == expected_hash else (None, UNKNOWN)
+
+
+def _described(observations: Sequence[Observation]) -> list[dict[str, Any]]:
+    """Return what identifies them in a run's metadata."""
+    return [
+        {"data_sha256": series_hash(one.values), "data_length": len(one.values), "step": one.step}
+        | {"input_sha256": None if one.input is None else series_hash(one.input)}
+        for one in observations
+    ]
+
+
+def _write_observations(observations: Sequence[Observation], folder: StrPath) -> None:
+    tables = [
+        pd.DataFrame({"observation": k, "value": one.values, "input": one.input}).astype(
+            {"input": float}
+        )
+        for k, one in enumerate(observations, start=1)
+    ]
+    if tables:
+        write_parquet(pd.concat(tables), Path(folder, _OBSERVATIONS_FILE))
+    else:
+        Path(folder, _OBSERVATIONS_FILE).unlink(missing_ok=True)
+
+
+def _read_observations(folder: StrPath, expected: list[dict[str, Any]]) -> tuple[Observation, ...]:
+    """Damaged ones, or another run's, count as absent."""
+    try:
+        tables = read_parquet(Path(folder, _OBSERVATIONS_FILE)).groupby("observation")
+        found = tuple(
+            Observation(rows["value"], own["step"], rows["input"] if own["input_sha256"] else None)
+            for (_, rows), own in zip(tables, expected, strict=True)
+        )
+    except (OSError, ValueError, KeyError):
+        return ()
+    return found if _described(found) == expected else ()

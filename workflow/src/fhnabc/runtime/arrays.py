@@ -1,7 +1,7 @@
 """Arrays as the compiled functions need them."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,10 @@ def as_series(values: ArrayLike, shortest: int = 8) -> Array:
             f"first at sample {gaps[0] + 1}. Pass a stretch without gaps."
         )
     return series
+
+
+def in_groups(count: int, size: int) -> Iterator[slice]:
+    return (slice(first, first + size) for first in range(0, count, size))
 
 
 def per_thread(make: Callable[[], Array]) -> Callable[[], Array]:

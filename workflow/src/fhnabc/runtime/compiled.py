@@ -9,6 +9,8 @@ from ..errors import InputError
 from .disk_cache import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INLINED |= {"error_model": "numpy", "fastmath": {"contract"}, "forceinline": True}
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
@@ -34,9 +36,7 @@ def vectorised(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a helper that is only called from compiled loops."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    options |= {"error_model": "numpy", "fastmath": {"contract"}}
-    return cast(Function, numba.njit(function, forceinline=True, **options))
+    return cast(Function, numba.njit(function, **_INLINED))
 
 
 def merged(function: Function) -> Function:

@@ -47,7 +47,7 @@ def _cache_folder() -> Path | None:
 
 
 @contextmanager
-def _sound(folder: Path) -> Iterator[None]:
+def _without_damaged_files(folder: Path) -> Iterator[None]:
     """Drop files that are not as numba left them: damaged machine code can crash the process."""
 
     def checksum() -> bytes:
@@ -110,7 +110,7 @@ def cache_on_disk(dispatcher: Any) -> None:
 
     def compile_in_turn(signature: Any) -> Any:
         folder = Path(dispatcher.stats.cache_path)
-        with global_compiler_lock, _lock_of(os.getpid()), _sound(folder):
+        with global_compiler_lock, _lock_of(os.getpid()), _without_damaged_files(folder):
             return unguarded(signature)
 
     dispatcher.compile = compile_in_turn

@@ -8,12 +8,19 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 
+def _aligned(builder: Any, kind: Any, count: int) -> Any:
+    """A vector that lies across two cache lines takes twice as long to load."""
+    memory = cgutils.alloca_once(builder, kind, count)
+    memory.align = 64
+    return memory
+
+
 @intrinsic(prefer_literal=True)
 def on_stack(_typing: Any, size: Any, dtype: Any) -> Any:
     """Memory for `numba.carray`. The compiler knows that it overlaps no other array."""
 
     def allocate(context: Any, builder: Any, *_: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_value_type(dtype.dtype), size.literal_value)
+        return _aligned(builder, context.get_value_type(dtype.dtype), size.literal_value)
 
     return numba.types.CPointer(dtype.dtype)(size, dtype), allocate
 

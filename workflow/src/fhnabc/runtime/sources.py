@@ -1,6 +1,7 @@
 """What "the same code" means: a fingerprint of a file and of all that it imports.
 
 Comments, docstrings and formatting do not count. Neither do libraries outside the given roots.
+A file that names the folder `templates` beside it counts with all that is in there.
 """
 
 import ast
@@ -12,7 +13,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ..old_names import MOVED
+from .._released import successors
 
 PACKAGE = Path(__file__).parents[1]
 _AT_ONCE = ""
@@ -20,7 +21,9 @@ _AT_ONCE = ""
 
 @dataclass
 class _Source:
+    with_prose: bool = True  # or else any text with a space in it counts as the same text
     digest: bytes = b""
+    has_templates: bool = False
     # Each import's dots, module, and the name whose use sets it off.
     imports: list[tuple[int, str, str]] = field(default_factory=list)
     foreign_names: set[str] = field(default_factory=set)  # x in `y.x` and `from y import x`
@@ -40,6 +43,10 @@ class _Source:
             case ast.Name(name):
                 self.own_names.add(name)
                 return [name]
+            case ast.Constant("templates"):
+                self.has_templates = True
+            case ast.Constant() | ast.JoinedStr() if not self.with_prose and _is_prose(node):
+                return "prose"
             case ast.Attribute(attr=name):
                 self.foreign_names.add(name)
             case ast.Import(names):
@@ -63,10 +70,17 @@ def _is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
+def _is_prose(node: ast.AST) -> bool:
+    texts = (part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
+    return any(isinstance(text, str) and " " in text for text in texts)
+
+
 @cache
-def _source(path: Path) -> _Source:
-    source = _Source()
+def _source(path: Path, with_prose: bool = True) -> _Source:
+    source = _Source(with_prose)
     shape = source.read(ast.parse(path.read_bytes(), path).body)
+    if source.has_templates:
+        shape += [file.read_bytes() for file in sorted(path.parent.glob("templates/*"))]
     source.digest = hashlib.sha256(ascii(shape).encode()).digest()
     return source
 
@@ -77,9 +91,10 @@ def _files_of(module: str, root: Path) -> list[Path]:
     if root == PACKAGE.parent and module.partition(".")[0] != PACKAGE.name:
         return []  # after a pip install, every other library lies in this folder too
     folder, files = root, []
-    if module.startswith("fhnabc."):
-        for new in set(MOVED.get(old := module.removeprefix("fhnabc."), [])) - {old}:
-            files += _files_of(f"fhnabc.{new}", root)
+    stem = root / module.replace(".", "/")
+    if root == PACKAGE.parent and "." in module and not Path(f"{stem}.py").exists():
+        for new in [] if (stem / "__init__.py").exists() else successors(module):
+            files += _files_of(new, root)
     for part in module.split("."):
         files += [folder / f"{part}.py" if part else folder, folder / part / "__init__.py"]
         folder /= part
@@ -101,17 +116,28 @@ def _imported(files: set[Path], roots: tuple[Path, ...]) -> Iterator[Path]:
         yield from _packages_above(file)
 
 
-def dependencies(*entries: Path, roots: tuple[Path, ...] = (PACKAGE.parent,)) -> list[Path]:
-    """The entries, and each file below `roots` that running them can import."""
+def dependencies(
+    *entries: Path, roots: tuple[Path, ...] = (PACKAGE.parent,), without: tuple[Path, ...] = ()
+) -> list[Path]:
+    """The entries, and each file below `roots` that running them can import.
+
+    The files and folders in `without` are not entered, unless they hold an entry.
+    """
     files = set(entries)
-    while more := set(_imported(files, roots)) - files:
+    closed = {part for part in without if not any(file.is_relative_to(part) for file in files)}
+    while more := {
+        f for f in set(_imported(files, roots)) - files if closed.isdisjoint([f, *f.parents])
+    }:
         files |= more
     return sorted(files)
 
 
+def _digest(files: list[Path], with_prose: bool = True) -> str:
+    """Files count by their own names, so that moving the project changes nothing."""
+    parts = sorted(_source(file, with_prose).digest + file.name.encode() for file in files)
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+
 @cache
 def fingerprint(*entries: Path, roots: tuple[Path, ...] = (PACKAGE.parent,)) -> str:
-    """Files count by their own names, so that moving the project changes nothing."""
-    files = dependencies(*entries, roots=roots)
-    parts = sorted(_source(file).digest + file.name.encode() for file in files)
-    return hashlib.sha256(b"\0".join(parts)).hexdigest()
+    return _digest(dependencies(*entries, roots=roots))

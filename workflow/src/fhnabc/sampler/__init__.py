@@ -1,5 +1,5 @@
-"""Algorithm 1, which is in smc.py. It knows a model only by a prior and a distance."""
+"""Algorithm 1 is in smc.py, and _metropolis.py is another. Both see only a prior and a distance."""
 
-from ..old_names import names_of
+from .._released import names_of
 
 __getattr__ = names_of(__name__)

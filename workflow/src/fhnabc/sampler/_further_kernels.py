@@ -5,12 +5,12 @@ population's thetas and summaries as jointly Gaussian, and condition on the data
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._prior import BasePrior
 from ..errors import InputError, SamplerStopped
-from ..priors import POSITIVE_KAPPA, Prior
 from ..runtime.arrays import Array
 from .kernels import second_moments, standard
 from .population import Population
@@ -64,10 +64,10 @@ GUIDED = {"hybrid": hybrid, "fullcondopt": fullcondopt}
 
 
 @dataclass(frozen=True, eq=False)
-class InLogs(Prior):
+class _InLogs(BasePrior):
     """A prior restated for the parameters' logarithms, so that a kernel perturbs those."""
 
-    of_values: Prior = field(kw_only=True)
+    of_values: BasePrior
     perturbs_logs = True
 
     @property
@@ -80,6 +80,9 @@ class InLogs(Prior):
     def log_factors(self, thetas: Array) -> Array:
         return self.of_values.log_factors(thetas) + np.log(thetas)
 
+    def allows(self, thetas: Array) -> Array:
+        return self.of_values.allows(thetas)
+
     def coordinates(self, thetas: Array) -> Array:
         with np.errstate(divide="ignore"):
             return np.log(thetas)
@@ -89,16 +92,17 @@ class InLogs(Prior):
 
     @property
     def support(self) -> tuple[Array, Array]:
-        cuts = [[-1, 1, 0, 0, np.log(4)]] if self.constraint == POSITIVE_KAPPA else []
-        return self.coordinates(self.bounds), np.reshape(cuts, (-1, len(self.constraint) + 1))
+        return self.coordinates(self.bounds), np.reshape(
+            self.of_values.cuts_in_logs, (-1, self.size + 1)
+        )
 
 
-def in_logs(prior: Prior) -> Prior:
+def in_logs(prior: BasePrior) -> BasePrior:
     if prior.perturbs_logs:
         return prior
     if (prior.bounds[0] < 0).any():
         raise InputError("The `kernel` log needs positive parameters. Choose another.")
-    return InLogs(prior.hyperparameters, prior.constraint, of_values=prior)
+    return _InLogs(prior)
 
 
 def gaussians(
@@ -106,9 +110,9 @@ def gaussians(
     threshold: float,
     iteration: int,
     kernel: str,
-    prior: Prior,
+    prior: BasePrior,
     gaps_of: Callable[[Array], Array],
-) -> tuple[Population, Array, Prior]:
+) -> tuple[Population, Array, BasePrior]:
     """Return a proposal's weighted centres, their covariances, and the prior that they are in."""
     prior = in_logs(prior) if kernel == "log" else prior
     points = replace(previous, thetas=prior.coordinates(previous.thetas))

@@ -5,14 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..priors import Proposals
+from .._prior import Proposals
+from .._released import names_of
 from ..runtime.arrays import Array
+
+__getattr__ = names_of(__name__)
 
 REJECTIONS = ("rejected_prior", "rejected_kappa", "rejected_nonfinite")
 
 
 def _effective_size(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def _size_without_copies(thetas: Array, weights: Array) -> float:
+    """The effective sample size. Copies of a particle count as one, with all their weight."""
+    if np.ptp(weights) == 0:  # only equal weights come with copies
+        weights = np.bincount(np.unique(thetas, axis=0, return_inverse=True)[1], weights)
+    return float(1 / np.sum(weights**2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +37,18 @@ class Population:
     simulations: int = 0
     seconds: float = 0.0
     ess_before_cap: float = np.nan  # only where the weights were capped
+    moves: int | None = None  # the simulations that were accepted, unless each gave a particle
 
     def __len__(self) -> int:
         return len(self.thetas)
 
     @property
+    def accepted(self) -> int:
+        return len(self) if self.moves is None else self.moves
+
+    @property
     def ess(self) -> float:
-        return float(1 / np.sum(self.weights**2)) if len(self.weights) else 0.0
+        return _size_without_copies(self.thetas, self.weights) if len(self.weights) else 0.0
 
     @property
     def ess_uncapped(self) -> float:
@@ -57,10 +72,11 @@ class Population:
             distances=np.concatenate([self.distances, distances[accepted]]),
             rejections=self.rejections + [*proposals.redraws[:used].sum(axis=0), failed],
             simulations=self.simulations + used,
+            moves=None,
         )
 
 
-class Verdict(NamedTuple):
+class RefinementEnding(NamedTuple):
     """How a refinement ended."""
 
     declined: str  # why its posterior is not to be believed, or empty if it is
@@ -73,7 +89,7 @@ class State:
     populations: tuple[Population, ...] = ()
     unfinished: Population | None = None
     rounds: tuple[Population, ...] = ()  # of the refinement that follows the last population
-    verdict: Verdict | None = None
+    verdict: RefinementEnding | None = None
 
     @property
     def simulations(self) -> int:

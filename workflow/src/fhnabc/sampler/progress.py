@@ -21,7 +21,7 @@ def _describe(state: State) -> str:
     last = state.populations[-1]
     return (
         f"iteration {len(state.populations):2d}: threshold {last.threshold:.4g}, "
-        f"{state.simulations:,} simulations, {len(last) / last.simulations:.2%} accepted, "
+        f"{state.simulations:,} simulations, {last.accepted / last.simulations:.2%} accepted, "
         f"{_size(last)}, {sum(p.seconds for p in state.populations):.1f} s"
     )
 

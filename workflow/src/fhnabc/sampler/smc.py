@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._prior import BasePrior, Proposals
 from ..errors import SamplerStopped
-from ..priors import Prior, Proposals
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled, inlined
 from ..runtime.streams import iteration_key, keys_of_points, normal, proposal_keys, uniform
@@ -26,14 +26,14 @@ from .population import Population, State, _effective_size
 
 # Lines 20 to 22: (thetas, the keys of their noise, a threshold) -> their paths' distances from the
 # data. A distance need be exact only below the threshold, and one that is not finite is rejected.
-# The model supplies it, as `distance` in model/_interface.py.
+# The model supplies it, as `Parts.distances` in model/_parts.py.
 Distance = Callable[[Array, Array, float], Array]
-_MOST_REDRAWS, _TRUNCATIONS = 100_000, 20
+_MOST_REDRAWS, _TRUNCATIONS, _FEWEST_FINITE = 100_000, 20, 10
 
 
 @dataclass(frozen=True)
 class Sampler:
-    prior: Prior
+    prior: BasePrior
     distance: Distance
     settings: Settings
     workers: Workers
@@ -46,7 +46,7 @@ class Sampler:
         while state.simulations < self.settings.budget:  # line 12
             population = state.unfinished
             if population is None:
-                no_thetas = np.empty((0, len(self.prior.constraint)))
+                no_thetas = np.empty((0, self.prior.size))
                 population = Population(self.next_threshold(state), no_thetas)  # line 14
             started = time.perf_counter() - population.seconds
 
@@ -73,10 +73,9 @@ class Sampler:
         distances = state.populations[-1].distances if state.populations else self.pilot()
         with np.errstate(invalid="ignore"):
             threshold = float(np.percentile(distances, self.settings.percentile))
-        if not np.isfinite(threshold):
-            raise SamplerStopped(
-                "too many of the pilot's distances are not finite. Lower `sim_step`, or keep the "
-                "prior away from what cannot be simulated, such as a time constant near 0."
+        if not np.isfinite(threshold):  # the paper has no such pilot, and so no rule for it
+            threshold = float(
+                np.percentile(distances[_finite(distances)], self.settings.percentile)
             )
         if threshold <= 0:
             raise SamplerStopped("the distances are tied at 0, so no threshold can be lower.")
@@ -90,7 +89,7 @@ class Sampler:
         distances = np.concatenate(list(parts))
         return np.where(np.isfinite(distances), distances, np.inf)
 
-    def proposal(self, state: State, threshold: float) -> "Prior | GaussianMixture":
+    def proposal(self, state: State, threshold: float) -> "BasePrior | GaussianMixture":
         """Return what thetas are drawn from: the prior (line 4), or the kernel (line 18)."""
         if not state.populations:
             return self.prior
@@ -99,7 +98,7 @@ class Sampler:
         return proposal_after(previous, threshold, iteration, kernel, self.prior, self.gaps_of)
 
     def simulate(
-        self, proposal: "Prior | GaussianMixture", state: State, population: Population
+        self, proposal: "BasePrior | GaussianMixture", state: State, population: Population
     ) -> Iterator[tuple[Proposals, Array]]:
         """Lines 17 to 22: yield batches of proposals with their distances, in a fixed order."""
         key = iteration_key(self.settings.seed, len(state.populations) + 1)
@@ -123,14 +122,14 @@ class Sampler:
             "Raise `max_overshoot` or `budget` to go on."
         )
 
-    def weights(self, thetas: Array, proposal: "Prior | GaussianMixture") -> Array:
+    def weights(self, thetas: Array, proposal: "BasePrior | GaussianMixture") -> Array:
         """Line 27: normalise the weights."""
         weights = self._ratios(thetas, proposal)
         if self.prior.caps_weights:
             weights = truncated(weights)
         return weights / weights.sum()
 
-    def _ratios(self, thetas: Array, proposal: "Prior | GaussianMixture") -> Array:
+    def _ratios(self, thetas: Array, proposal: "BasePrior | GaussianMixture") -> Array:
         """Lines 10 and 25: divide the prior by the proposal's density, up to a constant."""
         parts = self.workers.map(proposal.log_density, np.array_split(thetas, self.workers.threads))
         prior = proposal.prior if isinstance(proposal, GaussianMixture) else proposal
@@ -161,10 +160,21 @@ class Sampler:
         return self.guide(thetas, self.own_keys(thetas))
 
 
-def pilot_draws(prior: Prior, settings: Settings) -> tuple[Array, Array]:
+def pilot_draws(prior: BasePrior, settings: Settings) -> tuple[Array, Array]:
     """Return the thetas and keys of the pilot, which is iteration 0."""
     keys = proposal_keys(iteration_key(settings.seed, 0), 0, settings.pilot)
     return prior.draw(keys).thetas, keys
+
+
+def _finite(distances: Array) -> Array:
+    """Return the places of the pilot's finite distances, if they are enough to start from."""
+    if len(places := np.flatnonzero(np.isfinite(distances))) < _FEWEST_FINITE:
+        raise SamplerStopped(
+            f"only {len(places)} of the pilot's {len(distances):,} distances are finite. Lower "
+            "`sim_step`, raise `pilot`, or keep the prior away from what cannot be simulated, "
+            "such as a time constant near 0."
+        )
+    return places
 
 
 def truncated(weights: Array) -> Array:
@@ -179,7 +189,7 @@ def proposal_after(
     threshold: float,
     iteration: int,
     kernel: str,
-    prior: Prior,
+    prior: BasePrior,
     gaps_of: Callable[[Array], Array],
 ) -> "GaussianMixture":
     """Build the kernel K_r of line 18. Only a guided one calls `gaps_of`."""
@@ -195,7 +205,7 @@ def proposal_after(
 class GaussianMixture:
     """The proposal of a later iteration: a Gaussian around each particle, cut to the prior."""
 
-    def __init__(self, previous: Population, covariances: Array, prior: Prior) -> None:
+    def __init__(self, previous: Population, covariances: Array, prior: BasePrior) -> None:
         self.prior, self.support = prior, prior.support
         self.centres = prior.coordinates(previous.thetas)
         self.cumulative = np.cumsum(previous.weights)

@@ -6,7 +6,7 @@ structure.py is the paper's distance, and canonical.py is the one that it compar
 from collections.abc import Callable
 from functools import partial
 
-from ..old_names import names_of
+from .._released import names_of
 from ._target import PathDistance, Target
 from .canonical import canonical
 from .structure import structure

@@ -10,7 +10,7 @@ from ..runtime.compiled import compiled, inlined
 
 _STANDS_OUT = 6  # sds of the baseline: Gaussian noise does not get there
 _BIMODAL = 0.6  # Sarle's coefficient is 1/3 for a Gaussian, 5/9 for a ramp and 2/3 for a sine
-_LOPSIDED, _A_TRAIN = 1.5, 4  # so many peaks, so many times as high as the series is deep
+_LOPSIDED, _FEWEST_PEAKS = 1.5, 4  # so many peaks, so many times as high as the series is deep
 _STRETCHES = 10  # of the series. What lasts longer than one is a step, and no spike
 _LEVELS = 0.5 * 0.8 ** np.arange(5)  # as shares of the greatest height
 _MOST_ARTEFACTS, _ARTEFACT = 3, 3  # the latter in multiples of the next sharpest sample
@@ -82,7 +82,7 @@ def _stand_out(series: Array, height: float, peaks: Array) -> bool:
     oscillates = (max(np.mean(z**3), 0) ** 2 + 1) / np.mean(z**4) > _BIMODAL
     above_noise = height > _STANDS_OUT * np.median(middle - low)
     # In fast firing there is no flat baseline, but the spikes go up far more than down.
-    lopsided = np.sum(peaks > _LOPSIDED * (np.ptp(series) - height)) >= _A_TRAIN
+    lopsided = np.sum(peaks > _LOPSIDED * (np.ptp(series) - height)) >= _FEWEST_PEAKS
     return bool((oscillates or above_noise or lopsided) and (top - middle).max() > height / 2)
 
 
@@ -114,6 +114,6 @@ def find_spikes(series: Array) -> Spikes:
     found = _spikes_in(mended)
     if np.ptp(baseline) > np.ptp(levelled := mended - baseline + np.median(mended)) / 5:
         revealed = _spikes_in(levelled)
-        if revealed.number >= max(found.number + 1, _A_TRAIN):
+        if revealed.number >= max(found.number + 1, _FEWEST_PEAKS):
             found = revealed._replace(drift=float(np.ptp(baseline)))
     return found._replace(artefacts=int(np.sum(mended != series)))

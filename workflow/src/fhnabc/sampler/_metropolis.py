@@ -12,19 +12,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model._interface import in_groups
-from ..model.noise import LANES
-from ..priors import Prior
-from ..runtime.arrays import Array
-from ..sampler.population import Population, State
-from ..sampler.smc import Sampler, pilot_draws
-from ._prior import coefficients, density_of_coefficients, thetas_of
+from .._prior import BasePrior
+from ..runtime.arrays import Array, in_groups
+from .population import Population, State
+from .smc import Sampler, _finite, pilot_draws
 
 MOVED = 0.85  # the share of the particles that must move in each iteration
 MANY_STEPS, MOST_STEPS = 40, 100  # for each particle: about 5% and 2% are then accepted
 SMALL_GAIN = 0.02  # the share by which an iteration lowers the threshold
 STRIDES = (0.1, 0.2, 0.4)  # of the difference between two survivors
 _FEWEST_SURVIVORS = 10
+_LANES = 32  # paths that are simulated side by side
 
 
 def run(sampler: Sampler, state: State) -> Iterator[State]:
@@ -51,9 +49,14 @@ def _first(sampler: Sampler) -> Population:
     settings, size = sampler.settings, sampler.settings.particles
     thetas, keys = pilot_draws(sampler.prior, replace(settings, pilot=max(settings.pilot, size)))
     distances = _distances(sampler, thetas, keys, np.inf)
-    kept, weights = np.argsort(distances, kind="stable")[:size], np.full(size, 1 / size)
-    threshold = float(distances[kept[-1]])
-    return Population(threshold, thetas[kept], distances[kept], weights, simulations=len(keys))
+    finite = _finite(distances)
+    nearest = finite[np.argsort(distances[finite], kind="stable")[:size]]
+    kept, weights = np.resize(nearest, size), np.full(size, 1 / size)
+    effort = np.array([0, 0, len(keys) - len(finite)]), len(keys)
+    threshold = float(distances[nearest[-1]])
+    return Population(
+        threshold, thetas[kept], distances[kept], weights, *effort, moves=len(nearest)
+    )
 
 
 def _next(sampler: Sampler, previous: Population, iteration: int) -> Population:
@@ -64,7 +67,7 @@ def _next(sampler: Sampler, previous: Population, iteration: int) -> Population:
     copies = np.resize(rng.permutation(survivors), size)
     thetas, distances = previous.thetas[copies], previous.distances[copies]
 
-    moved, steps, simulations = np.zeros(size, bool), 0, 0
+    moved, steps, simulations, moves, failed = np.zeros(size, bool), 0, 0, 0, 0
     while moved.mean() < MOVED and steps < MOST_STEPS:
         proposed, allowed = _propose(thetas, previous.thetas[survivors], sampler.prior, steps, rng)
         keys, tried = rng.integers(2**64, size=size, dtype=np.uint64), np.full(size, np.inf)
@@ -72,30 +75,26 @@ def _next(sampler: Sampler, previous: Population, iteration: int) -> Population:
         accepted = tried < threshold
         thetas[accepted], distances[accepted] = proposed[accepted], tried[accepted]
         moved, steps, simulations = moved | accepted, steps + 1, simulations + int(allowed.sum())
-    rejections = np.array([steps * size - simulations, 0, 0])
-    return Population(threshold, thetas, distances, previous.weights, rejections, simulations)
+        moves, failed = moves + int(accepted.sum()), failed + np.sum(~np.isfinite(tried[allowed]))
+    effort = np.array([steps * size - simulations, 0, failed]), simulations
+    return Population(threshold, thetas, distances, previous.weights, *effort, moves=moves)
 
 
 def _propose(
-    thetas: Array, survivors: Array, prior: Prior, turn: int, rng: np.random.Generator
+    thetas: Array, survivors: Array, prior: BasePrior, turn: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Return a step from each theta, and whether the prior's part of Metropolis' test allows it.
-
-    The posterior lies along ridges. Some are straight in the prior's coordinates, and others in the
-    equations' coefficients, so the steps take turns in the two.
-    """
-    size, linear = len(thetas), turn % 2
-    there, back = (coefficients, thetas_of) if linear else (prior.coordinates, prior.thetas_at)
+    """Return a step from each theta, and whether the prior's part of Metropolis' test allows it."""
+    size, (there, back, log_density) = len(thetas), prior.charts[turn % len(prior.charts)]
     first, second = there(survivors)[rng.integers(len(survivors), size=(2, size))]
     with np.errstate(all="ignore"):  # a step may leave the prior
         proposed = back(there(thetas) + rng.choice(STRIDES, (size, 1)) * (first - second))
-        odds = density_of_coefficients(proposed) / density_of_coefficients(thetas) if linear else 1
+        odds = np.exp(log_density(proposed) - log_density(thetas))
         return proposed, prior.allows(proposed) & (rng.random(size) < odds)
 
 
 def _distances(sampler: Sampler, thetas: Array, keys: Array, threshold: float) -> Array:
     """Give each thread an equal share of whole sets of lanes."""
-    share = LANES * math.ceil(max(len(keys), 1) / (LANES * sampler.workers.threads))
+    share = _LANES * math.ceil(max(len(keys), 1) / (_LANES * sampler.workers.threads))
     batches = in_groups(len(keys), min(share, sampler.batch_size))
     parts = sampler.workers.map(lambda b: sampler.distance(thetas[b], keys[b], threshold), batches)
     return np.concatenate([np.empty(0), *parts])

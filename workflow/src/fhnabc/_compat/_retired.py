@@ -1,4 +1,4 @@
-"""Released functions and classes whose form has changed. Only `old_names` leads here."""
+"""Released functions and classes whose form has changed."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -10,32 +10,38 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._models import model_for
-from .assessment._templates import FEATURE_MEANINGS
-from .free_units._model import FREE_PARAMETERS, FREE_UNITS
-from .free_units._settings import marginals_of
-from .model import _interface
-from .model._paper import PAPER
-from .priors import UNITS as UNITS
-from .priors import Prior
-from .recordings._stamps import even_step
-from .recordings._tables import Columns, find_roles
-from .recordings.clocks import in_ms
-from .refinement._rounds import summary_gaps
-from .results import _statistics, _tables
-from .results._tables import from_columns as from_columns
-from .runtime.arrays import Array
-from .runtime.compiled import compiled
-from .runtime.workers import Workers
-from .sampler.population import Population, State
-from .series._checks import Origin
-from .settings import Settings
-from .summaries import SUMMARIES, _target
-from .summaries._density_bound import Cuts, least_error
-from .summaries._guiding import guiding_summaries
-from .summaries.density import GRID_STEP
+from .._models import model_for
+from .._prior import BasePrior
+from ..assessment._templates import FEATURE_MEANINGS, FOLDER
+from ..free_units._model import FREE_PARAMETERS, FREE_UNITS
+from ..free_units._settings import marginals_of
+from ..model import _interface
+from ..model._paper import PAPER
+from ..priors import UNITS as UNITS
+from ..priors import Prior
+from ..recordings._stamps import even_step
+from ..recordings._tables import Columns, find_roles
+from ..recordings.clocks import in_ms
+from ..refinement._rounds import summary_gaps
+from ..results import _diagnostics, _statistics, _tables
+from ..results._tables import from_columns as from_columns
+from ..results.report_files import SIGNATURE
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
+from ..runtime.workers import Workers
+from ..sampler import _further_kernels
+from ..sampler.population import Population, State
+from ..series._checks import Origin
+from ..series._observation import Observation
+from ..settings import Settings
+from ..summaries import SUMMARIES, _target
+from ..summaries._density_bound import Cuts, least_error
+from ..summaries._guiding import guiding_summaries
+from ..summaries.density import GRID_STEP
 
 MEANINGS = {**FREE_UNITS.wording.meanings, **FEATURE_MEANINGS}
+TEMPLATES = {file.stem: file.read_text("utf-8") for file in FOLDER.iterdir()}
+TEMPLATES["signature"] = SIGNATURE
 _AS_GIVEN = Origin()
 
 
@@ -47,7 +53,7 @@ def span(settings: Settings) -> Callable[[int], float]:
     return partial(model_for(settings.units).span, settings=settings)
 
 
-def prior_of(settings: Settings) -> Prior:
+def prior_of(settings: Settings) -> BasePrior:
     return model_for(settings.units).prior_for(settings)
 
 
@@ -112,7 +118,7 @@ class Target:
     density = _target.Target.density
 
 
-class SimulatedDistance(_interface.Simulator):
+class SimulatedDistance(_interface.ModelSimulator):
     def __init__(
         self,
         series: Array,
@@ -121,7 +127,9 @@ class SimulatedDistance(_interface.Simulator):
         workers: Workers,
         early_rejection: bool = True,
     ) -> None:
-        super().__init__(model_for(settings.units), series, settings, workers)
+        super().__init__(
+            model_for(settings.units), Observation(series, settings.obs_step), settings, workers
+        )
         self.prior, self.early_rejection, self.seen = prior, early_rejection, self.target.series
         self.compare = SUMMARIES[settings.summaries](self.target)
         self._distance = self.model.distance(self)
@@ -134,6 +142,12 @@ class SimulatedDistance(_interface.Simulator):
 
     def guide(self, thetas: Array, keys: Array) -> Array:
         return self.summarise(guiding_summaries(self.settings.summaries, self.target), thetas, keys)
+
+
+class InLogs(_further_kernels._InLogs):
+    def __init__(self, hyperparameters: Array, constraint: Any = None, *, of_values: Prior) -> None:
+        super().__init__(of_values)
+        vars(self).update(hyperparameters=hyperparameters, constraint=of_values.constraint)
 
 
 @compiled
@@ -181,5 +195,6 @@ correlations = _by_known_names(_statistics.correlations)
 
 @_by_known_names
 def diagnose(particles: pd.DataFrame, prior: Mapping[str, Any]) -> list[str]:
-    cure = (FREE_UNITS if "gain" in particles else PAPER).wording.if_piled_up
-    return _statistics.diagnose(particles, marginals_of(prior), cure)
+    wording = (FREE_UNITS if "gain" in particles else PAPER).wording
+    on_the_prior = _diagnostics.against_the_prior(particles, marginals_of(prior), wording)
+    return [*_diagnostics.low_size(particles), *on_the_prior]
