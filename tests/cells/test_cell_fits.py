@@ -1,6 +1,7 @@
 """Whole fits of the cell model, from Python and from the command."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,10 @@ from simulated_neuron import QUICK, STEP, TRUTH, VALUES, train
 
 import fhnabc
 from fhnabc import InputError
+from fhnabc.cells._distance import FAR, TROUGH, cell_of, distances
+from fhnabc.cells._estimates import estimates
 from fhnabc.sampler import _metropolis
+from fhnabc.summaries._spike_rule import find_spikes
 
 FLAGS = [f"--{name}={value}" for name, value in QUICK.items()]
 
@@ -46,9 +50,63 @@ def test_what_is_pinned_down_comes_first_and_two_seeds_agree(cell_run):
     assert (abs(other["median"] - table["median"]) / (table["q95"] - table["q05"])).max() < 0.2
 
 
-def test_a_posterior_at_the_edge_of_its_prior_is_not_determined():
-    table = quick(prior={"fast": [0.1, 0.25]}, particles=100, budget=40_000).outcome().estimates
+def test_a_posterior_at_the_edge_of_its_prior_is_warned_of_and_not_determined():
+    run = quick(prior={"fast": [0.1, 0.25]}, particles=100, budget=40_000)
+    table = run.outcome().estimates
     assert table.at["fast", "at_edge"] and not table.at["fast", "determined"]
+    assert "fast piles up at the prior's lower bound, 0.1." in str(run.warnings())
+
+
+@pytest.mark.parametrize(
+    ("crowded", "flagged"),
+    [
+        ("gain", {"spike gain"}),
+        ("drag", {"drag", "fall"}),
+        ("slow", {"slow", "push"}),
+        ("boost", {"boost", "gain"}),
+    ],
+)
+def test_the_flag_for_an_edge_lands_on_what_has_that_range_or_is_made_of_it(
+    cell_run, crowded, flagged
+):
+    prior, names = cell_run.model.prior_for(cell_run.settings), cell_run.parameters
+    places = prior.coordinates(cell_run.posterior[names].to_numpy())
+    places[:, names.index(crowded)] = np.linspace(0.98, 0.999, len(places))
+    moved = cell_run.posterior.assign(**dict(zip(names, prior.thetas_at(places).T, strict=True)))
+    run = replace(cell_run, particles=moved)
+    assert set(estimates(run).query("at_edge").index) == flagged
+    (warning,) = run.warnings()
+    assert warning.split(" piles up")[0].removeprefix("The posterior of ") in flagged
+
+
+def test_copies_of_a_few_particles_are_warned_of(cell_run):
+    copies = cell_run.posterior.iloc[np.arange(400) % 20]
+    assert re.search(r"low: (1\d|20) of 400", str(replace(cell_run, particles=copies).warnings()))
+
+
+def test_troughs_above_the_median_leave_the_distances_finite():
+    """The cell rests for most of the series, far below its troughs."""
+    values = np.r_[VALUES[:600], VALUES.min() - 5 + 0.2 * np.random.default_rng(1).normal(size=900)]
+    cell = cell_of(find_spikes(values))
+    assert cell.features[TROUGH] < 0
+    steady = np.float32([VALUES[:1500]])
+    assert distances(steady, cell, np.inf)[0] < FAR / 1000
+
+
+def test_a_fit_whose_paths_hardly_fire_does_not_say_that_it_has_done_all_it_can(cell_run):
+    stalled = replace(cell_run, particles=cell_run.particles.assign(distance=FAR))
+    assert (
+        "too few paths that fire" in (said := str(stalled.outcome()))
+        and "would not help" not in said
+    )
+
+
+@pytest.mark.slow
+def test_the_papers_sampler_serves_it_too():
+    run = quick(sampler="paper")
+    assert run.iterations.threshold.is_monotonic_decreasing and run.posterior.weight.std() > 0
+    assert run.model.prior_for(run.settings).allows(run.particles[run.parameters].to_numpy()).all()
+    assert "stopped by itself" not in str(run.outcome())
 
 
 def test_neither_threads_nor_batches_nor_an_interruption_change_the_particles(tmp_path):
@@ -147,3 +205,12 @@ def test_a_real_cell_that_needs_a_third_variable_is_flagged(real_data, name, cau
     outcome = quick(recording.values, recording.step, pilot=2000, budget=20_000).outcome()
     named = {word for word in ("bursts", "plateau", "adaptation") if word in str(outcome.findings)}
     assert not outcome.fits and named == {cause}
+
+
+@pytest.mark.slow
+def test_a_whole_sweep_whose_troughs_lie_above_its_rest_is_fitted_and_found_wanting(real_data):
+    recording = fhnabc.read_recording(real_data / "pfc_pvalb_aps_01.abf", sweep=9)
+    run = quick(recording.values, recording.step, pilot=2000, budget=4000)
+    outcome = run.outcome()
+    assert outcome.table.at["trough depth", "observed"] < 0 and run.particles.distance.max() < 1000
+    assert not outcome.fits and "The cell fires only from" in str(outcome)

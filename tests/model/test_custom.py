@@ -184,7 +184,8 @@ def test_every_kernel_and_choice_of_summaries_serves_it(name):
 
 def test_a_finer_step_and_a_burn_in_reach_the_simulator():
     model = Model({"a": (0, 1)}, lambda a, n, step, rng: a * np.sin(step * np.arange(n)))
-    run = fhnabc.fit(V, 0.1, model=model, sim_step=0.025, burn_in=2, **TINY | {"budget": 1})
+    with pytest.warns(UserWarning, match="one path for two seeds"):
+        run = fhnabc.fit(V, 0.1, model=model, sim_step=0.025, burn_in=2, **TINY | {"budget": 1})
     (path,), wave = run.predict(1), np.sin(2 + 0.1 * np.arange(len(V)))
     np.testing.assert_allclose(path, path[0] / wave[0] * wave, atol=1e-5)
 
@@ -231,6 +232,79 @@ def test_noise_that_does_not_come_from_the_seed_is_warned_of():
     unseeded = Model(PRIOR, lambda theta, n, step, _: ornstein_uhlenbeck(theta, n, step, own))
     with pytest.warns(UserWarning, match="Draw all its noise from `rng`"):
         fhnabc.fit(V, STEP, model=unseeded, **TINY | {"budget": 1})
+
+
+def test_a_simulator_that_seeds_itself_is_warned_of_for_as_long_as_its_run_lasts(tmp_path):
+    seeded = Model(PRIOR, lambda *given: ornstein_uhlenbeck(*given[:3], np.random.default_rng(0)))
+    with pytest.warns(UserWarning, match="one path for two seeds"):
+        fhnabc.fit(V, STEP, model=seeded, out=tmp_path, **TINY | {"budget": 1})
+    assert "far too narrow" in fhnabc.load_run(tmp_path).warnings()[0]
+
+
+@pytest.mark.parametrize("sampler", ["paper", "metropolis"])
+def test_a_model_that_is_nan_over_most_of_its_prior_is_fitted(sampler):
+    def narrow(theta, *rest):
+        return ornstein_uhlenbeck(theta, *rest) if theta[0] < 5 else np.full(rest[0], np.nan)
+
+    model, settings = Model(PRIOR | {"rate": (0.1, 150)}, narrow), {"budget": 8000, "pilot": 1000}
+    with warnings.catch_warnings(action="error"):
+        run = fhnabc.fit(V, STEP, model=model, sampler=sampler, **TINY | settings)
+    assert run.iterations.rejected_nonfinite[0] > 900 and run.particles.rate.max() < 5
+    assert run.summary().at["sigma", "q05"] < 0.7 < run.summary().at["sigma", "q95"] < 1.3
+
+
+def test_a_fixed_value_reaches_the_simulator_and_a_distribution_opens_without_its_code(tmp_path):
+    model = Model({"rate": 1.5, "sigma": stats.lognorm(0.1, scale=0.2)}, ornstein_uhlenbeck)
+    run = fhnabc.fit(V, STEP, model=model, out=tmp_path, **TINY | {"budget": 4000})
+    opened = fhnabc.load_run(tmp_path)
+    assert opened.parameters == ["sigma"] and opened.warnings() == run.warnings()
+    assert "sigma piles up far out in the prior's upper tail" in str(run.warnings())
+    assert run.predict().std() == pytest.approx(run.summary()["mean"].item() / 3**0.5, rel=0.1)
+    with pytest.raises(InputError, match="with_model"):
+        opened.check()
+
+
+def test_parameters_with_the_names_of_arvizs_dimensions_reach_it():
+    pytest.importorskip("arviz")
+    model = Model(
+        {"draw": PRIOR["rate"], "chain": PRIOR["sigma"], "draw_": (0, 1)},
+        lambda t, *rest: ornstein_uhlenbeck(t[:2], *rest),
+    )
+    run = fhnabc.fit(V, STEP, model=model, **TINY | {"budget": 1})
+    with pytest.warns(UserWarning, match="ArviZ reserves the name"):
+        posterior = run.to_arviz().posterior
+    assert list(posterior.data_vars) == ["draw__", "chain_", "draw_"]
+    assert set(posterior["chain_"].values.ravel()) <= set(run.posterior["chain"])
+
+
+def test_the_check_has_spikes_where_the_data_or_the_user_say_so(stored):
+    def features(v, simulate, **said):
+        model = Model({"rate": (0.1, 0.5), "sigma": (0.2, 1)}, simulate, **said)
+        return list(fhnabc.fit(v, STEP, model=model, **TINY | {"budget": 1}).check().index[:4])
+
+    def neuron(theta, n, step, rng):
+        return fhnabc.simulate(
+            (theta[0], 1.5, 0.8, theta[1]), (n - 1) * step, step, rng.integers(2**32)
+        )
+
+    firing = fhnabc.simulate((0.1, 1.5, 0.8, 0.3), 50)
+    assert (
+        features(firing, neuron)[0]
+        == features(V, ornstein_uhlenbeck, spikes=True)[0]
+        == "spike count"
+    )
+    without = ["median", "kurtosis", "crossings", "memory"]
+    assert features(firing, neuron, spikes=False) == list(stored[1].check().index[:4]) == without
+
+
+def test_the_features_without_spikes_are_scipys(stored):
+    centred, observed = V - V.mean(), stored[1].check().observed
+    correlations = np.correlate(centred, centred, "full")[len(V) - 1 :] / (centred @ centred)
+    falling = correlations[: np.argmax(correlations <= 0.5) + 1]
+    memory = STEP * np.interp(-0.5, -falling, np.arange(len(falling)))
+    crossings = np.sum(np.diff(np.sign(centred)) > 0)
+    expected = [np.median(V), stats.kurtosis(V, fisher=False), crossings, memory]
+    assert observed.iloc[:4].tolist() == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -204,7 +204,8 @@ def _message_of(error: Exception) -> str:
 
 def _place_of(error: Exception, step: Any) -> str:
     """numba's message names the innermost line first."""
-    for file, line in re.findall(r'File "(.+?)", line (\d+)', _message_of(error)):
+    places = r'(?:File "|Raised from )(.+?)(?:", line | \()(\d+)'
+    for file, line in re.findall(places, _message_of(error)):
         if not _is_library(file):
             return f"{_at(file, int(line))}."
     code = plain_function(step).__code__
@@ -214,5 +215,7 @@ def _place_of(error: Exception, step: Any) -> str:
 def _cause_of(error: Exception, step: Any) -> str:
     lines = (line.strip() for line in _message_of(error).splitlines())
     telling = [line for line in lines if line and not line.startswith("Failed in nopython")]
-    cause = " ".join(telling[: 1 + telling[0].endswith(":")]).rstrip(".")
+    cause = (
+        " ".join(telling[: 1 + telling[0].endswith(":")]).partition(" Raised from ")[0].rstrip(".")
+    )
     return f"{cause:.300}. See {_place_of(error, step)}"

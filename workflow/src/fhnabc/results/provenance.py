@@ -19,7 +19,7 @@ from .stored_series import series_hash
 # What a fit imports, but cannot change a particle. Anything new counts until it is listed here.
 _BYSTANDERS = (
     *("_models.py", "_released.py", "_version.py", "checkpoints.py", "run.py", "results"),
-    *("sampler/_batching.py", "sampler/progress.py", "model/_grid_check.py"),
+    *("sampler/_batching.py", "sampler/progress.py"),
     *(f"runtime/{name}.py" for name in ("disk_cache", "process", "storage", "workers")),
 )
 # What counts only for the fits that choose it.
