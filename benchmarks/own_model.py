@@ -1,9 +1,12 @@
 """What a model costs when it is written through the public `step`. Run it on an idle machine."""
 
 import math
+import os
 import runpy
+import time
 import timeit
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +24,8 @@ from fhnabc.runtime.arrays import Array
 from fhnabc.settings import Settings
 
 JANSEN_RIT = runpy.run_path(str(Path(__file__).parents[1] / "workflow/examples/jansen_rit.py"))
-THETA, LENGTH, ROUNDS = (0.1, 1.5, 0.8, 0.3), 10_001, 7
+THETA, LENGTH, ROUNDS = (0.1, 1.5, 0.8, 0.3), 10_001, 5
+V = fhnabc.simulate(THETA)
 
 
 def constants(theta: tuple, dt: float) -> tuple:
@@ -68,22 +72,34 @@ def scalar_jansen_rit(mu: float, c: float, flows: Array, n: int, dt: float, rng:
 def a_path(model: BaseModel, theta: Any, dt: float) -> Callable[[], float]:
     paths, keys = np.empty((2 * LANES, LENGTH), np.float32), np.arange(2 * LANES, dtype=np.uint64)
     thetas, settings = np.tile(np.array(theta, float), (len(keys), 1)), Settings(dt, dt)
-    return partial(
-        microseconds, partial(model.fill_paths, paths, thetas, keys, settings, Frame()), len(keys)
-    )
+    fill = partial(model.fill_paths, paths, thetas, keys, settings, Frame())
+    return partial(microseconds, fill, len(keys))
 
 
 def microseconds(call: Callable[[], Any], count: int = 1) -> float:
-    return 1e6 * float(np.median(timeit.repeat(call, number=1, repeat=101))) / count
+    return 1e6 * timeit.timeit(call, number=1) / count
 
 
-def in_a_fit(model: Any, v: Array) -> float:
-    last = fhnabc.fit(v, model=model, budget=200_000, threads=1).iterations.iloc[-1]
-    return float(1e6 * last["seconds"] / last["simulations"])
+def in_turns(*measures: Callable[[], float]) -> Array:
+    """A shared machine's speed changes within a second, so they alternate within milliseconds."""
+    return np.median([[measure() for measure in measures] for _ in range(301)], axis=0)
 
 
-def compare(name: str, ours: Callable[[], float], against: str, other: Callable[[], float]) -> None:
-    times = np.array([(ours(), other()) for _ in range(ROUNDS)])
+def fits_on_one_core(models: list[Any], budget: int) -> list[float]:
+    """At the same time, for the same reason. It gives the CPU time of each simulation."""
+
+    def timed(model: Any) -> float:
+        began, run = time.thread_time(), fhnabc.fit(V, model=model, budget=budget, threads=1)
+        simulations = run.iterations["simulations"].iloc[-1] + run.settings.pilot
+        return float(1e6 * (time.thread_time() - began) / simulations)
+
+    core = {min(os.sched_getaffinity(0))}
+    with ThreadPoolExecutor(len(models), "", os.sched_setaffinity, (0, core)) as pool:
+        return list(pool.map(timed, models))
+
+
+def compare(name: str, against: str, measure: Callable[[], Any]) -> None:
+    times = np.array([measure() for _ in range(1 + ROUNDS)])[1:]  # the first round compiles
     show(f"{name}, through `step`", times[:, 0], "{:.1f} µs")
     show(f"{name}, {against}", times[:, 1], "{:.1f} µs")
     show(f"{name}: the ratio", times[:, 0] / times[:, 1])
@@ -91,15 +107,17 @@ def compare(name: str, ours: Callable[[], float], against: str, other: Callable[
 
 def main() -> None:
     print(f"| For each simulation of {LENGTH:,} values | On {cpu_name()} |\n|---|---|")
-    own, v = papers_scheme(), fhnabc.simulate(THETA)
-    compare("The paper's path", a_path(own, THETA, 0.02), "built in", a_path(PAPER, THETA, 0.02))
-    compare("The paper's fit", partial(in_a_fit, own, v), "built in", partial(in_a_fit, PAPER, v))
+    both = [papers_scheme(), PAPER]
+    compare(
+        "The paper's path", "built in", partial(in_turns, *(a_path(m, THETA, 0.02) for m in both))
+    )
+    compare("The paper's fit", "built in", partial(fits_on_one_core, both, 200_000))
 
     truth, dt = tuple(JANSEN_RIT["truth"].values()), 0.002
     mu, c, *flows = JANSEN_RIT["constants"](truth, dt)
     loop = partial(scalar_jansen_rit, mu, c, np.array(flows), LENGTH, dt, np.random.default_rng(1))
-    ours = a_path(JANSEN_RIT["model"], truth, dt)
-    compare("A Jansen–Rit path", ours, "as a scalar numba loop", partial(microseconds, loop))
+    measures = a_path(JANSEN_RIT["model"], truth, dt), partial(microseconds, loop)
+    compare("A Jansen–Rit path", "as a scalar numba loop", partial(in_turns, *measures))
 
 
 if __name__ == "__main__":

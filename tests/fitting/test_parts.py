@@ -165,7 +165,10 @@ def autoregression(theta, n, step, rng):
 @pytest.mark.parametrize("sampler", ["paper", "metropolis"])
 def test_either_sampler_returns_the_prior_of_what_the_simulator_ignores(sampler):
     prior = {"memory": (0, 0.95), "wide": stats.lognorm(1), "new": stats.Normal(mu=-3), "fixed": 2}
-    v, model = autoregression([0.7], 300, 1, np.random.default_rng(1)), Model(prior, autoregression)
+    v, model = (
+        autoregression([0.7], 3000, 1, np.random.default_rng(1)),
+        Model(prior, autoregression),
+    )
     run = fhnabc.fit(v, 1, model=model, sampler=sampler, budget=25_000, particles=1000, pilot=2000)
     summary = run.summary()
     assert summary.at["memory", "q05"] < 0.7 < summary.at["memory", "q95"] < 0.85

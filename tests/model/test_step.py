@@ -1,6 +1,7 @@
 """A user's `step` in the lanes, against plain float64 loops, the paper's model and closed forms."""
 
 import math
+import pickle
 import re
 import runpy
 import sys
@@ -123,6 +124,13 @@ def test_an_oscillators_posterior_holds_its_truth_and_its_check_speaks_of_no_spi
     assert "spike" not in page.lower() + str(run.outcome()).lower()
 
 
+def test_a_model_that_has_been_compiled_can_be_pickled_for_another_process():
+    in_lanes(oscillator.model, [(4, 0.6)], 10)
+    copy = pickle.loads(pickle.dumps(oscillator.model))
+    assert copy.prior == oscillator.model.prior and copy._stepper.lanes is None
+    assert np.array_equal(copy.path(oscillator.truth, 100, 0.05), V)
+
+
 def test_threads_batches_and_early_rejection_change_no_particle():
     one = fhnabc.fit(V, 0.05, model=oscillator.model, threads=1, **TINY)
     other = {"threads": 3, "batch_size": 7, "early_rejection": False}
@@ -230,6 +238,7 @@ def short_of_noise(x, theta, dt, z):
             "`step` returned .* as long as `start`, which has 1",
         ),
         ({"step": lambda x, theta, dt, z: x + z}, "as long as `start`"),
+        ({"step": lambda x, *_: (1 / x[0], 1.0)}, "as long as the first"),  # Python gives up before
         ({"observe": lambda x, theta: x}, r"`observe` returned \(0.0,\). Return one number"),
         ({"constants": lambda theta, dt: np.ones(2)}, "`constants` returned array"),
         ({"start": 0}, "`start` is 0. Give a tuple"),

@@ -159,17 +159,25 @@ def test_each_line_of_an_algorithm_has_one_function(algorithm, length):
 @pytest.mark.slow
 def test_the_example_of_a_model_of_ones_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (example,) = blocks("docs/own_model.md", "# Fitting a model")
-    exec(example, names := {})
-    summary, truth = names["run"].summary(), np.array(names["truth"])
-    assert (abs(summary["mean"] - truth) < 3 * summary["sd"]).all()
-    assert (summary["sd"] < truth / 2).all() and list(tmp_path.rglob("*.png"))
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", text_of("docs/own_model.md"), re.DOTALL):
+        exec(block, names)
+    for run in names["run"], names["both"]:
+        summary, truth = run.summary(), pd.Series(names["truth"])
+        assert (abs(summary["mean"] - truth) < 3 * summary["sd"]).all()
+        assert (summary["sd"] < truth / 2).all() and list(tmp_path.rglob("*.png"))
+    theta = (0.1, 1.5, 0.8, 0.3)
+    assert names["neuron"].path(theta, 10, 0.02) == pytest.approx(
+        fhnabc.simulate(theta, 10), abs=1e-6
+    )
+    assert names["autoregression"].path([0.5], 9, 1).shape == (10,)
 
 
+@pytest.mark.slow
 def test_the_example_of_a_model_in_the_package(tmp_path, monkeypatch):
     exec(blocks("docs/architecture.md", "**A model.**")[0], names := {})
     monkeypatch.setitem(MODELS, "double_well", lambda units: names["DOUBLE_WELL"])
-    v = names["simulate"]((2, 1), 200, 0.05, np.random.default_rng(1))
+    v = names["DOUBLE_WELL"].path((2, 1), 9.95, 0.05)
     fhnabc.fit(v, 0.05, model="double_well", budget=100, particles=20, pilot=100, out=tmp_path)
     run = load_run(tmp_path)
     assert run.predict(2).shape == (2, 200) and run.settings.sim_step == 0.05

@@ -117,7 +117,7 @@ for data, step, model in (simulated_cell(1)[:3000], STEP, "cell"), (own, 1, mine
 values += [runs[-1].predict(2), mine.simulate([0.5, 1], 9, 1, np.random.default_rng(1))]
 values += [runs[-2].outcome().estimates["median"].sort_index(), mine.prior["memory"]]
 values += [Uniform(np.array([[0.1] * 4, [9.0] * 4])).allows(np.array([[5, 1, 1, 1], [1, 1, 1, 1]]))]
-others += [Verdict("")]
+others += [Verdict(""), fhnabc.Model({"a": (0, 1)}, np.full)]
 """
 )
 PROGRAMS = dict(zip(MODULES, (FIRST_PROGRAM, SECOND_PROGRAM, THIRD_PROGRAM), strict=True))
@@ -178,7 +178,7 @@ def test_the_same_program_gives_the_same_particles_and_values(released, then, to
 
 @pytest.mark.slow
 def test_stored_and_pickled_runs_open_whole(then, today):
-    _, version, _, runs, (settings, prior, recording, kernel, *_) = unpickled(then)
+    _, version, _, runs, (settings, prior, recording, kernel, *later) = unpickled(then)
     for k, (pickled, new) in enumerate(zip(runs, unpickled(today)[3], strict=False)):
         stored = fhnabc.load_run(then / str(k))
         assert type(pickled) is fhnabc.Run and stored.metadata == pickled.metadata
@@ -194,6 +194,11 @@ def test_stored_and_pickled_runs_open_whole(then, today):
             assert np.array_equal(stored.unrefined.predict(2), new.unrefined.predict(2))
     assert (settings.seed, prior.bounds[1, 1], recording.step) == (7, 10, 0.02)
     assert kernel is import_module("fhnabc.kernels").olcm
+    if version == 3:
+        assert not later[-2].declined and later[-1].prior_for(settings).bounds.tolist() == [
+            [0],
+            [1],
+        ]
 
 
 @pytest.mark.slow

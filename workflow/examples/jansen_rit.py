@@ -7,7 +7,8 @@ Three populations of neurons each have a mean potential Q in mV, and its slope P
 
 The EEG is Q2 - Q3. The splitting scheme is that of Ableidinger, Buckwar and Hinterleitner (2017):
 half a step of the pull G, an exact step of the three damped oscillators, and the other half. The
-values and ranges are those of Buckwar, Tamborrino and Tubikanec (2020). All data are simulated.
+values are the usual ones. Buckwar, Tamborrino and Tubikanec (2020) fit this model by ABC, with the
+summaries that are used here. All data are simulated.
 """
 
 import math

@@ -4,6 +4,7 @@
 # `_workflow` is workflow/paper.
 _RETIRED = "_compat._retired"
 MOVED = {
+    "_retired": [_RETIRED],  # for pickles
     "arrays": ["runtime.arrays"],
     "assessment.model_check:model_check": ["assessment._assessor"],
     "assessment.outcome:outcome_of": ["assessment._assessor"],

@@ -4,6 +4,7 @@ import hashlib
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -35,7 +36,7 @@ _SELF_SEEDED = (
 class Model(BaseModel):
     """A stochastic model of your own, for `fit` to estimate with the paper's method.
 
-    Give either `step`, which runs as fast as the built-in model, or `simulate`, which may do
+    Give either `step`, which runs nearly as fast as the built-in model, or `simulate`, which may do
     anything. docs/own_model.md is the manual for both.
 
     Parameters
@@ -115,6 +116,11 @@ class Model(BaseModel):
             )
         self.simulate = simulate
 
+    @cached_property
+    def _prior(self) -> OwnPrior:
+        """For a model that has only its `prior`, as a stored or an early pickled one does."""
+        return OwnPrior(self.prior)
+
     def __repr__(self) -> str:
         return f"<Model of {', '.join(self.parameters)}>"
 
@@ -174,8 +180,7 @@ class Model(BaseModel):
         """Return what is left of a stored run's model."""
         model = cls(dict.fromkeys(marginals_of(stored["prior"]), (0, 1)), lambda *_: [])
         model.prior, model.can_simulate = stored["prior"], False
-        if all(isinstance(law, list) for law in model.prior.values()):
-            model._prior = OwnPrior(model.prior)
+        del model._prior
         return model
 
     def prior_for(self, settings: Settings) -> OwnPrior:
@@ -185,8 +190,13 @@ class Model(BaseModel):
         return marginals_of(self.prior)
 
     def driven_by(self, input: Array | None) -> Self:
+        if not self.can_simulate:
+            raise InputError(
+                "This needs the model's simulator, which a stored run does not hold. In Python, "
+                "give the run its model: fhnabc.load_run(folder).with_model(model)."
+            )
         if not (self._stepper and self._stepper.takes_input):
-            return super().driven_by(input if self.can_simulate else None)
+            return super().driven_by(input)
         if input is None:
             raise InputError(
                 "The model's `step` has a fifth argument, which is an input. Give it with the "
@@ -235,11 +245,6 @@ class Model(BaseModel):
             centre_rows(paths)
 
     def _simulated(self, theta: Array, n: int, step: float, key: Any) -> Array:
-        if not self.can_simulate:
-            raise InputError(
-                "This needs the model's simulator, which a stored run does not hold. In Python, "
-                "give the run its model: fhnabc.load_run(folder).with_model(model)."
-            )
         try:
             result = self.simulate(theta.copy(), n, step, np.random.default_rng(int(key)))
         except Exception as error:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from llvmlite import ir
-from numba import carray, types
+from numba import TypingError, carray, types
 from numba.extending import intrinsic
 from numpy import float32, uint32
 
@@ -73,13 +73,16 @@ def _places(builder: Any, table: Any, lane: Any, like: Any) -> list[Any]:
 
 
 @intrinsic
-def _store(_typing: Any, table: Any, lane: Any, value: Any) -> Any:
+def _store(_typing: Any, table: Any, lane: Any, like: Any, value: Any) -> Any:
+    if len(kinds_in(value)) != len(kinds_in(like)):
+        raise TypingError("A step must return a state that is as long as the first.")
+
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        numbers = taken_apart(context, builder, value, arguments[2], SINGLE)
+        numbers = taken_apart(context, builder, value, arguments[3], SINGLE)
         for number, place in zip(numbers, _places(builder, *arguments[:2], value), strict=True):
             builder.store(number, place)
 
-    return types.void(table, types.intp, value), generate
+    return types.void(table, types.intp, like, value), generate
 
 
 @intrinsic
@@ -134,8 +137,8 @@ def driver(scheme: Scheme) -> Callable[[Array, Array, Array, Recorder, Array], N
         for first in range(0, len(paths), LANES):
             for lane in range(LANES):
                 j = min(first + lane, len(paths) - 1)  # spare lanes repeat the last path
-                _store(cs, lane, constants(thetas[j], dt, substeps))
-                _store(xs, lane, start(thetas[j], inputs[0], keys[j]))
+                _store(cs, lane, like_c, constants(thetas[j], dt, substeps))
+                _store(xs, lane, like_x, start(thetas[j], inputs[0], keys[j]))
                 seed_lane(generators, lane, keys[j])
 
             if burn_in == 0:
@@ -151,18 +154,18 @@ def driver(scheme: Scheme) -> Callable[[Array, Array, Array, Recorder, Array], N
                 for lane in range(LANES):
                     x, c = _load(xs, lane, like_x), _load(cs, lane, like_c)
                     z = _drawn(generators, value_zs, lane, of_value)
-                    _store(xs, lane, before_steps(x, c, z, input))
+                    _store(xs, lane, like_x, before_steps(x, c, z, input))
                 for _ in range(substeps - 1):
                     _draw_ahead(generators, step_zs, of_step)
                     for lane in range(LANES):
                         x, c = _load(xs, lane, like_x), _load(cs, lane, like_c)
                         z = _drawn(generators, step_zs, lane, of_step)
-                        _store(xs, lane, step(x, c, single(dt), z, input))
+                        _store(xs, lane, like_x, step(x, c, single(dt), z, input))
                 _draw_ahead(generators, step_zs, of_step)
                 for lane in range(LANES):
                     x, c = _load(xs, lane, like_x), _load(cs, lane, like_c)
                     z = _drawn(generators, step_zs, lane, of_step)
-                    _store(xs, lane, step(x, c, single(dt), z, input))
+                    _store(xs, lane, like_x, step(x, c, single(dt), z, input))
                     y = observe(_load(xs, lane, like_x), c, _load(value_zs, lane, of_value))
                     tile[t, lane] = plain((single(y) - origin) * factor)
                 if i >= 0 and (t == TILE - 1 or i == paths.shape[1] - 1):

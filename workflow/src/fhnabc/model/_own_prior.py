@@ -80,10 +80,14 @@ class OwnPrior(BasePrior):
         self.stored = {
             name: fixed[name] if name in fixed else self.laws[name].stored for name in given
         }
+        self._given = dict(given)
         self._fixed = np.array([fixed.get(name, np.nan) for name in given])
         self._bounds = np.array(
             [marginal.values for marginal in marginals_of(self.stored).values()]
         ).T
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OwnPrior, (self._given,)
 
     @property
     def bounds(self) -> Array:

@@ -17,7 +17,7 @@ from ..summaries._target import PathDistance
 from .noise import LANES
 
 Fill = Callable[[Array, Array, Array], None]  # float32 paths, and a theta and a key for each row
-_BUFFER_VALUES = 820_000  # of one thread's paths: 3 MB in float32
+_BUFFER_VALUES = 410_000  # of one thread's paths, which then stay in the processor's cache
 
 
 def rows_at_a_time(length: int) -> int:

@@ -52,10 +52,7 @@ class Stepper:
             _check_numbers(
                 self.start, "`start` is", "Give a tuple of numbers, or a function of theta"
             )
-            values = tuple(map(float, self.start))
-            self.start = lambda theta: values
-        self.observe = self.observe or (lambda x, theta: x[0])
-        self.constants = self.constants or (lambda theta, dt: theta)
+            self.start = tuple(map(float, self.start))
         for name, function in zip(
             ("constants", "start", "step", "observe"), self._functions, strict=True
         ):
@@ -64,9 +61,14 @@ class Stepper:
                     f"`{name}` is {function!r}. Give a function, written with def or lambda."
                 )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"lanes": None}
+
     @property
     def _functions(self) -> tuple[Any, ...]:
-        return self.constants, self.start, self.step, self.observe
+        first, constants = self.start, self.constants or (lambda theta, dt: theta)
+        start = first if callable(first) else lambda theta: first
+        return constants, start, self.step, self.observe or (lambda x, theta: x[0])
 
     @property
     def takes_input(self) -> bool:
