@@ -106,6 +106,9 @@ def test_each_observation_is_checked_and_shown_and_one_misfit_fails_the_whole(st
         text.split()
     )
 
+    unfinished = fhnabc.fit(SWEEPS, model=DRIVEN, **TINY | {"budget": 300}).outcome()
+    assert "inconclusive" in unfinished.headline
+
     noise = 0.3 * np.random.default_rng(1).standard_normal(251)
     rough = [SWEEPS[0], replace(SWEEPS[1], values=SWEEPS[1].values + noise)]
     outcome = fhnabc.fit(rough, model=DRIVEN, **TINY | {"budget": 8000}).outcome()
@@ -200,10 +203,13 @@ def test_metropolis_counts_its_moves_and_each_copy_once(series, tmp_path):
 @pytest.mark.parametrize(
     ("data", "settings", "message"),
     [
-        (lambda v: Observation(v, 0.02, v[1:]), {}, "one for each of the 1,001"),
-        (lambda v: Observation(v, 0.02, np.nan * v), {}, "has 0 finite values"),
+        (lambda v: Observation(v, 0.02, v[1:]), {}, "one number for each of the 1,001"),
+        (lambda v: Observation(v, 0.02, np.nan * v), {}, "The input has NaN"),
+        (lambda v: Observation(v, 0.02, np.c_[v, v]), {}, r"input has the shape \(1001, 2\)"),
+        (lambda v: Observation(v, 0.02), {"obs_step": 0.04}, "Drop `obs_step`"),
+        (lambda v: [v, v[1:]], {}, "make each a fhnabc.Observation"),
         (lambda v: Observation(v, -1), {}, "`obs_step` is -1"),
-        (lambda v: [Observation(v, 0.02), v], {}, "Make each a fhnabc.Observation"),
+        (lambda v: [Observation(v, 0.02), v], {}, "make each a fhnabc.Observation"),
         (
             lambda v: [Observation(v, 0.02), Observation(v[:9], 0.02)],
             {},

@@ -17,7 +17,7 @@ from projects import ROOT
 from scipy import signal
 
 import fhnabc
-from fhnabc import InputError, Model, Observation
+from fhnabc import InputError, Model, Observation, exact_transition
 from fhnabc.model._interface import Frame
 from fhnabc.model._paper import PAPER
 from fhnabc.model.noise import LANES, TILE
@@ -49,7 +49,7 @@ def with_noise_of(lane, noises):
 
 
 @pytest.mark.parametrize(
-    ("length", "thinning", "burnt"), [(100, 1, 0), (33, 3, 0), (64, 2, 45), (1, 1, 0), (40, 1, 32)]
+    ("length", "thinning", "burnt"), [(100, 1, 0), (33, 3, 0), (64, 2, 45), (2, 1, 0), (40, 1, 32)]
 )
 def test_each_lane_is_the_plain_path_of_its_own_theta_and_noise(length, thinning, burnt):
     thetas, step = [(2, 0.5), (5, 1), (8, 0.1)], 0.05 * thinning
@@ -241,6 +241,19 @@ def short_of_noise(x, theta, dt, z):
         ({"step": lambda x, *_: (1 / x[0], 1.0)}, "as long as the first"),  # Python gives up before
         ({"observe": lambda x, theta: x}, r"`observe` returned \(0.0,\). Return one number"),
         ({"constants": lambda theta, dt: np.ones(2)}, "`constants` returned array"),
+        (
+            {"constants": lambda theta, dt: exact_transition([[-1]], [1], dt)},
+            "tuples, and not lists",
+        ),
+        (
+            {
+                "simulate": lambda x, theta, dt, z: x[1:] + (z[0],),
+                "step": None,
+                "start": None,
+                "noises": None,
+            },
+            "give it as `step`",
+        ),
         ({"start": 0}, "`start` is 0. Give a tuple"),
         ({"start": None}, "`start` is None"),
         ({"noises": None}, "`noises` is None"),
@@ -264,4 +277,13 @@ def test_a_plain_path_takes_theta_by_name_or_in_order_and_ends_in_nan_where_it_f
         with pytest.raises(InputError, match="a number for each of stiffness, damping"):
             oscillator.model.path(theta, 1, 0.1)
     root = Model({"a": (0, 1)}, step=lambda x, *_: (math.sqrt(x[0]) - 1,), start=(1,), noises=1)
-    np.testing.assert_array_equal(root.path([0.5], 4, 1), [1, 0, -1, np.nan, np.nan])
+    with pytest.warns(UserWarning, match="NaN or infinite at the time 3"):
+        np.testing.assert_array_equal(root.path([0.5], 4, 1), [1, 0, -1, np.nan, np.nan])
+
+
+def test_data_that_float32_cannot_resolve_and_a_step_that_was_left_out_are_warned_of(caplog):
+    fhnabc.fit(V, 0.05, model=oscillator.model, **TINY)
+    assert "0.02 apart" not in caplog.text
+    with pytest.warns(UserWarning, match="too small beside their level"):
+        fhnabc.fit(V + 1e5, model=oscillator.model, **TINY)
+    assert "0.02 apart" in caplog.text

@@ -4,6 +4,11 @@ import sys
 
 from paper.planning.outputs import EXTRAS, SIMULATION
 
+NO_MODEL = (
+    "Error: name the file that defines your model, as in "
+    "--config own_model=workflow/examples/jansen_rit.py"
+)
+
 if "own_model" in plan.config:
     from paper.planning.own_study import OwnStudy
 
@@ -19,16 +24,9 @@ if "own_model" in plan.config:
     use rule * from of_own_model exclude simulation_study, rat_study, extras, verdicts, reproduction as own_model_*
 
 
-def own_model_files(wildcards):
-    if "own_model" not in plan.config:
-        sys.exit(
-            "Error: name the file that defines your model, as in "
-            "--config own_model=workflow/examples/jansen_rit.py"
-        )
-    return own_study.files_of(SIMULATION, EXTRAS)
-
-
 rule own_model:
     """The paper's simulation study and a calibration, for a model of your own."""
     input:
-        own_model_files,
+        lambda wildcards: (
+            own_study.files_of(SIMULATION, EXTRAS) if "own_model" in plan.config else sys.exit(NO_MODEL)
+        ),

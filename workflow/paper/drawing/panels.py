@@ -62,7 +62,8 @@ def prior_lines(row: Row, prior: Mapping[str, Any], style: Style | None = None) 
     for k, ax in enumerate(row):
         x = np.linspace(*ax.get_xlim(), 500)[1:]
         line = (style or Style("prior", SKY)).line
-        ax.plot(x, law.marginal_density(k, x), **line, clip_on=style is not None, zorder=3)
+        y = law.marginal_density(k, x)  # unclipped, so that the axis does not hide a low one
+        ax.plot(x, y, **line, clip_on=style is not None or y.max() > ax.get_ylim()[1], zorder=3)
 
 
 def pairs(

@@ -14,7 +14,8 @@ def main(job: Job) -> None:
     first = runs.iloc[0]
     note = (
         f"{len(runs)} simulated datasets of duration {first.duration:g}, budget {first.budget:,}, "
-        f"{first.particles} particles. {runs.redraws.sum()} more could not be fitted, "
-        "and were drawn again."
+        f"{first.particles} particles."
     )
+    if redraws := runs.redraws.sum():
+        note += f" {redraws} more could not be fitted, and were drawn again."
     save(job, coverage_figure(runs), note)

@@ -33,7 +33,7 @@ def model_for(units: object, model: str | BaseModel = "paper") -> BaseModel:
         return model
     if not (isinstance(model, str) and model in MODELS):
         named = ", ".join(map(repr, MODELS))
-        raise InputError(f"`model` is {model!r}. Give {named}, or fhnabc.Model(prior, simulate).")
+        raise InputError(f"`model` is {model!r}. Give {named}, or a fhnabc.Model.")
     return MODELS[model](units)
 
 

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._models import model_for
@@ -29,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 def fit(
     v: ArrayLike | Observation | Sequence[Observation],
-    obs_step: float = Settings.obs_step,
+    obs_step: float | None = None,
     *,
     model: str | BaseModel = "paper",
     start: float | None = None,
@@ -51,8 +52,9 @@ def fit(
     ----------
     v : array_like, Observation or list of Observation
         The observed values. Several observations share the parameters, and their distances add.
-    obs_step : float
-        The time between the values of an array. For the package's own models it is in ms.
+    obs_step : float, optional
+        The time between the values of an array. For the package's own models it is in ms. The
+        default is the paper's 0.02.
     model : "paper", "cell" or Model
         The paper's FitzHugh-Nagumo model, our extension of it that fires as real cells do, or one
         of your own. The cell model takes its settings from the data.
@@ -103,7 +105,7 @@ def fit(
         raise InputError(f"`{unknown[0]}` is no setting. Choose from {', '.join(names)}.")
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 4096)
     given = settings | {"start": start, "duration": duration, "scale": scale, "thin": thin}
-    ready = with_all_cures(partial(_prepare, model, _as_observations(v, obs_step), given))
+    ready = with_all_cures(partial(_prepare, model, _as_observations(v, obs_step, model), given))
     model, observations, chosen, origin = ready
     source = replace(source, scale=source.scale * origin.scale, start=source.start + origin.start)
     if batch_size is None:
@@ -147,13 +149,19 @@ def fit(
         return run
 
 
-def _as_observations(v: Any, obs_step: float) -> list[Observation]:
+def _as_observations(v: Any, obs_step: float | None, model: str | BaseModel) -> list[Observation]:
     several = list(v) if isinstance(v, list | tuple) and v else [v]
     if all(isinstance(one, Observation) for one in several):
+        if obs_step not in (None, several[0].step):
+            raise InputError("An Observation has its own step. Drop `obs_step`.")
         return several
-    if any(isinstance(one, Observation) for one in several):
-        raise InputError("Only some of the list are observations. Make each a fhnabc.Observation.")
-    return [Observation(v, obs_step)]
+    if several[1:] and any(
+        isinstance(one, Observation | list) or np.ndim(one) for one in several[:2]
+    ):
+        raise InputError("To fit a list of several series, make each a fhnabc.Observation.")
+    if obs_step is None and isinstance(model, BaseModel) and not model.wording.time_unit:
+        logger.warning("Warning: the values are taken to be 0.02 apart. If not, give `obs_step`.")
+    return [Observation(v, Settings.obs_step if obs_step is None else obs_step)]
 
 
 def _centred(one: Observation, settings: Settings) -> Observation:

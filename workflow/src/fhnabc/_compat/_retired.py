@@ -137,6 +137,10 @@ class SimulatedDistance(_interface.ModelSimulator):
     def __call__(self, thetas: Array, keys: Array, threshold: float) -> Array:
         return self._distance(thetas, keys, threshold if self.early_rejection else np.inf)
 
+    def paths(self, thetas: Array, keys: Array, settings: Any = None) -> Array:  # type: ignore[override]
+        fill = self.under(settings) if isinstance(settings, Settings) else settings
+        return super().paths(thetas, keys, fill)
+
     def gaps(self, thetas: Array, keys: Array, sim_step: float, spoil: Any = None) -> Array:
         return summary_gaps(self, thetas, keys, sim_step, spoil)
 

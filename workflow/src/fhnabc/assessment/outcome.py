@@ -30,6 +30,7 @@ _MEANINGS = {
     "drift": ("The baseline {1} than the model's", "is steadier", "drifts or steps more"),
 }
 _NEAR_MISS, _OUTSIDE = 0.02, 0.1  # values of p
+_INCONCLUSIVE = "inconclusive"
 _FEW_SPIKES = 10  # under one for each of the stretches whose medians the drift compares
 _BROKEN_ASSUMPTIONS = {
     "skewness": "The trace's large excursions point down",
@@ -91,9 +92,14 @@ def _misfit(run: Record, name: str, row: pd.Series) -> str:
         )
     sentence, *words = _MEANINGS[name]
     said = sentence.format(run.model.wording.subject, words[int(row["observed"] > row["median"])])
-    observed = f"{number(row['observed'])} {unit_of(run, name)}".strip()
+    shown = row[["observed", "q05", "q95"]]
+    digits = next(
+        (d for d in range(3, 12) if len({number(x, d) for x in shown}) == len(set(shown))), 3
+    )
+    value, low, high = (number(x, digits) for x in shown)
+    observed = f"{value} {unit_of(run, name)}".strip()
     measure = " (the sd of the time between spikes, over its mean)" * (name == "spike regularity")
-    return f"{said}: {observed} against {number(row['q05'])} to {number(row['q95'])}{measure}."
+    return f"{said}: {observed} against {low} to {high}{measure}."
 
 
 def near_misses(run: Record, table: pd.DataFrame) -> list[str]:
@@ -166,6 +172,8 @@ class _SeveralOutcomes(Outcome):
     def of(cls, each: list[Outcome], table: pd.DataFrame) -> Self:
         missed = [k for k, own in enumerate(each, start=1) if not own.fits]
         headline = f"Model check: no misfit was found in any of the {len(each)} observations."
+        if any(_INCONCLUSIVE in own.headline for own in each):
+            headline = f"Model check: {_INCONCLUSIVE}, since the posterior is unfinished."
         if missed:
             headline = (
                 f"Model check: the fit misses {len(missed)} of the {len(each)} observations. Each "
@@ -209,7 +217,7 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
         )
     elif is_moving:
         verdict = (
-            f"inconclusive. No misfit was found in {compared}, but an unfinished posterior is "
+            f"{_INCONCLUSIVE}. No misfit was found in {compared}, but an unfinished posterior is "
             "vague, and passes easily."
         )
     else:

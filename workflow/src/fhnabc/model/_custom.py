@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..runtime.arrays import Array
 from ..runtime.streams import proposal_keys
+from ..series._checks import Origin
 from ..series._observation import Observation
 from ..settings import Settings
 from ..summaries.moments import centre_rows
@@ -30,6 +31,11 @@ _UNSEEDED = (
 _SELF_SEEDED = (
     "The model's simulator gave one path for two seeds, so the posterior ignores the noise, and is "
     "far too narrow. Draw all its noise from `{}`, and set no seed of your own."
+)
+_FAILED = "The path is NaN or infinite at the time {:g}. Try a smaller `step`, or another theta."
+_TOO_FINE = (
+    "The data's changes are too small beside their level for float32, in which `step` computes. "
+    "Subtract their usual level from the data and from the model's variable."
 )
 
 
@@ -79,7 +85,8 @@ class Model(BaseModel):
     True
     """
 
-    name, wording, spikes = "custom", Wording("Custom model's fit"), None
+    name, wording = "custom", Wording("Custom model's fit")
+    spikes: bool | None = None
     steps_per_batch = 100_000  # a loop in Python takes a microsecond for each
     _stepper: "Stepper | None" = None
     _input: Array | None = None
@@ -104,10 +111,8 @@ class Model(BaseModel):
             from ._stepping import Stepper
 
             self._stepper = Stepper(step, start, noises, observe, constants)
-            simulate, self.steps_per_batch = (
-                self._stepper.plain_path,
-                BaseModel.steps_per_batch // 4,
-            )
+            self.steps_per_batch = BaseModel.steps_per_batch // 4
+            simulate = self._stepper.plain_path
         elif any(part is not None for part in (step, start, noises, observe, constants)):
             raise InputError("Give either `simulate` alone, or `step` with `start` and `noises`.")
         if not callable(simulate):
@@ -137,7 +142,7 @@ class Model(BaseModel):
         Parameters
         ----------
         theta : mapping or sequence
-            The values of the parameters that are not fixed, by name or in order.
+            The parameters' values, by name or in order. A fixed one may be left out, or changed.
         duration, step : float
             The length of the path and the time between its values.
         seed : int
@@ -157,8 +162,12 @@ class Model(BaseModel):
         n, whole = int(duration / step + 1e-6) + 1, self._whole_theta(theta)
         known = self.driven_by(Observation(np.zeros(n), step, input).input)._input
         if self._stepper:
-            return self._stepper.plain_path(whole, n, step, np.random.default_rng(seed), known)
-        return self._simulated(whole, n, step, seed)
+            values = self._stepper.plain_path(whole, n, step, np.random.default_rng(seed), known)
+        else:
+            values = self._simulated(whole, n, step, seed)
+        if not (finite := np.isfinite(values)).all():
+            warnings.warn(_FAILED.format(step * finite.argmin()), stacklevel=2)
+        return values
 
     def _whole_theta(self, theta: Any) -> Array:
         """Return a value for every name. The fixed ones may be given too."""
@@ -204,6 +213,13 @@ class Model(BaseModel):
             )
         (driven := copy(self))._input = input
         return driven
+
+    def checked_series(self, v: ArrayLike, settings: Settings, origin: Origin) -> Array:
+        series, values = super().checked_series(v, settings, origin), np.asarray(v)
+        rounding = np.finfo(np.float32).eps * np.abs(values).max()
+        if self._stepper and np.diff(values).std() < 10 * rounding:
+            warnings.warn(_TOO_FINE, stacklevel=2)
+        return series
 
     def fill_paths(
         self, paths: Array, thetas: Array, keys: Array, settings: Settings, frame: Frame
@@ -251,6 +267,8 @@ class Model(BaseModel):
             raise InputError(
                 f"The model's simulator raised {error!r} at {self._place(theta)}. Mend it, narrow "
                 "the prior, or return NaN where a path cannot be simulated."
+                + " If it is one step of a scheme, give it as `step`."
+                * isinstance(error, TypeError)
             ) from error
         try:
             values = np.asarray(result)
@@ -272,9 +290,8 @@ class Model(BaseModel):
         described: dict[str, Any] = {"name": self.name, "prior": self.prior}
 
         def trial(thetas: Array, keys: Array) -> Array:
-            self.fill_paths(
-                paths := np.empty((len(keys), length), np.float32), thetas, keys, settings, Frame()
-            )
+            paths = np.empty((len(keys), length), np.float32)
+            self.fill_paths(paths, thetas, keys, settings, Frame())
             return paths
 
         for number in range(_MOST_TRIALS):

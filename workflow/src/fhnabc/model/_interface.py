@@ -227,10 +227,8 @@ class ModelSimulator(Simulator):
     ) -> None:
         self.model = model.driven_by(observation.input)
         self.settings = settings = settings._at_step(observation.step)
-        self.frame, self.prior = (
-            model.frame(observation.values, settings),
-            model.prior_for(settings),
-        )
+        self.frame = model.frame(observation.values, settings)
+        self.prior = model.prior_for(settings)
         super().__init__(observation, self.under(settings), workers)
         self.target = model.target(observation.values, settings, self._over_pilot)
 

@@ -150,6 +150,8 @@ def _transition(a: Array, b: Array, dt: float) -> Array:
 
 @overload(exact_transition, strict=False)
 def _compiled_transition(drift: Any, diffusion: Any, dt: Any) -> Any:
+    if not (isinstance(drift, types.BaseTuple) and isinstance(diffusion, types.BaseTuple)):
+        raise InputError("Give `exact_transition` tuples, and not lists or arrays.")
     like = (0.0,) * _size(len(drift))
     as_matrix = inlined(lambda b: b if b.ndim == 2 else np.diag(b))
     return lambda drift, diffusion, dt: tuple_like(

@@ -25,6 +25,7 @@ from ._single import double, single, tuple_like
 
 logger = logging.getLogger(__name__)
 Lanes = Callable[[Array, Array, Array, Recorder, Array], None]
+_DOMAIN_ERROR = "math domain|expected a"  # as `math` words it, before Python 3.14 and since
 
 
 @dataclass
@@ -46,16 +47,11 @@ class Stepper:
                 f"step takes, from 1 to {MOST_NOISES}."
             )
         if not callable(self.start):
-            self.start = (
-                tuple(self.start) if isinstance(self.start, list | np.ndarray) else self.start
-            )
-            _check_numbers(
-                self.start, "`start` is", "Give a tuple of numbers, or a function of theta"
-            )
-            self.start = tuple(map(float, self.start))
-        for name, function in zip(
-            ("constants", "start", "step", "observe"), self._functions, strict=True
-        ):
+            first = tuple(self.start) if isinstance(self.start, list | np.ndarray) else self.start
+            _check_numbers(first, "`start` is", "Give a tuple of numbers, or a function of theta")
+            self.start = tuple(map(float, first))
+        names = "constants", "start", "step", "observe"
+        for name, function in zip(names, self._functions, strict=True):
             if not isinstance(plain_function(function), FunctionType):
                 raise InputError(
                     f"`{name}` is {function!r}. Give a function, written with def or lambda."
@@ -96,17 +92,11 @@ class Stepper:
             for i, z in enumerate(normals):
                 x = advance(x, c, step, tuple(z.tolist()), *([] if input is None else [input[i]]))
                 if not i:
-                    _check_numbers(
-                        x,
-                        "`step` returned",
-                        f"Return a tuple as long as `start`, which has {size}",
-                        size=size,
-                    )
+                    cure = f"Return a tuple as long as `start`, which has {size}"
+                    _check_numbers(x, "`step` returned", cure, size=size)
                 values[i + 1] = np.nan if isinstance(y := observe(x, c), complex) else y
         except Exception as error:
-            is_domain = isinstance(error, ValueError) and re.search(
-                "math domain|expected a", str(error)
-            )
+            is_domain = type(error) is ValueError and re.search(_DOMAIN_ERROR, str(error))
             if not (is_domain or isinstance(error, ArithmeticError)):
                 raise _fault_of(error, self.noises) from error
         return values
@@ -117,10 +107,9 @@ class Stepper:
         copies = [copier.function(plain_function(function)) for function in self._functions]
         if (checksum := copier.checksum.hexdigest()) == self.checksum and self.lanes:
             return self.lanes
+        input = np.zeros(2) if self.takes_input else None
         for theta in thetas:  # Python names a mistake better than numba does
-            self.plain_path(
-                theta, 2, dt, np.random.default_rng(0), np.zeros(2) if self.takes_input else None
-            )
+            self.plain_path(theta, 2, dt, np.random.default_rng(0), input)
         try:
             lanes = self._compiled(copies, thetas.shape[1], single)
         except Exception as slower:
@@ -169,10 +158,8 @@ def _check_numbers(value: Any, said: str, cure: str, nested: bool = False, size:
         is_nested = nested and isinstance(part, tuple)
         return all(map(is_valid, part)) if is_nested else isinstance(part, Real | complex)
 
-    if not (isinstance(value, tuple) and value and all(map(is_valid, value))) or size not in (
-        0,
-        len(value),
-    ):
+    is_tuple = isinstance(value, tuple) and value and size in (0, len(value))
+    if not (is_tuple and all(map(is_valid, value))):
         shown = value[0] if said.startswith("`observe`") else value
         raise InputError(f"The model's {said} {shown!r:.80}. {cure}.")
 
@@ -183,10 +170,9 @@ def _at(file: str, line: int) -> str:
 
 
 def _is_library(file: str) -> bool:
-    homes = (Path(module.__file__ or "").resolve().parent for module in (numba, np, inspect))
-    return any(
-        map(Path(file).resolve().is_relative_to, [Path(__file__).resolve().parents[1], *homes])
-    )
+    homes = [Path(module.__file__ or "").resolve().parent for module in (numba, np, inspect)]
+    homes.append(Path(__file__).resolve().parents[1])
+    return any(map(Path(file).resolve().is_relative_to, homes))
 
 
 def _fault_of(error: Exception, noises: int) -> InputError:
@@ -196,7 +182,8 @@ def _fault_of(error: Exception, noises: int) -> InputError:
         return InputError(f"{error.cause} That is{place}." if place else error.cause)
     return InputError(
         f"The model raised {error!r}{place}. Its functions are called as step(x, theta, dt, z), "
-        f"observe(x, theta) and constants(theta, dt), and z has `noises` = {noises} values."
+        "observe(x, theta) and constants(theta, dt). theta is a tuple in the prior's order, and z "
+        f"has `noises` = {noises} values."
     )
 
 
@@ -217,7 +204,6 @@ def _place_of(error: Exception, step: Any) -> str:
 def _cause_of(error: Exception, step: Any) -> str:
     lines = (line.strip() for line in _message_of(error).splitlines())
     telling = [line for line in lines if line and not line.startswith("Failed in nopython")]
-    cause = (
-        " ".join(telling[: 1 + telling[0].endswith(":")]).partition(" Raised from ")[0].rstrip(".")
-    )
+    cause = " ".join(telling[: 1 + telling[0].endswith(":")])
+    cause = cause.partition(" Raised from ")[0].rstrip(".")
     return f"{cause:.300}. See {_place_of(error, step)}"

@@ -46,7 +46,7 @@ def _is_flat(particles: pd.DataFrame, name: str, marginal: "Marginal") -> bool:
         return False
     order = np.argsort(places)
     gaps = np.cumsum(particles["weight"].to_numpy()[order]) - places[order]
-    return bool(np.abs(gaps).max() < 0.03 + 1.6 / np.sqrt(_size(particles)))
+    return bool(np.abs(gaps).max() < min(0.03 + 1.6 / np.sqrt(_size(particles)), 0.3))
 
 
 def piles(

@@ -117,7 +117,7 @@ class Record(ABC):
     @property
     def populations(self) -> list[Self]:
         """A run for each independent population. `posterior` pools them, with equal shares."""
-        if self.metadata["settings"].get("populations", 1) == 1:
+        if self.metadata.get("settings", {}).get("populations", 1) == 1:
             return [self]
 
         def alone(number: int) -> Any:

@@ -37,9 +37,11 @@ class Observation:
         object.__setattr__(self, "values", as_vector(self.values))
         if self.input is None:
             return
-        object.__setattr__(self, "input", known := as_vector(self.input))
-        if len(known) != len(self.values) or not np.isfinite(known).all():
+        if (shape := np.shape(self.input)) != self.values.shape:
             raise InputError(
-                f"The input has {np.isfinite(known).sum():,} finite values of {len(known):,}. Give "
-                f"one for each of the {len(self.values):,} observed values."
+                f"The input has the shape {shape}. Give one number for each of the "
+                f"{len(self.values):,} times of the series."
             )
+        object.__setattr__(self, "input", known := as_vector(self.input))
+        if not np.isfinite(known).all():
+            raise InputError("The input has NaN or infinite values. Give a number for every time.")
