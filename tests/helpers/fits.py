@@ -11,9 +11,9 @@ SMALL = {"budget": 8000, "particles": 50, "pilot": 300}
 FURTHER = ["log", "sis", "hybrid", "fullcondopt"]
 
 
-def assert_same(one, other):
+def assert_same(one, other, but=()):
     assert_frame_equal(one.particles, other.particles, check_exact=True)
-    columns = one.iterations.columns.drop("seconds")  # a release has fewer
+    columns = one.iterations.columns.drop(["seconds", *but])  # a release has fewer
     assert_frame_equal(one.iterations[columns], other.iterations[columns])
 
 

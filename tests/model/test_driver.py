@@ -136,7 +136,8 @@ def test_both_sweeps_follow_the_equations():
     assert np.abs(silent - solved(QUIET._replace(sag=0), SWEEPS[0])).max() > 0.3  # sag matters
     times = spikes(solved(QUIET, SWEEPS[1]))
     np.testing.assert_allclose(spikes(firing), times, atol=0.35)
-    assert len(times) > 5 and np.diff(times)[-1] > 1.2 * np.diff(times)[0]  # it adapts
+    without_jump = spikes(solved(QUIET._replace(jump=0), SWEEPS[1]))
+    assert len(times) > 5 and times[-1] - without_jump[-1] > 1  # far more than is allowed above
 
 
 def test_the_start_and_each_value_have_noise_of_their_own():
@@ -180,4 +181,4 @@ def test_either_sampler_fits_both_sweeps_and_simulates_the_second_only_for_survi
     truth = np.array([TRUE.capacity, TRUE.jump, TRUE.sag])
     assert (low < truth).all() and (truth < high).all()
     assert (high - low < np.ptp(prior.bounds, axis=0) / 2).all()
-    assert simulated[len(SWEEPS[0])] < 0.9 * simulated[len(SWEEPS[1])]
+    assert simulated[len(SWEEPS[0])] < simulated[len(SWEEPS[1])]

@@ -121,6 +121,8 @@ others += [Verdict(""), fhnabc.Model({"a": (0, 1)}, np.full)]
 """
 )
 PROGRAMS = dict(zip(MODULES, (FIRST_PROGRAM, SECOND_PROGRAM, THIRD_PROGRAM), strict=True))
+# The third release took each copy of a cell fit's particles for a new one.
+MISCOUNTED = ["ess", "ess_uncapped", "acceptance_rate", "rejected_distance", "rejected_nonfinite"]
 ENDING = """
 with open(f"{sys.argv[1]}/pickle", "wb") as file:
     pickle.dump((fhnabc.__file__, fhnabc.run.FORMAT_VERSION, values, runs, others), file)
@@ -171,7 +173,7 @@ def test_the_same_program_gives_the_same_particles_and_values(released, then, to
     assert Path(old_file).is_relative_to(released) and Path(new_file).is_relative_to(ROOT)
     for old, new in zip(old_runs, new_runs[: len(old_runs)], strict=True):
         # The release's refinement rounds differently just after compiling than from its cache.
-        assert_same(old.unrefined, new.unrefined)
+        assert_same(old.unrefined, new.unrefined, but=MISCOUNTED * (old.model.name == "cell"))
     for old, new in zip(old_values, new_values[: len(old_values)], strict=True):
         np.testing.assert_array_equal(new, old)
 

@@ -28,5 +28,7 @@ rule own_model:
     """The paper's simulation study and a calibration, for a model of your own."""
     input:
         lambda wildcards: (
-            own_study.files_of(SIMULATION, EXTRAS) if "own_model" in plan.config else sys.exit(NO_MODEL)
+            own_study.files_of(SIMULATION, EXTRAS)
+            if "own_model" in plan.config
+            else sys.exit(NO_MODEL)
         ),

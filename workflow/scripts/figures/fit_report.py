@@ -5,7 +5,7 @@ from pathlib import Path
 
 from paper.job import Job, logger, script
 from fhnabc import load_run
-from fhnabc.assessment.outcome import outcome_of
+from fhnabc.assessment._assessor import outcome_of
 from fhnabc.assessment.report import save_report
 from paper.labels import stand_in_note
 
