@@ -89,7 +89,7 @@ def fits_on_one_core(models: list[Any], budget: int) -> list[float]:
     """At the same time, for the same reason. It gives the CPU time of each simulation."""
 
     def timed(model: Any) -> float:
-        began, run = time.thread_time(), fhnabc.fit(V, model=model, budget=budget, threads=1)
+        began, run = time.thread_time(), fhnabc.fit(V, 0.02, model=model, budget=budget, threads=1)
         simulations = run.iterations["simulations"].iloc[-1] + run.settings.pilot
         return float(1e6 * (time.thread_time() - began) / simulations)
 

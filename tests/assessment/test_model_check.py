@@ -147,6 +147,12 @@ def test_many_features_on_the_edge_are_named_though_none_is_a_misfit():
     assert sentence.endswith(": spike count, spike height, spike width and spike regularity.")
 
 
+def test_a_miss_is_written_with_the_digits_that_show_it():
+    table = (run := at(plain.THETA)).check().loc[["sd"]]
+    close = table.assign(p=0.015, fits=True, observed=1000.3, q05=1000.1, q95=1000.2)
+    assert "1000.3 against 1000.1 to 1000.2" in near_misses(run, close)[0]
+
+
 @pytest.mark.parametrize("correlation", [0, 0.9])
 @pytest.mark.slow
 def test_the_models_own_paths_fail_the_joint_test_once_in_twenty(correlation):

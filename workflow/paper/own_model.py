@@ -29,12 +29,11 @@ def model_of(setting: Mapping[str, Any]) -> BaseModel:
 
 
 def prior_of(setting: Mapping[str, Any]) -> BasePrior:
-    return (
-        model_of(setting).prior_for(Settings()) if "own_model" in setting else prior_from(setting)
-    )
+    if "own_model" in setting:
+        return model_of(setting).prior_for(Settings())
+    return prior_from(setting)
 
 
 def path_of(theta: Any, duration: float, step: float, seed: int, own_model: str = "") -> Array:
-    return (names_in(own_model)["model"].path if own_model else simulate)(
-        theta, duration, step, seed
-    )
+    simulator = names_in(own_model)["model"].path if own_model else simulate
+    return simulator(theta, duration, step, seed)
