@@ -229,3 +229,9 @@ def test_metropolis_counts_its_moves_and_each_copy_once(series, tmp_path):
 def test_refusals(series, data, settings, message):
     with pytest.raises(InputError, match=message):
         fhnabc.fit(data(series), **settings)
+
+
+def test_a_kernel_that_the_model_chose_has_a_cure_under_metropolis(series):
+    with pytest.raises(InputError, match="takes no `kernel`") as refusal:
+        fhnabc.fit(series, units="free", sampler="metropolis")
+    assert refusal.value.cures == {"kernel": "standard"}

@@ -96,7 +96,8 @@ class Settings:
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"`{name}` is {value!r}. Choose from {', '.join(choices)}.")
         if self.sampler != Settings.sampler and self.kernel != Settings.kernel:
-            raise InputError(f"The `sampler` {self.sampler} takes no `kernel`.", kernel=None)
+            # Dropping the option is no cure where a model chooses another kernel by itself.
+            raise InputError(f"The `sampler` {self.sampler} takes no `kernel`.", kernel="standard")
         if self.refine and (self.sampler != Settings.sampler or self.populations > 1):
             raise InputError("`refine` needs the paper's `sampler`, and one population. Drop it.")
         if not whole_ratio(self.obs_step, self.sim_step):
