@@ -64,8 +64,8 @@ def main(job: Job) -> None:
         result = result.unrefined if declined else result
         # Of several populations, the history is the first one's, and ends with their pool.
         pooled, result = result.posterior, result.populations[0]
-        by_iteration = {r: statistics(rows) for r, rows in result.particles.groupby("iteration")}
-        by_iteration[max(by_iteration)] = statistics(pooled)
+        *earlier, (last, _) = result.particles.groupby("iteration")
+        by_iteration = {r: statistics(rows) for r, rows in [*earlier, (last, pooled)]}
         history = result.iterations.join(pd.DataFrame(by_iteration).T, on="iteration")
         if truths is not None:
             history = history.assign(**ranks(result.posterior, truths.loc[labels["repeat"]]))

@@ -35,11 +35,8 @@ def sample(
     finished: "Run | None" = None,
 ) -> tuple[list[State], str | None]:
     """Return each population's last state, and the reason if one stopped before its budget."""
-    common, states, reasons = (
-        _sampler(parts, settings, workers, batch_size, early_rejection),
-        [],
-        [],
-    )
+    common = _sampler(parts, settings, workers, batch_size, early_rejection)
+    states, reasons = [], []
     for number in range(1, settings.populations + 1):
         own = folder and folder._of_population(number)
         state = own.resume(finished and finished.populations[number - 1]) if own else State()

@@ -129,10 +129,8 @@ def fit(
         finished = folder.finished_run() if folder else None
         if finished and finished.metadata["settings"] == metadata["settings"]:
             run = replace(finished, **data)
-            is_whole = finished.fitted is not None and len(finished._observations) == len(
-                run._observations
-            )
-            if is_whole and finished.source == source:
+            has_all = len(finished._observations) == len(run._observations)
+            if has_all and finished.fitted is not None and finished.source == source:
                 return run
         else:
             parts = model.parts([_centred(one, chosen) for one in observations], chosen, workers)

@@ -81,16 +81,16 @@ def beside_the_model(run: Record, outcome: Outcome) -> list[Picture]:
 
 def of_the_posterior(run: Record) -> dict[str, Any]:
     """Draw what does not depend on the observation."""
-    names, prior = run.parameters, prior_draws(run, PRIOR_DRAWS)
+    names, prior, populations = run.parameters, prior_draws(run, PRIOR_DRAWS), run.populations
     histories = [
         np.array(
             [quantiles(rows, [0.05, 0.5, 0.95]) for _, rows in one.particles.groupby("iteration")]
         )
-        for one in run.populations
+        for one in populations
     ]
 
     def course(ax: Axes, k: int) -> None:
-        for one, history in zip(run.populations, histories, strict=True):
+        for one, history in zip(populations, histories, strict=True):
             panels.convergence(ax, one, names[k], history[:, :, k])
 
     has_pairs = 1 < len(names) <= _MOST_PAIRED

@@ -44,8 +44,8 @@ def _named(run: Record, chosen: Array) -> list[str]:
 
 def still_moving(run: Record) -> str:
     """Compare the posterior with the one that half the simulations, or fewer, had given."""
-    if len(run.populations) > 1:
-        return next(filter(None, map(still_moving, run.populations)), "")
+    if len(populations := run.populations) > 1:
+        return next(filter(None, map(still_moving, populations)), "")
     if run.settings.sampler == "metropolis":
         settled = has_settled(from_columns(run.particles, run.iterations))
         return "" if settled else _RAN_OUT

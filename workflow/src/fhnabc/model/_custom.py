@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ._stepping import Stepper
 
 _TRIAL_PATHS, _MOST_TRIALS = 16, 64  # at a time, until one is finite
+_FINEST_CHANGE = 10 * np.finfo(np.float32).eps  # as a share of the level
 _UNSEEDED = (
     "The model's simulator gave two paths for one seed, so its fit can be neither repeated nor "
     "resumed. Draw all its noise from `{}`."
@@ -215,9 +216,8 @@ class Model(BaseModel):
         return driven
 
     def checked_series(self, v: ArrayLike, settings: Settings, origin: Origin) -> Array:
-        series, values = super().checked_series(v, settings, origin), np.asarray(v)
-        rounding = np.finfo(np.float32).eps * np.abs(values).max()
-        if self._stepper and np.diff(values).std() < 10 * rounding:
+        series = super().checked_series(v, settings, origin)
+        if self._stepper and np.diff(series).std() < _FINEST_CHANGE * np.abs(v).max():
             warnings.warn(_TOO_FINE, stacklevel=2)
         return series
 

@@ -121,7 +121,7 @@ def driver(scheme: Scheme) -> Callable[[Array, Array, Array, Recorder, Array], N
     of_step, of_value = (0.0,) * scheme.step_noises, (0.0,) * scheme.value_noises
 
     def drive(thetas: Array, keys: Array, inputs: Array, recorder: Recorder, paths: Array) -> None:
-        """Fill row j of `paths` under thetas[j] and keys[j].
+        """Fill row j of `paths`, which has two values or more, under thetas[j] and keys[j].
 
         inputs[i] acts from value i to the next, and inputs[0] during the burn-in too. The last
         acts to the end, so a model without an input is given a single 0.

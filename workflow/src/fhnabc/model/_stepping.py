@@ -87,8 +87,9 @@ class Stepper:
             c, x = constants(whole, step), start(whole)
             _check_numbers(c, "`constants` returned", "Return a tuple of numbers", nested=True)
             _check_numbers(x, "`start` returned", "Return a tuple of numbers")
-            _check_numbers((observe(x, c),), "`observe` returned", "Return one number")
-            values[0], size = observe(x, c), len(x)
+            if not isinstance(y := observe(x, c), Real | complex):
+                raise InputError(f"The model's `observe` returned {y!r:.80}. Return one number.")
+            values[0], size = y, len(x)
             for i, z in enumerate(normals):
                 x = advance(x, c, step, tuple(z.tolist()), *([] if input is None else [input[i]]))
                 if not i:
@@ -160,8 +161,7 @@ def _check_numbers(value: Any, said: str, cure: str, nested: bool = False, size:
 
     is_tuple = isinstance(value, tuple) and value and size in (0, len(value))
     if not (is_tuple and all(map(is_valid, value))):
-        shown = value[0] if said.startswith("`observe`") else value
-        raise InputError(f"The model's {said} {shown!r:.80}. {cure}.")
+        raise InputError(f"The model's {said} {value!r:.80}. {cure}.")
 
 
 def _at(file: str, line: int) -> str:

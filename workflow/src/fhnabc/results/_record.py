@@ -40,9 +40,8 @@ RUN_FILES = ("particles.parquet", "iterations.parquet")
 def settings_in(metadata: dict[str, Any]) -> dict[str, Any]:
     """Up to format 3 a run had one population, and only the cell model had another sampler."""
     is_cell = metadata.get("model", {}).get("name") == "cell"
-    return {"sampler": "metropolis" if is_cell else "paper", "populations": 1} | metadata[
-        "settings"
-    ]
+    implied = {"sampler": "metropolis" if is_cell else "paper", "populations": 1}
+    return implied | metadata["settings"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -169,9 +168,9 @@ class Record(ABC):
     @property
     def posterior(self) -> pd.DataFrame:
         """The weighted particles of the last iteration, or of the refinement."""
-        if (count := len(self.populations)) > 1:
-            pooled = side_by_side([one.posterior for one in self.populations])
-            return pooled.assign(weight=pooled["weight"] / count)
+        if len(populations := self.populations) > 1:
+            pooled = side_by_side([one.posterior for one in populations])
+            return pooled.assign(weight=pooled["weight"] / len(populations))
         last = self.particles["iteration"] == self.particles["iteration"].max()
         return self.particles[last].reset_index(drop=True)
 
@@ -181,10 +180,9 @@ class Record(ABC):
 
     def warnings(self) -> list[str]:
         """Return a sentence on each fault of the simulator, the sampling or the prior."""
-        stopped, before = self.metadata["stopped"], "Before the refinement: " * self.is_refined
-        found = self.metadata.get("model", {}).get("warnings", []) + [f"{before}{stopped}"] * bool(
-            stopped
-        )
+        found = list(self.metadata.get("model", {}).get("warnings", []))
+        if stopped := self.metadata["stopped"]:
+            found.append("Before the refinement: " * self.is_refined + stopped)
         for number, one in enumerate(populations := self.populations, start=1):
             which = f"In population {number}: " * (len(populations) > 1)
             found += [which + sentence for sentence in one._on_the_sampling()]

@@ -74,9 +74,8 @@ class Sampler:
         with np.errstate(invalid="ignore"):
             threshold = float(np.percentile(distances, self.settings.percentile))
         if not np.isfinite(threshold):  # the paper has no such pilot, and so no rule for it
-            threshold = float(
-                np.percentile(distances[_finite(distances)], self.settings.percentile)
-            )
+            finite = distances[_finite(distances)]
+            threshold = float(np.percentile(finite, self.settings.percentile))
         if threshold <= 0:
             raise SamplerStopped("the distances are tied at 0, so no threshold can be lower.")
         return threshold
