@@ -262,6 +262,8 @@ def test_a_fixed_value_reaches_the_simulator_and_a_distribution_opens_without_it
     assert run.predict().std() == pytest.approx(run.summary()["mean"].item() / 3**0.5, rel=0.1)
     with pytest.raises(InputError, match="with_model"):
         opened.check()
+    opened.with_model(model).write_report(tmp_path)
+    assert "; rate fixed at 1.5." in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_parameters_with_the_names_of_arvizs_dimensions_reach_it():

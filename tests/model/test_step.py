@@ -232,6 +232,7 @@ def short_of_noise(x, theta, dt, z):
         ({"step": calling_it}, r"cannot compile.*line \d+ of test_step.py \(return \(float"),
         ({"step": with_an_import}, r"cannot compile.*line \d+ of test_step.py \(import cmath"),
         ({"step": short_of_noise}, r"IndexError.*line \d+ of test_step.py.*`noises` = 1"),
+        ({"step": lambda x, c, dt, z: c[1]}, "given no `constants`.*1 values.*the fixed ones too"),
         ({"step": lambda x, theta, dt: x}, r"TypeError.*step\(x, theta, dt, z\)"),
         (
             {"step": lambda x, theta, dt, z: z[0]},
@@ -243,7 +244,7 @@ def short_of_noise(x, theta, dt, z):
         ({"constants": lambda theta, dt: np.ones(2)}, "`constants` returned array"),
         (
             {"constants": lambda theta, dt: exact_transition([[-1]], [1], dt)},
-            "tuples, and not lists",
+            "tuples, and not lists or arrays. Keep to",
         ),
         (
             {
@@ -260,7 +261,7 @@ def short_of_noise(x, theta, dt, z):
         ({"noises": 33}, "from 1 to 32"),
         ({"step": "euler"}, "`step` is 'euler'. Give a function"),
         ({"step": None}, "Give either `simulate` alone, or `step`"),
-        ({"simulate": print}, "Give either `simulate` alone, or `step`"),
+        ({"simulate": print}, r"Give either `simulate` alone.*Model\(prior, step="),
     ],
 )
 def test_a_faulty_step_is_named_with_its_line(parts, message):

@@ -114,8 +114,9 @@ def test_the_file_sets_the_grid_or_else_the_config_does(tmp_path):
         (OSCILLATOR + "data_step = 1e-9", "too many steps"),
         (OSCILLATOR.replace("stiffness", "scenario"), "need the name scenario"),
         (OSCILLATOR.replace("dt, z)", "dt, z, input)"), "has no input"),
+        (OSCILLATOR.replace("z[0]", "z[1]"), "IndexError.*line 12 of mine.py"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_faulty_file_gets_one_message(tmp_path, text, message):
     with pytest.raises(SystemExit, match=f"Error in .*mine.py: .*{message}"):

@@ -149,7 +149,10 @@ def _adapt(config: Config, names: dict[str, Any], file: str) -> None:
         model.check_length(int(longest / step) + 1, Settings(obs_step=step, **config["sampler"]))
     if "durations" in names or "steps" in names:
         config["extras"]["calibration"]["duration"] = min(grid["durations"])
-    path = {"theta": _truth(model, names["truth"]), "step": data_step, "duration": longest}
+    truth = _truth(model, names["truth"])
+    if model._stepper:  # so that a dry run names a faulty step
+        model.path(truth, data_step, data_step)
+    path = {"theta": truth, "step": data_step, "duration": longest}
     config["simulation"] |= path | {"own_model": file}
     config["priors"]["uniform"] = config["priors"]["own"] = {"own_model": file}
     config |= {"grid": grid, "recordings": [], "paths": 0}

@@ -44,7 +44,9 @@ def page_of(run: Record, outcome: Outcome) -> str:
         for one, own in zip(run._by_observation, outcome._each, strict=True):
             drawn = {"traces": traces(one), "summaries": assessor.tiles(one, own)}
             sections.append(_Section(one, own, drawn))
-    prior = prior_in_words(run.model.marginals(run.settings))
+    stored = run.metadata.get("model", {}).get("prior", {})  # a user's, with its fixed values
+    fixed = [f"{name} fixed at {x:.8g}" for name, x in stored.items() if isinstance(x, float)]
+    prior = "; ".join([prior_in_words(run.model.marginals(run.settings)), *fixed])
     shown = {"outcome": outcome, "pictures": pictures, "sections": sections, "prior": prior}
     command = run.source.command or _python_call(run)
     return _render(assessor.template, run, command=command, **shown, **assessor.content)

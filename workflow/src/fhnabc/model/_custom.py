@@ -115,7 +115,10 @@ class Model(BaseModel):
             self.steps_per_batch = BaseModel.steps_per_batch // 4
             simulate = self._stepper.plain_path
         elif any(part is not None for part in (step, start, noises, observe, constants)):
-            raise InputError("Give either `simulate` alone, or `step` with `start` and `noises`.")
+            raise InputError(
+                "Give either `simulate` alone, or `step` with `start` and `noises`. A second "
+                "argument without a name is `simulate`, so write Model(prior, step=...)."
+            )
         if not callable(simulate):
             raise InputError(
                 f"`simulate` is {simulate!r}. Give a function of theta, n, step, rng, or `step`."

@@ -79,7 +79,7 @@ def exact_step(transition: tuple, x: Sequence[float], z: Sequence[float]) -> tup
     if len(z) != len(x) or len(transition) != _size(len(x)):
         raise InputError(
             f"`exact_step` was given {len(x)} variables and {len(z)} normal values. Give as many "
-            "of both as the transition's `drift` has rows."
+            "of both as the transition's `drift` has rows. The model's `noises` is the length of z."
         )
     return tuple(sum(a * b for a, b in terms) for terms in _terms(transition, x, z))
 

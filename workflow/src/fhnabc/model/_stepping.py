@@ -99,8 +99,23 @@ class Stepper:
         except Exception as error:
             is_domain = type(error) is ValueError and re.search(_DOMAIN_ERROR, str(error))
             if not (is_domain or isinstance(error, ArithmeticError)):
-                raise _fault_of(error, self.noises) from error
+                raise self._fault_of(error, len(whole)) from error
         return values
+
+    def _fault_of(self, error: Exception, size: int) -> InputError:
+        own = [f for f in traceback.extract_tb(error.__traceback__) if not _is_library(f.filename)]
+        place = f" in {_at(own[-1].filename, own[-1].lineno or 0)}" if own else ""
+        if isinstance(error, InputError):
+            return InputError(f"{error.cause} That is{place}." if place else error.cause)
+        second = "theta, as the model was given no `constants`"
+        if self.constants:
+            second = "the result of constants(theta, dt)"
+        return InputError(
+            f"The model raised {error!r}{place}. Its functions are called as step(x, theta, dt, z) "
+            f"and observe(x, theta). Their second argument is {second}. theta is a tuple of the "
+            f"prior's {size} values in their order, the fixed ones too, and z has `noises` = "
+            f"{self.noises} values."
+        )
 
     def refresh(self, thetas: Array, dt: float) -> Lanes:
         """Compile the functions, unless that was done for exactly the code that they now run."""
@@ -175,18 +190,6 @@ def _is_library(file: str) -> bool:
     return any(map(Path(file).resolve().is_relative_to, homes))
 
 
-def _fault_of(error: Exception, noises: int) -> InputError:
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not _is_library(f.filename)]
-    place = f" in {_at(frames[-1].filename, frames[-1].lineno or 0)}" if frames else ""
-    if isinstance(error, InputError):
-        return InputError(f"{error.cause} That is{place}." if place else error.cause)
-    return InputError(
-        f"The model raised {error!r}{place}. Its functions are called as step(x, theta, dt, z), "
-        "observe(x, theta) and constants(theta, dt). theta is a tuple in the prior's order, and z "
-        f"has `noises` = {noises} values."
-    )
-
-
 def _message_of(error: Exception) -> str:
     return re.sub(r"\x1b\[[\d;]*m", "", str(error))  # numba colours it
 
@@ -202,6 +205,8 @@ def _place_of(error: Exception, step: Any) -> str:
 
 
 def _cause_of(error: Exception, step: Any) -> str:
+    if isinstance(error, InputError):  # which names the call, and has no line from numba
+        return error.cause
     lines = (line.strip() for line in _message_of(error).splitlines())
     telling = [line for line in lines if line and not line.startswith("Failed in nopython")]
     cause = " ".join(telling[: 1 + telling[0].endswith(":")])
