@@ -17,6 +17,7 @@ from fhnabc.series._checks import SHORTEST
 from fhnabc.settings import Settings, whole_ratio
 
 from ..own_model import names_in
+from .command_line import is_a_job
 from .configuration import MOST_OBSERVATION_STEPS, Config
 from .outputs import Output
 from .params import as_json, particle_code, relative_if_inside
@@ -150,7 +151,7 @@ def _adapt(config: Config, names: dict[str, Any], file: str) -> None:
     if "durations" in names or "steps" in names:
         config["extras"]["calibration"]["duration"] = min(grid["durations"])
     truth = _truth(model, names["truth"])
-    if model._stepper:  # so that a dry run names a faulty step
+    if model._stepper and not is_a_job():  # so that a dry run names a faulty step
         model.path(truth, data_step, data_step)
     path = {"theta": truth, "step": data_step, "duration": longest}
     config["simulation"] |= path | {"own_model": file}

@@ -30,7 +30,6 @@ _MEANINGS = {
     "drift": ("The baseline {1} than the model's", "is steadier", "drifts or steps more"),
 }
 _NEAR_MISS, _OUTSIDE = 0.02, 0.1  # values of p
-_INCONCLUSIVE = "inconclusive"
 _FEW_SPIKES = 10  # under one for each of the stretches whose medians the drift compares
 _BROKEN_ASSUMPTIONS = {
     "skewness": "The trace's large excursions point down",
@@ -138,6 +137,7 @@ class Outcome:
     findings: list[str]  # misfits, advice on them, and near misses
     cautions: list[str]
     estimates_in_words: str = ""  # where the model has more to say than `Run.summary`
+    _is_moving: bool = field(default=False, kw_only=True, repr=False)
 
     @property
     def fits(self) -> bool:
@@ -172,8 +172,8 @@ class _SeveralOutcomes(Outcome):
     def of(cls, each: list[Outcome], table: pd.DataFrame) -> Self:
         missed = [k for k, own in enumerate(each, start=1) if not own.fits]
         headline = f"Model check: no misfit was found in any of the {len(each)} observations."
-        if any(_INCONCLUSIVE in own.headline for own in each):
-            headline = f"Model check: {_INCONCLUSIVE}, since the posterior is unfinished."
+        if any(own._is_moving for own in each):
+            headline = "Model check: inconclusive, since the posterior is unfinished."
         if missed:
             headline = (
                 f"Model check: the fit misses {len(missed)} of the {len(each)} observations. Each "
@@ -217,7 +217,7 @@ def _headline(table: pd.DataFrame, is_moving: bool) -> str:
         )
     elif is_moving:
         verdict = (
-            f"{_INCONCLUSIVE}. No misfit was found in {compared}, but an unfinished posterior is "
+            f"inconclusive. No misfit was found in {compared}, but an unfinished posterior is "
             "vague, and passes easily."
         )
     else:
@@ -235,4 +235,5 @@ def _usual_outcome(run: Record, table: pd.DataFrame) -> Outcome:
     findings = misfits + near_misses(run, table) + advice
     narrow = narrow_spikes(run, table["observed"].get("spike width", np.nan))
     cautions = filter(None, (moving, barely_narrowed(run), coarse_step(run), narrow))
-    return Outcome(table, _headline(table, bool(moving)), findings, list(cautions))
+    headline = _headline(table, bool(moving))
+    return Outcome(table, headline, findings, list(cautions), _is_moving=bool(moving))
