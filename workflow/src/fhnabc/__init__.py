@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from .model._linear import exact_step as exact_step
     from .model._linear import exact_transition as exact_transition
     from .model.splitting import simulate as simulate
+    from .recordings._cell_sweeps import Sweep as Sweep
+    from .recordings._cell_sweeps import read_sweeps as read_sweeps
     from .recordings.reading import read_recording as read_recording
     from .run import Run as Run
     from .run import load_run as load_run
@@ -32,6 +34,7 @@ _MODULES = {
     "Model": "model._custom",
     "Observation": "series._observation",
     "Run": "run",
+    "Sweep": "recordings._cell_sweeps",
     "canonical_summaries": "summaries.canonical",
     "exact_step": "model._linear",
     "exact_transition": "model._linear",
@@ -40,6 +43,7 @@ _MODULES = {
     "load_run": "run",
     "log_likelihood": "model._likelihood",
     "read_recording": "recordings.reading",
+    "read_sweeps": "recordings._cell_sweeps",
     "simulate": "model.splitting",
     "spectral_density": "summaries.spectrum",
 }

@@ -93,7 +93,7 @@ class Calibration:
 
 
 def calibrated(column: Array, calibration: Calibration, missing: float) -> Array:
-    if np.any(absent := column == missing):
+    if not math.isnan(missing) and np.any(absent := column == missing):
         column = np.where(absent, np.nan, column)
     return calibration.gain * column.astype(float) + calibration.offset if calibration else column
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..runtime.arrays import Array
+from ._limits import check_samples
 from ._metadata import (
     Calibration,
     StatedStep,
@@ -43,7 +44,8 @@ class Columns:
     stated: tuple[StatedStep, ...] = ()  # steps that it states in other ways
     warnings: tuple[str, ...] = ()
     sweeps: int = 1  # in the file
-    commands: Mapping[int, Array] = field(default_factory=dict)  # currents in pA, by their channel
+    commands: Mapping[int, Array] = field(default_factory=dict)  # currents in pA, by their voltage
+    command_faults: Mapping[int, str] = field(default_factory=dict)
 
 
 def from_matrix(matrix: Array, note: str = "") -> Columns:
@@ -185,6 +187,7 @@ def _texts(columns: Columns, wanted: str, channels: list[int]) -> list[str]:
 
 
 def sweep_of(columns: Columns) -> Sweep:
+    check_samples(len(columns.values))
     roles = find_roles(columns)
     stated = (*columns.stated, *stated_steps(_fields(columns, roles.channels)))
     missing, _ = quantity(field_for(columns.fields, "missing"))
@@ -205,4 +208,5 @@ def sweep_of(columns: Columns) -> Sweep:
         channels.append(Channel(name, unit, load, clock, heading, note, warning))
     note = "; ".join(filter(None, (columns.note, "row numbers left out" if roles.rows else "")))
     warnings = (*columns.warnings, _skipped_rows(columns, roles))
-    return Sweep(channels, note, warnings, columns.sweeps, commands=columns.commands)
+    currents: dict[str, Any] = {"commands": columns.commands, "command_faults": columns.command_faults}
+    return Sweep(channels, note, warnings, columns.sweeps, **currents)

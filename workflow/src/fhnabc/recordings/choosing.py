@@ -1,12 +1,11 @@
-"""Which channel is meant, and which current goes with it."""
+"""Which channel is meant."""
 
 from collections.abc import Sequence
 
 from ..errors import Cures, InputError
-from ..runtime.arrays import Array
-from ._plausibility import _is_in_picoamperes, doubt_about
+from ._plausibility import doubt_about, doubt_about_label
 from ._sweep import Channel, Sweep
-from .names import PICOAMPERES, kinship
+from .names import PICOAMPERES, is_voltage
 
 
 def listed(channels: Sequence[Channel]) -> str:
@@ -56,19 +55,23 @@ def find_channel(channels: Sequence[Channel], wanted: int | str) -> int:
     )
 
 
-def _injected_current(sweep: Sweep, index: int) -> Array | None:
-    """Return it in pA, at the samples of this channel. A command goes before a measurement."""
-    voltage = sweep.channels[index]
+def _is_stimulus(channel: Channel) -> bool:
+    """Unlike one in a unit that we do not know, this is surely no cell's voltage."""
+    name = channel.name if channel.amplitude is None else ""
+    by_name = doubt_about_label(name, "V" * bool(channel.unit), channel.is_command)
+    return channel.unit in PICOAMPERES or bool(by_name)
 
-    def distance(k: int) -> tuple[int, int, bool]:
-        """Beside several cells, a current is numbered as its voltage is, or else follows it."""
-        return -kinship(sweep.channels[k].name, voltage.name), abs(k - index), k < index
 
-    nearest = sorted(range(len(sweep.channels)), key=distance)
-    commands = [sweep.commands[k] for k in nearest if k in sweep.commands]
-    own = [
-        sweep.channels[k] for k in nearest if k != index and sweep.channels[k].cell == voltage.cell
-    ]
-    measured = (PICOAMPERES[c.unit] * c.values for c in own if c.unit in PICOAMPERES)
-    fitting = (current for current in commands or measured if len(current) == len(voltage.values))
-    return next(filter(_is_in_picoamperes, fitting), None)
+def _the_voltage(sweep: Sweep) -> int:
+    """Return the first channel if it can be a cell's voltage, and otherwise the only one that can."""
+    channels, first = sweep.channels, sweep.channels[sweep.first]
+    if not _is_stimulus(first) and (is_voltage(first.unit) or not doubt_about(first)):
+        return sweep.first
+    own = [k for k, c in enumerate(channels) if not sweep.is_mixed or c.cell == first.cell]
+    labelled = [k for k in own if is_voltage(channels[k].unit) and not _is_stimulus(channels[k])]
+    found = labelled if len(labelled) == 1 else [k for k in own if not doubt_about(channels[k])]
+    if len(found) == 1 or not (found or _is_stimulus(first)):
+        return found[0] if found else sweep.first
+    cause = f"Its channel {described(channels, sweep.first)} {doubt_about(first)}."
+    cure = "Choose a `channel`." if found else "Use a recording in current clamp, with its voltage."
+    raise InputError(f"{cause} {cure}", **better_channel(channels))

@@ -10,6 +10,7 @@ _CHOICES = {
     "time_unit": ("s", "ms", "us"),
     "decimal": ("comma", "point"),
     "layout": ("columns", "wrapped"),
+    "voltage_unit": ("V", "mV", "uV"),
 }
 
 
@@ -27,6 +28,7 @@ class Options:
     file_step: float | None = None
     decimal: str | None = None
     layout: str | None = None
+    voltage_unit: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("file_step", "obs_step"):

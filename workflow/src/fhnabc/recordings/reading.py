@@ -3,8 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
@@ -12,16 +11,15 @@ from ..errors import Cures, InputError, with_all_cures
 from ..results.stored_series import Source
 from ..runtime.arrays import Array
 from ..runtime.storage import StrPath
-from ..series._checks import Origin, runs_one_way, widening
+from ..series._checks import Origin, widening
 from ..series._window import outline
 from ..settings import Settings
-from ._plausibility import doubt_about, made_plausible
-from ._sweep import Selection, Sweep
-from .choosing import _injected_current, better_channel, described, find_channel, listed
-from .clocks import timing_of
-from .formats import read_sweep, reporting_damage
+from ._cell import Cell
+from ._limits import MOST_IN_WINDOW
+from ._trace import Trace, with_remarks
+from .choosing import described, find_channel, listed
 from .options import Options
-from .windows import elapsed, window_of
+from .windows import Window, elapsed, window_of
 
 logger = logging.getLogger(__name__)
 _OUTLINE_POINTS = 3000
@@ -43,6 +41,7 @@ class Recording:
     whole: tuple[Array, Array] | None = None  # the times and values of the whole sweep, unscaled
     title: str = ""  # the file's name, and the sweep if it has several
     current: Array | None = None  # that was injected, in pA, at the times of the whole sweep
+    amplitude: float | None = None  # in pA, of a step that a heading or the user states
 
     @property
     def source(self) -> Source:
@@ -63,8 +62,11 @@ class Recording:
     def _current_at_values(self) -> Array | None:
         if self.whole is None or self.current is None:
             return None
-        times = self.start + self.step * np.arange(len(self.values))
-        return np.interp(times, self.whole[0], self.current)
+        count, last = len(self.values), self.whole[0][-1]
+        if count == len(self.current) and abs(last - self.step * (count - 1)) < 1e-9 * last:
+            return self.current
+        times = self.start + self.step * (np.arange(count) + 1e-3)
+        return self.current[self.whole[0].searchsorted(times, side="right") - 1]
 
 
 @dataclass(frozen=True)
@@ -78,73 +80,72 @@ class Reading:
 
 def reader_of(path: StrPath, usual_step: float = Settings.obs_step) -> Callable[[Options], Reading]:
     """Return a reader that keeps what it has parsed, as a refusal tries out its cures."""
-    return partial(_read, Path(path), cache(partial(read_sweep, Path(path))), usual_step)
+    return partial(_read, Cell(path), usual_step)
 
 
-def _read(
-    path: Path, sweep_for: Callable[[Selection], Sweep], usual_step: float, options: Options
-) -> Reading:
-    sweep = sweep_for(Selection(options.sweep, options.variable, options.decimal, options.layout))
-    if home := sweep.elsewhere.get(str(options.channel)):
-        cause = f"Its channel {options.channel!r} is in sweep {home}. Choose that `sweep`."
-        raise InputError(cause, sweep=home)
-    with reporting_damage(path):
-        index = find_channel(sweep.channels, 1 if options.channel is None else options.channel)
-        channel, called = sweep.channels[index], f"channel {described(sweep.channels, index)}"
-        doubt, current = doubt_about(channel), _injected_current(sweep, index)
-        better = better_channel(sweep.channels) if doubt else {}
-    channel, remarks = made_plausible(channel)
-    if (is_empty := np.isnan(channel.values).all()) or runs_one_way(channel.values):
-        cause = "is empty" if is_empty else "only rises or only falls, as times do"
-        cure = "Choose another `channel`." if better else "Save the voltages too."
-        raise InputError(f"Its {called} {cause}. {cure}", **better)
-    try:
-        timing = timing_of(channel.clock, samples := channel.values, options)
-        window = window_of(samples, timing, options, usual_step)
-    except InputError as error:
-        noted = "".join(f" Note that {remark}" for remark in remarks)
-        raise InputError(error.cause + noted, **error.cures) from None
-    values = options.scale * np.asarray(window.values, dtype=np.float64)
-
-    warning = doubt = doubt and f"{called} {doubt}."
-    if better:
-        likelier = described(sweep.channels, find_channel(sweep.channels, better["channel"]))
-        warning += f" The voltage seems to be channel {likelier}: choose it with `channel`."
-    warnings = (*sweep.warnings, channel.warning, *remarks, timing.warning, warning)
-    number = f"sweep {options.sweep or 1}" if sweep.count > 1 and not sweep.is_mixed else ""
-    notes = number and f"{number} of {sweep.count}", sweep.note, channel.note
-    note = "; ".join(filter(None, notes))
+def _description(trace: Trace, window: Window, values: Array, scale: float) -> str:
+    sweep, (channel, samples, timing) = trace.sweep, trace.voltage
+    note = "; ".join(filter(None, (trace.place, sweep.note, channel.note)))
     spacing = "at step" if timing.uneven is None else "at uneven times, with the usual step"
-    description = (
-        f"Read {path}{f' ({note})' if note else ''}: "
+    return (
+        f"Read {trace.file}{f' ({note})' if note else ''}: "
         f"{len(samples):,} samples {spacing} {timing.step:g} ms ({timing.origin}).\n"
         f"It has {_counted(sweep.count, 'sweep')} and {_counted(len(sweep.channels), 'channel')}: "
         f"{listed(sweep.channels)}.\n"
-        f"Using {called} of {len(sweep.channels)}: {len(values):,} samples "
+        f"Using {trace.called} of {len(sweep.channels)}: {len(values):,} samples "
         f"{'interpolated ' if window.interpolated else ''}at step {window.step:g} ms, "
         f"from {window.start:g} to {window.start + (len(values) - 1) * window.step:g} ms, "
         f"range {np.fmin.reduce(values):.4g} to {np.fmax.reduce(values):.4g}"
-        f"{'' if options.scale == 1 else f' after scaling by {options.scale:g}'}."
+        f"{'' if scale == 1 else f' after scaling by {scale:g}'}."
     )
+
+
+def _warnings(trace: Trace) -> tuple[str, ...]:
+    channels, (channel, _, timing), doubt = trace.sweep.channels, trace.voltage, trace.doubt
+    if trace.better:
+        likelier = described(channels, find_channel(channels, trace.better["channel"]))
+        doubt += f" The voltage seems to be channel {likelier}: choose it with `channel`."
+    own = channel.warning, *trace.remarks, timing.warning, doubt or trace.current.warning
+    return tuple(filter(None, (*trace.sweep.warnings, *own)))
+
+
+def _read(cell: Cell, usual_step: float, options: Options) -> Reading:
+    trace = cell.trace(options)
+    (channel, samples, timing), current = trace.voltage, trace.current
+    try:
+        window = window_of(samples, timing, options, usual_step)
+    except InputError as error:
+        raise with_remarks(error, trace.remarks) from None
+    # A fit takes only a part of so many values, so they are not worth twice the memory.
+    is_huge = len(window.values) > MOST_IN_WINDOW and window.values.dtype.kind == "f"
+    values = window.values if is_huge else np.array(window.values, dtype=np.float64)
+    values = values if options.scale == 1 else options.scale * values
+
+    description = _description(trace, window, values, options.scale)
+    if current.values is not None or (cell.finds_voltage and not current.warning):
+        state = "unknown, as " * (current.values is None)
+        description += f"\nThe injected current is {state}{current.origin}."
     recording = Recording(
         values,
         window.step,
         description,
-        name=channel.name,
-        unit=channel.unit,
+        name=channel.name if channel.amplitude is None else "voltage",
+        unit=trace.unit,
         scale=options.scale,
         start=window.start,
-        doubt=doubt,
-        warnings=tuple(filter(None, warnings)),
-        channels=tuple(each.label for each in sweep.channels),
-        sweeps=sweep.count,
+        doubt=trace.doubt,
+        warnings=_warnings(trace),
+        channels=tuple(each.label for each in trace.sweep.channels),
+        sweeps=trace.sweeps,
         whole=(elapsed(timing, len(samples)), samples),
-        title=", ".join(filter(None, (path.name, number))),
-        current=None if current is None else current[: len(samples)],
+        title=", ".join(filter(None, (trace.file.name, trace.place.partition(" of")[0]))),
+        current=current.values,
+        amplitude=current.amplitude,
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer
-    return Reading(recording, Origin(window.start, options.scale, channel.unit, longer), better)
+    origin = Origin(window.start, options.scale, trace.unit, longer, current.amplitude or 0)
+    return Reading(recording, origin, trace.better)
 
 
 def _counted(number: int, thing: str) -> str:
@@ -159,7 +160,7 @@ def log_warnings(recording: Recording) -> None:
 def read_recording(
     path: StrPath,
     *,
-    channel: int | str = 1,
+    channel: int | str | None = None,
     sweep: int | None = None,
     variable: str | None = None,
     start: float | None = None,
@@ -171,6 +172,7 @@ def read_recording(
     file_step: float | None = None,
     decimal: str | None = None,
     layout: str | None = None,
+    voltage_unit: str | None = None,
 ) -> Recording:
     """Read one channel of a file, cut, thinned and scaled.
 
@@ -180,8 +182,9 @@ def read_recording(
     ----------
     path : path
         The file.
-    channel : int or str
-        A channel's name, or its number from 1, not counting times and row numbers.
+    channel : int or str, optional
+        A channel's name, or its number from 1, not counting times and row numbers. The default is
+        the first.
     sweep : int, optional
         The sweep's number from 1, in a file that holds several.
     variable : str, optional
@@ -202,12 +205,14 @@ def read_recording(
         The decimal mark of an ambiguous text file.
     layout : {"columns", "wrapped"}, optional
         How to read text whose lines may be one wrapped series.
+    voltage_unit : {"V", "mV", "uV"}, optional
+        The unit of a voltage for which the file states none.
 
     Returns
     -------
     Recording
         It has the `values`, their `step` in ms and their `unit`, a `description` of what was read,
-        and a `source` for `fit`.
+        any injected `current` of the whole sweep in pA, and a `source` for `fit`.
 
     Examples
     --------
@@ -221,4 +226,4 @@ def read_recording(
     read = reader_of(path)
     reading = with_all_cures(lambda cures: read(replace(options, **cures)), f"Cannot use {path}: ")
     log_warnings(reading.recording)
-    return reading.recording
+    return replace(reading.recording, values=reading.recording.values.astype(float, copy=False))

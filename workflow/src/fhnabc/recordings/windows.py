@@ -1,6 +1,7 @@
 """The evenly spaced window of a channel. Nothing is interpolated unasked, or across a gap."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -15,11 +16,11 @@ from ..series._window import (
     thin_and_cut,
 )
 from ..settings import whole_ratio
+from ._limits import MOST_IN_WINDOW
 from ._stamps import UnevenTimes, breaks, even_step
 from .clocks import Timing
 from .options import Options
 
-_MOST_VALUES = 20_000_000
 
 
 class Window(NamedTuple):
@@ -29,8 +30,31 @@ class Window(NamedTuple):
     interpolated: bool = False
 
 
+@dataclass(frozen=True)
+class _EvenTimes:
+    """It stands in for an array of times, which would take four times an ABF file's memory."""
+
+    step: float
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
+        return self[:]
+
+    def __getitem__(self, at: Any) -> Array:
+        is_slice = isinstance(at, slice)
+        return self.step * (np.arange(*at.indices(self.length)) if is_slice else at % self.length)
+
+    def searchsorted(self, times: Array, side: str) -> Array:
+        return np.clip(np.floor(times / self.step).astype(int) + 1, 0, self.length)
+
+
 def elapsed(timing: Timing, length: int) -> Array:
     """Each sample's time in ms, from the first."""
+    if timing.uneven is None and length > MOST_IN_WINDOW:
+        return cast(Array, _EvenTimes(timing.step, length))
     if timing.uneven is None:
         return timing.step * np.arange(length)
     return timing.milliseconds * (timing.uneven.astype(float) - float(timing.uneven[0]))
@@ -83,10 +107,10 @@ def resampled(
 ) -> Array:
     """Linear interpolation. The values of a repeated time are averaged."""
     count = int((times[-1] - start if duration is None else duration) / step + 1e-6) + 1
-    if count > _MOST_VALUES:
+    if count > MOST_IN_WINDOW:
         raise InputError(
             f"Resampling it would give {count:,} values. Check the time unit, or set `duration`.",
-            duration=_rounded_down(_MOST_VALUES / 2 * step),
+            duration=_rounded_down(MOST_IN_WINDOW / 2 * step),
         )
     distinct, which = np.unique(times, return_inverse=True)
     means = np.bincount(which, weights=values) / np.bincount(which)
@@ -127,7 +151,7 @@ def window_of(values: Array, timing: Timing, options: Options, usual: float) -> 
 
     if timing.uneven is None and will_do(timing.step):
         return _thinned(values, timing.step, start, options, usual)
-    times = elapsed(timing, len(values))
+    times = elapsed(timing, len(values))[:]
     samples = unbroken_window(times, start, options.duration, timing.step)
     if (step := _step_within(timing, samples)) and will_do(step):
         at = float(times[samples.start])

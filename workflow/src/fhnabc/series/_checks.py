@@ -21,6 +21,7 @@ class Origin:
     scale: float = 1
     unit: str = ""
     longer: Cures = field(default_factory=dict)  # the next thing that would give more values
+    amplitude: float = 0  # in pA, of the sweep's step, where only that is stated
 
 
 def widening(start: float | None, duration: float | None) -> Cures:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from .._sweep import Selection, Sweep
+from .._sweep_columns import chosen, side_by_side
 from .._tables import Columns, sweep_of
 from ._exports import read_labchart, read_patchmaster, read_stimfit
 from ._strathclyde import read_winedr, read_winwcp
@@ -24,8 +26,11 @@ from .trees import _is_hdf5, _top_names
 from .variables import read_matlab, read_npz
 
 
+Reader = Callable[[Path, Selection], Columns | Sweep]
+
+
 class Format(NamedTuple):
-    read: Callable[[Path, Selection], Columns | Sweep]
+    read: Reader
     parts: tuple[str, ...] = ()  # the options that choose a part of such a file
 
 
@@ -109,13 +114,22 @@ def _format_of(path: Path, variable: str | None) -> Format:
     return signed if isinstance(signed, Format) and not is_named else general
 
 
+def _sweep(read: Reader, path: Path, selection: Selection) -> Sweep:
+    found = read(path, selection)
+    return found if isinstance(found, Sweep) else sweep_of(found)
+
+
+def _table(read: Reader, path: Path, selection: Selection) -> list[Sweep]:
+    return side_by_side(_sweep(read, path, selection), selection.each_voltage)
+
+
 def read_sweep(path: Path, selection: Selection) -> Sweep:
     if not path.is_file():
         raise InputError("There is no such file. Check the path.")
     with reporting_damage(path):
-        read, parts = _format_of(path, selection.variable)
-        for name in ("sweep", "variable"):
-            if getattr(selection, name) is not None and name not in parts:
-                raise InputError(f"This format has no {name}s. Drop `{name}`.", **{name: None})
-        found = read(path, selection)
-        return found if isinstance(found, Sweep) else sweep_of(found)
+        read, parts = selection._once(_format_of, path, selection.variable)
+        if selection.variable is not None and "variable" not in parts:
+            raise InputError("This format has no variables. Drop `variable`.", variable=None)
+        if "sweep" in parts:
+            return _sweep(read, path, selection)
+        return chosen(selection._once(_table, read, path, replace(selection, sweep=None, parsed={})), selection)

@@ -19,9 +19,12 @@ def _blocks(lines: list[str], opening: str) -> list[range]:
     return [range(*ends) for ends in pairwise([*firsts, len(lines)])]
 
 
+def _in_blocks(path: Path, opening: str) -> tuple[list[str], list[range]]:
+    return (lines := decoded(path).splitlines()), _blocks(lines, opening)
+
+
 def _only(lines: list[str], block: range, unwanted: str) -> list[str]:
-    """Blank all else, so that a message can give a line's number."""
-    return [""] * block.start + [re.sub(unwanted, "", lines[k]) for k in block]
+    return [re.sub(unwanted, "", lines[k]) for k in block]
 
 
 def _clock_names(rows: list[str], gap: str) -> list[str]:
@@ -33,7 +36,7 @@ def _clock_names(rows: list[str], gap: str) -> list[str]:
 
 
 def read_labchart(path: Path, selection: Selection) -> Sweep:
-    blocks = _blocks(lines := decoded(path).splitlines(), r"\s*Interval=")
+    lines, blocks = selection._once(_in_blocks, path, r"\s*Interval=")
     block = blocks[selection.sweep_index(len(blocks))]
     interval, rows = lines[block.start].strip(), _only(lines, block, r"^\s*\w+=.*|[\s;,]*#.*")
     gap = interval[len("Interval=")]
@@ -43,23 +46,27 @@ def read_labchart(path: Path, selection: Selection) -> Sweep:
         f"{title} ({unit.strip('*') or limit.rpartition(' ')[2]})".removesuffix(" ()")
         for title, unit, limit in zip_longest(*about, fillvalue="")
     ]
-    rows[block.start] = gap.join(_clock_names(rows, gap) + names) if names else ""
-    table = replace(table_of(rows, selection), fields=header_fields(Dialect(gap), [interval]))
+    rows[0] = gap.join(_clock_names(rows, gap) + names) if names else ""
+    table = table_of(rows, selection, block.start + 1)
+    table = replace(table, fields=header_fields(Dialect(gap), [interval]))
     return replace(sweep_of(table), count=len(blocks))
 
 
 def read_patchmaster(path: Path, selection: Selection) -> Sweep:
     """A sweep's traces stand side by side, or one below the other."""
-    blocks = _blocks(lines := decoded(path).splitlines(), r'"?Sweep_\d')
-    lines = _only(lines, blocks[selection.sweep_index(len(blocks))], r'^"?(Series|Trace)_\d.*')
-    traces = _blocks(lines, r'"?(Index|Time)')
-    parts = [sweep_of(table_of(_only(lines, trace, "^$"), selection)) for trace in traces]
+    lines, blocks = selection._once(_in_blocks, path, r'"?Sweep_\d')
+    block = blocks[selection.sweep_index(len(blocks))]
+    lines = _only(lines, block, r'^"?(Series|Trace)_\d.*')
+    parts = [
+        sweep_of(table_of(lines[trace.start : trace.stop], selection, block[trace.start] + 1))
+        for trace in _blocks(lines, r'"?(Index|Time)')
+    ]
     warnings = tuple(warning for part in parts for warning in part.warnings)
     return Sweep([c for part in parts for c in part.channels], "", warnings, len(blocks))
 
 
 def read_stimfit(path: Path, selection: Selection) -> Sweep:
-    leaves, channels = matlab_leaves(path), []
+    leaves, channels = selection._once(matlab_leaves, path), []
     for name in ("".join(leaves[key].ravel()) for key in leaves if key.startswith("channels.ch")):
         own = {key: leaf for key, leaf in leaves.items() if key.startswith(f"{name}.section_")}
         sections = [key.removesuffix("data") for key in own if key.endswith(".data")]

@@ -47,7 +47,8 @@ def read_winwcp(path: Path, selection: Selection) -> Sweep:
     rows = min(size // (2 * width), int(keys.get("NP", 0)) or size)
     counts = _counts(path, keys, start + leading, rows)
     seconds, *ranges = np.fromfile(path, "<f4", 1 + width, offset=start + 20).tolist()
-    columns = [column * ranges[k] / number(f"YG{k}") for k, column in enumerate(counts)]
+    zeros = [number(f"YZ{k}") if keys.get(f"YZ{k}") else 0 for k in range(width)]
+    columns = [(counts[k] - zeros[k]) * ranges[k] / number(f"YG{k}") for k in range(width)]
     return _sweep(keys, columns, seconds, count)
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.arrays import Array
+from .._limits import check_samples
 from .._sweep import Channel, Clock, Selection, Sweep, step_of_rate
 from ..names import _in_counting_order
 
@@ -17,11 +19,17 @@ _Parts = dict[Any, slice]  # the series of one sweep, and its samples in each
 _WHOLE = slice(None)
 
 
-def _load(file: str, dataset: str, where: tuple[Any, ...], gain: float, offset: float) -> Array:
+def _load(
+    file: str, dataset: str, where: tuple[Any, ...], count: int, gain: float, offset: float
+) -> Array:
     import h5py
 
+    check_samples(count)
     with h5py.File(file, "r") as opened:
-        return gain * opened[dataset][where].astype(float) + offset
+        values = opened[dataset].astype(float)[where]
+    values *= gain
+    values += offset
+    return values
 
 
 def _is_stimulus(series: Any) -> bool:
@@ -29,18 +37,23 @@ def _is_stimulus(series: Any) -> bool:
 
 
 def _channels(series: Any, samples: slice, sweep: int | None) -> Iterator[Channel]:
+    data, factors = series.data, getattr(series, "channel_conversion", None)
+    kept = range(len(data))[samples]
     if series.timestamps is not None:
         clock = Clock(times=series.timestamps[samples], name="time (s)")
+    elif series.rate > 0:
+        start = 1000 * (float(series.starting_time) + kept.start / float(series.rate))
+        clock = Clock(step_of_rate(float(series.rate)), start=start)
     else:
-        clock = Clock(step_of_rate(float(series.rate)) if series.rate > 0 else None)
-    data, factors = series.data, getattr(series, "channel_conversion", None)
-    cell = getattr(series, "electrode", None), sweep or series.starting_time, not sweep
+        clock = Clock()
+    facts = {"is_command": _is_stimulus(series), "cell": (id(getattr(series, "electrode", None)), sweep)}
+    facts["bias"] = 1e12 * float(np.nan_to_num(getattr(series, "bias_current", None) or 0))
     for column in np.ndindex(data.shape[1:]):
         gain = float(series.conversion) * (1 if factors is None else float(factors[column]))
-        place = data.file.filename, data.name, (samples, *column)
+        place = data.file.filename, data.name, (samples, *column), len(kept)
         load = partial(_load, *place, gain, float(series.offset))
         name = f"{series.name} {column[0] + 1}" if data.shape[1:] > (1,) else series.name
-        yield Channel(name, series.unit, load, clock, is_command=_is_stimulus(series), cell=cell)
+        yield Channel(name, series.unit, load, clock, **facts)
 
 
 def _is_signal(series: Any) -> bool:
@@ -75,8 +88,20 @@ def _numbered(signals: list[Any], rows: list[_Parts]) -> list[_Parts]:
     return [sweeps[number] for number in sorted(sweeps)]
 
 
-def read_nwb(path: Path, selection: Selection) -> Sweep:
-    """A sweep is the series with one number, or else a row of the table of recordings."""
+def _sweeps_by_time(signals: list[Any]) -> dict[Any, int]:
+    """Series that belong to no sweep go together if their times overlap. Each group has a number."""
+    groups, number, ends = {}, 0, {}
+    for series in sorted((s for s in signals if s.rate), key=lambda s: s.starting_time):
+        own, end = ends.get(electrode := id(getattr(series, "electrode", None)), (0, -np.inf))
+        if series.starting_time > end - 1.5 / series.rate:
+            own = number = number - 1
+        groups[series] = own
+        ends[electrode] = own, max(end, series.starting_time + len(series.data) / series.rate)
+    return groups
+
+
+def _all_sweeps(path: Path) -> list[Sweep]:
+    """Return what is offered if no sweep is asked for, and then each sweep."""
     from pynwb import NWBHDF5IO, TimeSeries
 
     with warnings.catch_warnings(action="ignore"), NWBHDF5IO(str(path), "r") as file:
@@ -85,16 +110,27 @@ def read_nwb(path: Path, selection: Selection) -> Sweep:
         signals = sorted(filter(_is_signal, found), key=_place)
         rows = _rows(nwb.intracellular_recordings) if nwb.intracellular_recordings else []
         sweeps = (numbered := _numbered(signals, rows)) or rows or [{}]
-        own = sweeps[index := selection.sweep_index(len(sweeps))]
         homes = {s: k for k, sweep in enumerate(sweeps, start=1) for s in sweep}
-        homes |= dict.fromkeys(own, index + 1)
+        loose = [s for s in signals if s not in homes]
+        groups, places = homes | _sweeps_by_time(loose), {s: k for k, s in enumerate(signals)}
+        whole = {s: [*_channels(s, _WHOLE, groups.get(s))] for s in loose}
+        about = {"count": len(sweeps), "elsewhere": {s.name: k for s, k in homes.items()}}
+        each = []
+        for number, own in enumerate(sweeps, start=1):
+            here = sorted(own.keys() & places, key=places.__getitem__) + loose
+            here.sort(key=lambda s: places[s] * bool(numbered))  # or else a row's own series first
+            channels = [c for s in here for c in whole.get(s) or _channels(s, own[s], number)]
+            note = f"its sweep_number is {next(iter(own)).sweep_number}" if numbered else ""
+            each += [(channels, note)]
         # Whole series without a number are offered together, until a sweep is asked for.
-        are_whole = all(part == _WHOLE for row in rows for part in row.values())
-        is_mixed = are_whole and not (numbered or selection.sweep)
-        here = [s for s in signals if is_mixed or s in own or s not in homes]
-        here.sort(key=lambda s: not (numbered or is_mixed or s in own))  # a row's own series first
-        channels = [c for s in here for c in _channels(s, own.get(s, _WHOLE), homes.get(s))]
-    note = f"its sweep_number is {next(iter(own)).sweep_number}" if numbered else ""
-    offered = {channel.name for channel in channels}
-    elsewhere = {s.name: k for s, k in homes.items() if s.name not in offered}
-    return Sweep(channels, note, count=len(sweeps), elsewhere=elsewhere, is_mixed=is_mixed)
+        is_mixed = not numbered and all(part == _WHOLE for row in rows for part in row.values())
+        every = [c for s in signals * is_mixed for c in _channels(s, _WHOLE, groups.get(s))]
+    first = Sweep(every, is_mixed=True, **about) if is_mixed else Sweep(*each[0], **about)
+    return [first, *(Sweep(*one, **about) if one[0] else first for one in each)]
+
+
+def read_nwb(path: Path, selection: Selection) -> Sweep:
+    """A sweep is the series with one number, or else a row of the table of recordings."""
+    sweeps = selection._once(_all_sweeps, path)
+    sweep = sweeps[bool(selection.sweep) + selection.sweep_index(len(sweeps) - 1)]
+    return replace(sweep, channels=[*map(replace, sweep.channels)])  # so that no values are kept

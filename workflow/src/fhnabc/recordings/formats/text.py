@@ -179,8 +179,8 @@ def _table(layout: Layout, header: list[str], body: list[Line], arranged: str | 
     return _with_other_columns(table, layout, names, rows)
 
 
-def table_of(text: list[str], selection: Selection) -> Columns:
-    lines = [(number, line) for number, line in enumerate(text, start=1) if line.strip(" \t,;|")]
+def table_of(text: list[str], selection: Selection, first_line: int = 1) -> Columns:
+    lines = [(number, line) for number, line in enumerate(text, first_line) if line.strip(" \t,;|")]
     texts = [line for _, line in lines]
     layout = find_layout(texts, {"comma": ",", "point": "."}.get(selection.decimal or ""))
     start = first_row(layout, texts)

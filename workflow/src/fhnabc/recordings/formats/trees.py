@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.arrays import Array
+from .._limits import check_samples
 from ..names import _in_counting_order
 
 Leaves = dict[str, Array]  # of numbers or of text
@@ -74,6 +75,7 @@ def _from_hdf5(node: Any, above: tuple[Any, ...] = ()) -> Any:
                 f"{key}.{a}": v for a, v in item.attrs.items() if a[:6] not in ("MATLAB", "H5PATH")
             }
         return tree
+    check_samples(max(node.shape or (0,)))
     if h5py.check_ref_dtype(node.dtype):
         return [_from_hdf5(node.file[to], above) if to else None for to in np.ravel(node[()])]
     return "".join(map(chr, node[()].ravel())) if kind in (b"char", "char") else node[()]

@@ -1,0 +1,199 @@
+"""The current that was injected into a voltage channel's cell, in pA, or why it is unknown."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ..errors import InputError
+from ..runtime.arrays import Array
+from ._limits import excerpt
+from ._plausibility import doubt_about_label
+from ._sweep import Channel, Sweep
+from .choosing import described
+from .clocks import Timing, timing_of
+from .names import _ALL_MILLISECONDS, PICOAMPERES, kinship, unit_in
+from .options import Options
+from .windows import elapsed
+
+_COMMAND = re.compile("command|cmd", re.I)
+_ZERO_ERROR, _GAIN_ERROR = 10, 0.05  # of a current's channel: in pA, and as a share
+_LAG_MS = 1.5  # by which an amplifier may follow its command
+
+
+class Current(NamedTuple):
+    values: Array | None
+    origin: str  # how it is known, or why it is not
+    warning: str = ""
+    amplitude: float | None = None  # of a step whose times are unknown
+
+
+class Voltage(NamedTuple):
+    channel: Channel  # as the file has it
+    values: Array  # without any padding
+    timing: Timing
+
+
+def unknown(cause: str, amplitude: float | None = None) -> Current:
+    """Return no current, for a cause that the user would not expect."""
+    return Current(None, cause, f"the injected current is unknown, as {cause}.", amplitude)
+
+
+def _first_time(channel: Channel) -> float:
+    stamps, unit = channel.clock.times, unit_in(channel.clock.name)
+    return channel.clock.start if stamps is None or not unit else stamps[0] * _ALL_MILLISECONDS[unit]
+
+
+def _shares_clock(one: Channel, other: Channel) -> bool:
+    a, b = one.clock, other.clock
+    has_same_times = a.times is b.times or np.array_equal(a.times, b.times, equal_nan=True)  # type: ignore[arg-type]
+    is_same = (a.step, a.stated, a.start) == (b.step, b.stated, b.start) and has_same_times
+    return is_same and len(one.values) == len(other.values)
+
+
+def _at_the_voltages_times(channel: Channel, voltage: Voltage, options: Options) -> Array:
+    """A command is 0 before it begins and after it ends. A measurement must cover the sweep."""
+    if _shares_clock(channel, voltage.channel):
+        return channel.values[: len(voltage.values)]
+    try:
+        timing = timing_of(channel.clock, channel.values, options)
+    except InputError:
+        raise InputError("has times that cannot be read") from None
+    own, wanted = elapsed(timing, len(channel.values))[:], elapsed(voltage.timing, len(voltage.values))[:]
+    shift = _first_time(channel) - _first_time(voltage.channel)
+    if not -own[-1] < shift < wanted[-1]:  # then it is a template, with a clock of its own
+        shift = 0
+    places = np.searchsorted(own + shift, wanted + 1e-3 * timing.step, side="right") - 1
+    outside = (places < 0) | (wanted > own[-1] + shift + 0.999 * timing.step)
+    if not channel.is_command and outside.sum() * voltage.timing.step > 2 * timing.step:
+        raise InputError("does not last as long as the voltage")
+    return np.where(outside & channel.is_command, 0, channel.values[np.maximum(places, 0)])
+
+
+def from_channel(channel: Channel, called: str, voltage: Voltage, options: Options) -> Current:
+    """`called` names the channel in messages."""
+    from ._recorded_current import steps_and_ramps
+
+    try:
+        values = _at_the_voltages_times(channel, voltage, options)
+    except InputError as error:
+        return unknown(f"{called} {error.cause}")
+    if (factor := PICOAMPERES[channel.unit]) != 1 or values.dtype.kind != "f":
+        values = factor * values
+    if not np.isfinite(largest := np.maximum(values.max(), -values.min())):
+        return unknown(f"{called} has gaps")
+    if largest and not 1e-3 < largest < 1e8:
+        return unknown(f"{called} reaches {largest:.3g} pA, so that its unit must be wrong")
+    if channel.is_command or voltage.timing.uneven is not None:
+        return Current(values, f"that of {called}")
+    if (shape := steps_and_ramps(values, voltage.values, voltage.timing.step)) is None:
+        return Current(values, f"that of {called}, with its noise, as it has no plain steps or ramps")
+    return Current(shape, f"that of {called}{', without its noise' * (shape is not values)}")
+
+
+def offset_between(command: Array, recorded: Array, step: float) -> float | None:
+    """Return by how much the recorded current lies above the command. None if their shapes differ."""
+    gap, lag = recorded - command, 2 * round(_LAG_MS / step) + 1
+    offset = float(np.median(gap[command == command[0]]))
+    # Beside an edge of either, the other may have any value that it has nearby.
+    for one, other in ((command + offset, recorded), (recorded, command + offset)):
+        low, high = ndimage.minimum_filter1d(other, lag), ndimage.maximum_filter1d(other, lag)
+        slack = _ZERO_ERROR + _GAIN_ERROR * np.abs(one - one[0])
+        if np.any((one < low - slack) | (one > high + slack)):
+            return None
+    return offset
+
+
+def _compared(command: Current, recorded: Current, called: str, step: float) -> Current:
+    """The command is exact, and the recording shows what the amplifier made of it."""
+    if command.values is None or recorded.values is None:
+        return recorded if command.values is None else command
+    wave, shape = command.values, recorded.values
+    if np.mean(np.diff(excerpt(shape), 2) ** 2 > 1e-4) > 0.5:  # it has kept its noise
+        width = max(1, round(20 / step))
+        wave, shape = (ndimage.uniform_filter1d(each.astype(float), width) for each in (wave, shape))
+    if (offset := offset_between(wave, shape, step)) is None:
+        if np.ptp(shape) < _ZERO_ERROR:
+            warning = (
+                f"{called} is flat, and does not confirm the command. The command is used. "
+                "Make sure that it reached the cell."
+            )
+            return command._replace(warning=warning)
+        warning = f"the command and the current recorded in {called} disagree. The recorded one is used."
+        return recorded._replace(warning=warning)
+    if abs(offset) < _ZERO_ERROR:
+        return command._replace(origin=f"{command.origin}, which {called} confirms")
+    held = f"{command.origin}, plus a holding current of {offset:.0f} pA that {called} shows"
+    return Current(command.values + round(offset), held)
+
+
+def _nearest_first(sweep: Sweep, index: int) -> list[int]:
+    """Beside several cells, a current is numbered as its voltage is, or else follows it."""
+    channels, name = sweep.channels, sweep.channels[index].name
+    others = (k for k in range(len(channels)) if k != index)
+    return sorted(others, key=lambda k: (-kinship(channels[k].name, name), abs(k - index), k < index))
+
+
+def _current_channels(sweep: Sweep, index: int) -> Iterator[int]:
+    cell = sweep.channels[index].cell
+    for k in _nearest_first(sweep, index):
+        if sweep.channels[k].unit in PICOAMPERES and sweep.channels[k].cell in (cell, None):
+            yield k
+
+
+def _is_anothers(sweep: Sweep, current: int, index: int) -> bool:
+    """Whether a current's channel belongs to the voltage of another cell."""
+    channels = sweep.channels
+    voltages = [k for k, c in enumerate(channels) if not doubt_about_label(c.name, c.unit)]
+    voltages = [k for k in voltages if channels[k].unit == channels[index].unit]
+    return index != min(
+        voltages,
+        key=lambda k: (-kinship(channels[k].name, channels[current].name), abs(k - current), k > current),
+        default=index,
+    )
+
+
+def _with_bias(current: Current, bias: float) -> Current:
+    if current.values is None or not bias:
+        return current
+    if not abs(bias) < 1e8:
+        return unknown(f"its bias current of {bias:.3g} pA cannot be right")
+    return Current(current.values + bias, f"{current.origin}, plus a bias of {bias:.4g} pA")
+
+
+def injected_current(sweep: Sweep, index: int, voltage: Voltage, options: Options) -> Current:
+    channels = sweep.channels
+    if channels[index].unit in PICOAMPERES:
+        return Current(None, "this channel is a current itself")
+    commanded: list[int] = []
+    measured: list[int] = []
+    for k in _current_channels(sweep, index):
+        is_command = channels[k].is_command or _COMMAND.search(channels[k].name)
+        (commanded if is_command else measured).append(k)
+
+    def called(k: int) -> str:
+        return f"channel {described(channels, k)}"
+
+    def first_known(candidates: list[int]) -> tuple[int, Current]:
+        tried = []
+        for k in candidates:
+            tried += [(k, from_channel(channels[k], called(k), voltage, options))]
+            if tried[-1][1].values is not None:
+                return tried[-1]
+        return tried[0]
+
+    command = Current(None, "the file has no command that changes, and no channel in pA")
+    if index in sweep.commands:
+        command = Current(sweep.commands[index][: len(voltage.values)], "the protocol's")
+    elif index in sweep.command_faults:
+        command = unknown(sweep.command_faults[index])
+    elif commanded:
+        command = _with_bias(first_known(commanded)[1], voltage.channel.bias)
+    if sweep.commands or sweep.command_faults or commanded:
+        measured = [k for k in measured if not _is_anothers(sweep, k, index)]
+    if not measured:
+        return command
+    k, recorded = first_known(measured)
+    return _compared(command, recorded, called(k), voltage.timing.step)
