@@ -123,6 +123,7 @@ properties:
       file_step: *positive
       decimal: {enum: [comma, point]}
       layout: {enum: [columns, wrapped]}
+      voltage_unit: {enum: [V, mV, uV]}
       <<: *sampler_options
       units: {enum: [model, free]}
       burn_in: {type: number, minimum: 0}
@@ -213,8 +214,8 @@ properties:
       likelihood_draws: {type: integer, minimum: 100, maximum: 10000000}
   cells: {type: string, minLength: 1, description: Give the path of a sample sheet.}
   reference_group:
-    type: string
-    description: Give a group's name. One that looks like a number needs quotes, as in "'0.5'".
+    type: [string, number, boolean]
+    description: Give a group's name.
   keep_unreproduced: {type: boolean}
   cell_fits:
     type: object

@@ -18,6 +18,7 @@ from fhnabc._models import model_for
 from fhnabc.errors import InputError
 from fhnabc.model._paper import PAPER
 from fhnabc.priors import PRIORS, is_prior_file, prior_from, read_prior
+from fhnabc.runtime.yaml_files import check_extent
 from fhnabc.series._checks import SHORTEST
 from fhnabc.settings import CHOICES, Settings, whole_ratio
 
@@ -185,6 +186,7 @@ def _schema() -> dict[str, Any]:
 
 
 def checked(raw: Config) -> Config:
+    check_extent(raw)
     schema = _schema()
     config: Config = _coerce(raw, schema)
     errors = Draft202012Validator(schema).iter_errors(config)

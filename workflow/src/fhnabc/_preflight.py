@@ -8,9 +8,13 @@ from typing import Any
 from ._models import model_for
 from .errors import Cures, InputError, with_all_cures
 from .model._interface import BaseModel
+from .recordings._cell import Cell
+from .recordings._files import Files
+from .recordings._limits import MOST_IN_WINDOW
+from .recordings._stimulus import STIMULUS, Stimulus
 from .recordings.options import OPTIONS, Options
-from .recordings.reading import Reading, Recording, reader_of
-from .runtime.storage import StrPath
+from .recordings.reading import Reading, Recording, _read
+from .series._window import duration_of
 from .settings import Settings, settings_for
 
 
@@ -45,8 +49,27 @@ def _in_its_window(
     return replace(part, recording=replace(part.recording, description=description))
 
 
+def options_in(given: Mapping[str, Any]) -> Options:
+    return Options(**{"channel": None} | {k: v for k, v in given.items() if k in OPTIONS})
+
+
+def cell_of(files: Files, given: Mapping[str, Any], finds_voltage: bool = False) -> Cell:
+    """The paper's model also fits what is no cell's voltage, and so takes the first channel."""
+    model = model_for(given.get("units"), given.get("model", "paper"))
+    return Cell(files, Stimulus(*map(given.get, STIMULUS)), finds_voltage or model.fits_sweeps)
+
+
+def _check_size(recording: Recording, thin: int) -> None:
+    if (count := len(recording.values)) > MOST_IN_WINDOW * max(thin, 1):
+        raise InputError(
+            f"Its window has {count:,} values, and the limit is {MOST_IN_WINDOW:,}. "
+            "Set `duration`.",
+            duration=duration_of(MOST_IN_WINDOW // 20, recording.step),
+        )
+
+
 def accept(
-    path: StrPath,
+    path: Files | Cell,
     given: Mapping[str, Any],
     show: Callable[[Recording], None],
     usual_step: float = Settings.sim_step,
@@ -56,14 +79,15 @@ def accept(
     `given` holds options of reading and fitting. `show` gets the recording as soon as it is read,
     so that a refused one can be looked at.
     """
-    options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
-    method = {name: value for name, value in given.items() if name not in OPTIONS}
+    options = options_in(given)
+    method = {name: value for name, value in given.items() if name not in OPTIONS + STIMULUS}
     wanted = method.pop("model", "paper")
     # Faults that are not the file's are refused first.
     settings_for(usual_step, method | {"sim_step": usual_step, "thin": None})
-    read = reader_of(path)
+    cell = path if isinstance(path, Cell) else cell_of(path, given)
+    read = partial(_read, cell, Settings.obs_step)
     if "time" in model_for(method.get("units"), wanted).estimated_units:
-        read = partial(_in_the_likely_unit, reader_of(path, usual_step=0))
+        read = partial(_in_the_likely_unit, partial(_read, cell, 0))
     if options.obs_step:
         method = {"thin": 1} | method
 
@@ -81,6 +105,7 @@ def accept(
                 recording = reading.recording
                 if not cures:
                     show(recording)
+            _check_size(recording, fitting.get("thin") or 1)
             ready = model.prepare(
                 recording.values, recording.step, fitting, reading.origin, usual_step
             )
@@ -93,4 +118,4 @@ def accept(
                 return thinned, ready.settings, ready.note
         raise InputError(f"Its {recording.doubt} Choose another `channel`.", **reading.better)
 
-    return with_all_cures(attempt, f"Cannot use {path}: ")
+    return with_all_cures(attempt, f"Cannot use {cell.name}: ")

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -200,8 +199,10 @@ def read_prior(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the description that a user's YAML file holds."""
     import yaml
 
+    from .runtime.yaml_files import read_yaml
+
     try:
-        given = yaml.safe_load(Path(path).read_bytes())
+        given = read_yaml(path)
         prior_from(given if isinstance(given, dict) else {})
     except OSError as error:
         raise InputError(

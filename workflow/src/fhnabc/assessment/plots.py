@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Literal
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from ..errors import InputError
 from ..results.report_files import SIGNATURE
@@ -82,15 +83,28 @@ def draw_sweep(ax: Axes, source: Source, end: float, title: str = "The whole swe
         below.spines[["top", "right"]].set_visible(False)
 
 
-def plot_recording(recording: "Recording", title: str = "") -> Figure:
-    """The whole sweep with the window shaded, and below it the window as it would be fitted."""
-    times = recording.start + recording.step * np.arange(len(recording.values))
-    figure = new_figure(9, 5.4)
-    sweep, window = figure.subplots(2)
-    whole = recording.whole or (times, recording.values)
-    draw_sweep(sweep, replace(recording, whole=whole).source, times[-1])
-    chosen = f"The window: {times[0]:g} to {times[-1]:g} ms, at step {recording.step:g} ms"
-    draw_trace(window, times, recording.values, BLUE, chosen)
+def plot_recording(
+    recording: "Recording", title: str = "", above: Callable[[SubFigure], None] | None = None
+) -> Figure:
+    """The whole sweep with the window shaded, and below it the window as it would be fitted.
+
+    `above` draws what comes before them.
+    """
+    count = len(recording.values)
+    samples, values = outline(np.arange(count, dtype=np.int32), recording.values, _MOST_POINTS)
+    times = recording.start + recording.step * samples
+    end = recording.start + recording.step * (count - 1)
+    panel: Figure | SubFigure
+    figure = panel = new_figure(9, 10.4 if above else 5.4)
+    if above:
+        halves = figure.add_gridspec(2)
+        top, panel = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+        above(top)
+    sweep, window = panel.subplots(2)
+    whole = recording.whole or (times, values)
+    draw_sweep(sweep, replace(recording, whole=whole).source, end)
+    chosen = f"The window: {times[0]:g} to {end:g} ms, at step {recording.step:g} ms"
+    draw_trace(window, times, values, BLUE, chosen)
     scaled = "" if recording.scale == 1 else f" × {recording.scale:g}"
     window.set_ylabel(sweep.get_ylabel() + scaled, parse_math=False)
     figure.suptitle(title, parse_math=False)

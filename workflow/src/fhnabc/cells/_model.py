@@ -88,8 +88,9 @@ class CellModel(BaseModel):
         """Choose from the spikes whatever is not given, and say what they are like."""
         chosen = as_given(given)
         check_values(values, step, origin)
-        values, step = thinned(values, step, chosen.pop("thin", Scales.of(values).thinning()))
-        count, width, interval, height = scales = Scales.of(values)
+        at_first = Scales.of(values, step, origin)
+        values, step = thinned(values, step, chosen.pop("thin", at_first.thinning()))
+        count, width, interval, height = scales = Scales.of(values, step, origin)
         prior = with_ranges(ranges_for(step * width, step * interval, height), chosen.get("prior"))
         chosen = scales.simulation(step) | chosen | {"prior": prior}
         ready = super().prepare(values, step, chosen, origin, usual_step)

@@ -9,6 +9,7 @@ import pandas as pd
 from ..assessment.cautions import in_words, still_moving
 from ..assessment.outcome import Outcome, as_text, number
 from ..results._record import Record
+from ..series._clipping import describe_clipping
 from ._check import is_reproduced, is_tolerated, observed
 from ._distance import FAR, HEIGHT, WIDTH
 from ._estimates import PINNED, estimates
@@ -114,6 +115,8 @@ def _on_the_series(run: Record) -> Iterator[str]:
             f"The spikes are only {height:.2g} {run.source.unit} high. Make sure that they are "
             "spikes, and not synaptic potentials."
         )
+    if clipped := describe_clipping(run.required_series() / run.source.scale):
+        yield clipped[0].upper() + clipped[1:]
     if max(rises[0], len(y) - rises[-1]) > _SILENT * np.diff(rises).max():
         first, last = run.source.start + run.step * rises[[0, -1]]
         yield (

@@ -9,9 +9,10 @@ import numpy as np
 from ..errors import InputError
 from ..model._interface import Frame
 from ..runtime.arrays import Array
-from ..series._checks import SHORTEST
+from ..series._checks import SHORTEST, Origin
 from ..summaries._spike_rule import SpikeRule, Spikes, find_spikes, spans_of
 from ._distance import HEIGHT, WIDTH, cell_of
+from ._false_spikes import refuse_hum, refuse_synaptic
 
 FEWEST_SPIKES = 4
 _SAMPLES_PER_WIDTH, _STEPS_PER_WIDTH = 10, 64
@@ -50,7 +51,9 @@ def _are_graded(found: Spikes) -> bool:
     return higher < 0.85 * found.number and lower > 2 * found.number
 
 
-def check_spikes(series: Array, found: Spikes) -> None:
+def check_spikes(series: Array, found: Spikes, step: float, origin: Origin) -> None:
+    refuse_hum(series, step, found)
+    refuse_synaptic(series, found, origin)
     cure = "Choose a `sweep` or `channel` that fires, or a longer window."
     if found.number < FEWEST_SPIKES:
         has = {0: "no spikes", 1: "only 1 spike"}.get(found.number, f"only {found.number} spikes")
@@ -76,9 +79,9 @@ class Scales(NamedTuple):
     height: float
 
     @classmethod
-    def of(cls, series: Array) -> "Scales":
+    def of(cls, series: Array, step: float, origin: Origin) -> "Scales":
         frame, found = spikes_in(series)
-        check_spikes(series, found)
+        check_spikes(series, found, step, origin)
         width, height = cell_of(found).features[[WIDTH, HEIGHT]].tolist()
         return cls(found.number, width, len(series) / found.number, frame.unit * height)
 

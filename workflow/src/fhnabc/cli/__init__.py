@@ -1,12 +1,12 @@
 """The `fhnabc` command. Heavy imports wait until BLAS's threads are limited."""
 
 import logging
-import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..runtime.process import collect_garbage_rarely, limit_blas_threads, messages
+from ..runtime.shell import joined
 from ._pipes import closable_output
 from .flags import FITTING as FITTING
 from .flags import READING as READING
@@ -44,9 +44,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         from .commands import check_recording, fit_recording, report_run
 
         if arguments.command == "fit":
-            fit_recording(
-                arguments, shlex.join(["fhnabc", *(sys.argv[1:] if argv is None else argv)])
-            )
+            fit_recording(arguments, joined(["fhnabc", *(sys.argv[1:] if argv is None else argv)]))
         elif arguments.command == "check":
             check_recording(arguments)
         else:

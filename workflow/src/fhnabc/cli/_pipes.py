@@ -1,10 +1,14 @@
-"""Output into a pipe that its reader may close early."""
+"""Output into a pipe that its reader may close early, or whose encoding lacks our symbols."""
 
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO, cast
+
+_SPELT = str.maketrans(
+    {"√": "sqrt ", "−": "-", "ε": "epsilon", "γ": "gamma", "β": "beta", "σ": "sigma"}
+)
 
 
 class _Outlet:
@@ -20,6 +24,9 @@ class _Outlet:
         try:
             self.stream.write(text)
             self.stream.flush()
+        except UnicodeEncodeError:  # Windows redirects output in a code page such as cp1252
+            encoding = self.stream.encoding
+            self.write(text.translate(_SPELT).encode(encoding, "backslashreplace").decode(encoding))
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), self.stream.fileno())
         return len(text)

@@ -3,45 +3,63 @@
 import logging
 import math
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from .._models import model_for
-from .._preflight import accept
+from .._preflight import accept, cell_of
 from ..assessment._assessor import outcome_of
 from ..assessment.outcome import estimates, with_unit
 from ..errors import InputError
 from ..fitting import fit
+from ..recordings._cell import Cell
 from ..recordings.reading import Recording, log_warnings
 from ..run import Run, load_run
 from ..settings import Settings
-from .flags import FITTING, READING, _command, advice, with_flags
+from .flags import _CURRENT, FITTING, READING, _command, advice, with_flags
 
 logger = logging.getLogger(__name__)
 
 
-def _given(arguments: Namespace, names: Iterable[str]) -> dict[str, object]:
+def _given(arguments: Namespace) -> dict[str, Any]:
+    names = ["model", *READING, *_CURRENT, *FITTING, "center"]
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def _show(arguments: Namespace, recording: Recording) -> None:
+def _files(arguments: Namespace) -> list[str]:
+    return [arguments.file, *getattr(arguments, "more", [])]
+
+
+@contextmanager
+def _advising(arguments: Namespace) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause + advice(error.cures, arguments)) from None
+
+
+def _show(arguments: Namespace, cell: Cell, recording: Recording) -> None:
     print(with_flags(recording.description), flush=True)
     log_warnings(recording)
     if getattr(arguments, "plot", None):
+        from ..assessment._sweep_plots import draw_sweeps
         from ..assessment.plots import plot_recording, save_figure
+        from ._cell_check import outlines
 
-        save_figure(plot_recording(recording, Path(arguments.file).name), arguments.plot)
+        sources = outlines(cell, _given(arguments)) if recording.sweeps > 1 else {}
+        above = partial(draw_sweeps, sources=sources) if sources else None
+        save_figure(plot_recording(recording, recording.title, above), arguments.plot)
         print(f"Drew it in {arguments.plot}.", flush=True)
 
 
 def _accepted(arguments: Namespace, **implied: object) -> tuple[Recording, Settings]:
-    given = implied | _given(arguments, [*READING, *FITTING, "center", "model"])
-    try:
-        recording, settings, note = accept(arguments.file, given, partial(_show, arguments))
-    except InputError as error:
-        raise InputError(error.cause + advice(error.cures, arguments)) from None
+    with _advising(arguments):
+        cell = cell_of(_files(arguments), given := implied | _given(arguments))
+        recording, settings, note = accept(cell, given, partial(_show, arguments, cell))
     if note and not implied:
         print(with_flags(note), flush=True)
     return recording, settings
@@ -71,7 +89,23 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
     print(f"\n{with_flags(str(outcome))}")
 
 
+def _means_a_cell(arguments: Namespace) -> bool:
+    is_one_file = len(_files(arguments)) == 1 and Path(arguments.file).is_file()
+    is_stated = _CURRENT.keys() & _given(arguments)
+    return bool(
+        getattr(arguments, "sweeps", None)
+        or (arguments.sweep is None and (is_stated or not is_one_file))
+    )
+
+
 def check_recording(arguments: Namespace) -> None:
+    if _means_a_cell(arguments):
+        from ._cell_check import check_cell
+
+        with _advising(arguments):
+            return check_cell(
+                _files(arguments), _given(arguments), arguments.sweeps, arguments.plot
+            )
     recording, settings = _accepted(arguments)
     # A model that estimates the gain keeps the recording's level.
     centred = settings.center and "gain" not in model_for(settings.units).estimated_units
@@ -86,21 +120,18 @@ def _fit_sweeps(arguments: Namespace) -> None:
 
     if not model_for(None, arguments.model or "paper").fits_sweeps:
         raise InputError("`sweeps` needs the cell model. Add `model` cell.")
-    file, out = Path(arguments.file), Path(arguments.out)
-    given = _given(arguments, ["model", *READING, *FITTING, "center"])
-    try:
+    files, out, given = _files(arguments), Path(arguments.out), _given(arguments)
+    with _advising(arguments):
         cell = fit_sweeps(
-            file,
+            files,
             arguments.sweeps,
             given,
             out,
-            lambda sweep, folder: _command(str(file), given | sweep | {"out": folder}),
+            lambda sweep, folder: _command(files, given | sweep | {"out": folder}),
             with_reports=not arguments.no_report,
             overwrite=arguments.overwrite,
             threads=arguments.threads,
         )
-    except InputError as error:
-        raise InputError(error.cause + advice(error.cures, arguments)) from None
     written = save_sweeps(cell, out, with_page=not arguments.no_report)
     print(f"{with_flags(in_brief(cell))}\n\nSee {' and '.join(map(str, written))}.")
 
@@ -111,7 +142,10 @@ def fit_recording(arguments: Namespace, typed: str) -> None:
     if any(Path(arguments.out).glob("sweep_*/estimates.parquet")):  # their page would be lost
         raise InputError(f"{arguments.out} holds the runs of `sweeps`. Choose another `out`.")
     recording, settings = _accepted(arguments)
-    options = settings.as_dict() | _given(arguments, ["model", "out", "overwrite", "threads"])
+    options = settings.as_dict() | {
+        k: getattr(arguments, k) for k in ("out", "overwrite", "threads")
+    }
+    options["model"] = arguments.model or "paper"
     source = replace(recording.source, command=typed)
     run = fit(recording.values, thin=1, source=source, progress=True, **options)
     _conclude(run, arguments.out, not arguments.no_report)

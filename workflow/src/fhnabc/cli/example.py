@@ -1,6 +1,5 @@
 """`fhnabc example`: a simulated trace, or a sheet of simulated cells, for a first try."""
 
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ from ..errors import InputError
 from ..model.splitting import simulate
 from ..priors import PARAMETERS
 from ..runtime.arrays import Array
+from ..runtime.shell import joined, quoted
 from ..runtime.storage import write_text
 
 FIRING, RESTING = (0.1, 1.5, 0.8, 0.3), (0.1, 1.5, 2.0, 0.1)  # a current acts as a lower beta
@@ -67,7 +67,7 @@ def _write_sheet(path: Path) -> None:
         f"Wrote {path}, a sheet of {len(texts)} cells. They are simulated, and are no recordings.\n"
         "The second group's `rise` is doubled, and with it `fall`. To compare the groups, run\n"
         "  snakemake cells --cores 2"
-        + f" --config {shlex.quote(f'cells={path}')}"
+        + f" --config {quoted(f'cells={path}')}"
         * (path.name != "cells.tsv")
     )
 
@@ -86,5 +86,5 @@ def write_example(file: str, with_rest: bool) -> None:
     print(
         f"Wrote {file}. It is simulated, and is not a recording.\n"
         f"The true values are {truth}.\n"
-        f"To fit it, run: {shlex.join([*fit, *window, '--out', f'results/{path.stem}'])}"
+        f"To fit it, run: {joined([*fit, *window, '--out', f'results/{path.stem}'])}"
     )

@@ -2,11 +2,14 @@
 
 import argparse
 import re
-import shlex
+import sys
+from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from .._version import __version__
 from ..errors import Cures
+from ..runtime.shell import joined, quoted
 
 # name: (type, placeholder, help). A flag is the name with hyphens.
 READING: dict[str, tuple[type, str, str]] = {
@@ -27,6 +30,12 @@ READING: dict[str, tuple[type, str, str]] = {
     "file_step": (float, "MS", "spacing of a file with no time axis"),
     "decimal": (str, "comma|point", "the decimal mark of an ambiguous text file"),
     "layout": (str, "columns|wrapped", "of text whose lines may be one wrapped series"),
+    "voltage_unit": (str, "V|mV|uV", "of a voltage for which the file states none"),
+}
+_CURRENT: dict[str, tuple[type, str, str]] = {
+    "currents": (str, "FIRST:INCREMENT|LIST", "each sweep's step in pA, as in -100:25 or -50,0,80"),
+    "pulse": (str, "START-END", "the times of that step in ms, as in 200-600"),
+    "current_files": (str, "PATTERN", "a file of current for each file of voltage"),
 }
 FITTING: dict[str, tuple[type, str, str]] = {
     "units": (str, "NAME", "free also estimates a gain, a time scale and noise"),
@@ -53,6 +62,27 @@ FITTING: dict[str, tuple[type, str, str]] = {
 }
 
 
+# Abbreviations that work in a released version, though a newer flag begins the same.
+_ABBREVIATIONS = {
+    "fit": {"threads": "th"},
+    "check": {"time_unit": "t"},
+    "fit check": {"sweep": "sw swe swee", "max_overshoot": "m", "budget": "b bu"},
+    "fit check report": {"variable": "v"},
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """argparse would take the value of `--currents -100:25` for a flag."""
+        words: list[str] = []
+        for word in sys.argv[1:] if args is None else args:
+            if words and re.fullmatch("--cu[a-z]*", words[-1]) and re.match(r"-[\d.]", word):
+                words[-1] += f"={word}"
+            else:
+                words.append(word)
+        return super().parse_known_args(words, namespace)
+
+
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -64,7 +94,7 @@ def _form(kind: type, placeholder: str) -> dict[str, Any]:
 def with_flags(message: str) -> str:
     """Messages name settings as Python and the config do."""
     names = "|".join(
-        [*READING, *FITTING, "model", "center", "sweeps", "threads", "out", "overwrite"]
+        [*READING, *_CURRENT, *FITTING, "model", "center", "sweeps", "threads", "out", "overwrite"]
     )
     return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
 
@@ -72,12 +102,14 @@ def with_flags(message: str) -> str:
 def _as_typed(name: str, value: Any) -> str:
     if value is True:
         return _flag(name)
-    return f"{_flag(name)}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+    return f"{_flag(name)}{'=' if str(value).startswith('-') else ' '}{quoted(str(value))}"
 
 
-def _command(file: str, options: dict[str, Any]) -> str:
+def _command(files: Sequence[str], options: dict[str, Any]) -> str:
     typed = [_as_typed(name, value) for name, value in options.items() if value is not False]
-    return " ".join(["fhnabc fit", shlex.quote("./" * file.startswith("-") + file), *typed])
+    return " ".join(
+        ["fhnabc fit", joined(["./" * file.startswith("-") + file for file in files]), *typed]
+    )
 
 
 def advice(cures: Cures, arguments: argparse.Namespace) -> str:
@@ -95,9 +127,7 @@ def build_parser() -> argparse.ArgumentParser:
     from ..priors import PRIORS
     from ..settings import CHOICES, Settings
 
-    parser = argparse.ArgumentParser(
-        "fhnabc", description="Fit the stochastic FitzHugh-Nagumo model by SMC-ABC."
-    )
+    parser = _Parser("fhnabc", description="Fit the stochastic FitzHugh-Nagumo model by SMC-ABC.")
     parser.add_argument("--version", action="version", version=f"fhnabc {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     fit = commands.add_parser("fit", help="fit one recording")
@@ -128,7 +158,8 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--overwrite", action="store_true", help="replace a different run in DIR")
     fit.add_argument("--threads", type=int, metavar="N", help="(all available cores)")
     fit.add_argument("--no-report", action="store_true", help="write no report.html or fit.png")
-    check.add_argument("--plot", metavar="PNG", help="draw the sweep and the chosen window")
+    check.add_argument("--sweeps", metavar="all|5-13|5,7,9", help="list these, with their currents")
+    check.add_argument("--plot", metavar="PNG", help="draw the sweeps, and the chosen window")
     for command in (fit, check, report):
         group = command.add_argument_group("reading (defaults in brackets)")
         for name, (kind, placeholder, text) in READING.items():
@@ -136,8 +167,14 @@ def build_parser() -> argparse.ArgumentParser:
     choices: dict[str, Any] = {"prior": [*PRIORS, "FILE.yaml"], **CHOICES}
     for command in (fit, check):
         command.add_argument(
-            "file", metavar="FILE", help="text, ABF, NWB, MAT, Spike2, Igor and more"
+            "file",
+            metavar="FILE",
+            help="text, ABF, NWB, MAT, Igor and more; or a folder or pattern",
         )
+        command.add_argument("more", metavar="FILE", nargs="*", default=[], help="further sweeps")
+        group = command.add_argument_group("the injected current, if the file does not give it")
+        for name, (kind, placeholder, text) in _CURRENT.items():
+            group.add_argument(_flag(name), help=text, **_form(kind, placeholder))
         group = command.add_argument_group(
             "fitting (in brackets, the defaults in the paper's units)"
         )
@@ -155,7 +192,11 @@ def build_parser() -> argparse.ArgumentParser:
             shown = "|".join(choices.get(name, [placeholder]))
             text = f"{text} ({'off' if kind is bool else getattr(Settings, name)})"
             group.add_argument(_flag(name), help=text, **_form(kind, shown))
-        group.add_argument("--m", dest="max_overshoot", type=float, help=argparse.SUPPRESS)
-    # Like --m, these abbreviations work in released versions, and a newer flag starts the same.
-    fit.add_argument("--sw", "--swe", "--swee", dest="sweep", type=int, help=argparse.SUPPRESS)
+    for names, kept in _ABBREVIATIONS.items():
+        for name, (dest, short) in product(names.split(), kept.items()):
+            kind = (READING | FITTING).get(dest, (int,))[0]
+            flags = (f"--{each}" for each in short.split())
+            commands.choices[name].add_argument(
+                *flags, dest=dest, type=kind, help=argparse.SUPPRESS
+            )
     return parser

@@ -12,12 +12,17 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..recordings._files import files_of
+from ..recordings._stimulus import STIMULUS, Stimulus
 from ..recordings.formats.text import without_lookalikes
+from ..recordings.names import _plain_unit
 from ..recordings.options import OPTIONS, Options
 from ._sheet_files import heading, rows_of
 from ._sweep_lists import sweeps_in
 
-_COLUMNS = ("name", "file", "group", "sweeps", "thin", *OPTIONS)
+_COLUMNS = ("name", "file", "group", "sweeps", "thin", *OPTIONS, *STIMULUS)
+# Sheets from before these columns may have notes under a like heading, such as "current".
+_NEVER_SUGGESTED = ("voltage_unit", *STIMULUS)
 _NOTHING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–")  # where an option belongs
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MOST_FAULTS = 10
@@ -26,7 +31,7 @@ _MOST_FAULTS = 10
 @dataclass(frozen=True)
 class Row:
     name: str
-    file: Path
+    file: Path  # or a folder, or a pattern
     group: str
     sweeps: str
     options: dict[str, Any]  # of reading
@@ -35,7 +40,15 @@ class Row:
     def signal(self) -> str:
         """What is read. Rows that share it are likely to be one cell."""
         channel, variable = self.options.get("channel", 1), self.options.get("variable")
-        return repr((os.path.relpath(self.file), channel, variable))
+        try:
+            return repr((os.path.relpath(self.file), channel, variable))
+        except ValueError:  # Windows has no relative path to another drive
+            return repr((os.path.normpath(self.file), channel, variable))
+
+    @property
+    def files(self) -> list[Path]:
+        """All that are read, of the voltage and of the current."""
+        return files_of([self.file, *filter(None, [self.options.get("current_files")])])
 
     @property
     def folder(self) -> str:
@@ -80,14 +93,17 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("start", "duration", "obs_step", "scale", "file_step"), _number),
     **dict.fromkeys(("time_unit", "decimal", "layout"), str.lower),
     "channel": lambda text: _count(text) if re.fullmatch(r"[-\d.,]+", text) else text,
+    "voltage_unit": lambda text: _plain_unit(text).replace("µ", "u"),
     **{"sweeps": _sweeps, "thin": _count, "resample": _truth},
 }
 
 
 def _file(text: str, folder: Path) -> Path:
     for spelling in (text, text.replace("\\", "/")):
-        if (path := folder / os.path.expanduser(spelling)).is_file():  # noqa: PTH111
-            return path
+        path = folder / os.path.expanduser(spelling)  # noqa: PTH111
+        with suppress(*[InputError] * (not path.is_dir())):  # a folder's own fault is told
+            if files_of(path)[0].is_file():
+                return path
     raise InputError(f"There is no file {folder / text}. Give its path from the sheet's folder.")
 
 
@@ -101,16 +117,25 @@ def _value(column: str, text: str, folder: Path) -> Any:
         return _file(text, folder) if column == "file" else spelt
     if text.lower() in _NOTHING:
         return None
+    if column == "current_files":
+        return str(_file(text, folder))
     is_name = column in ("channel", "variable")
     value = _PARSERS.get(column, str)(text if is_name else without_lookalikes(text))
     if column in OPTIONS:
         Options(**{column: value})
+    if column in STIMULUS:
+        try:
+            Stimulus(**{column: value})
+        except InputError as error:
+            hint = " If a spreadsheet made a time or a date of it, format that column as text."
+            raise InputError(error.cause + hint) from None
     return value
 
 
 def _resembled(word: str) -> list[str]:
-    shuffled = [c for c in _COLUMNS if c[0] == word[:1] and sorted(c) == sorted(word)]
-    return shuffled or get_close_matches(word, _COLUMNS, 1, 0.85)
+    columns = [column for column in _COLUMNS if column not in _NEVER_SUGGESTED]
+    shuffled = [c for c in columns if c[0] == word[:1] and sorted(c) == sorted(word)]
+    return shuffled or get_close_matches(word, columns, 1, 0.85)
 
 
 def _columns(number: int, header: list[str]) -> dict[str, int]:

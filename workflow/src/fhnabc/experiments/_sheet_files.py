@@ -16,7 +16,11 @@ Rows = list[tuple[int, list[str]]]  # each with its number in the file
 
 def heading(text: str) -> str:
     """Return the column that a heading such as "Start (ms)" or "File step" stands for."""
-    bare = re.sub(r"[(\[]ms[)\]]$|[ _]ms$", "", without_lookalikes(text).strip().lower())
+    bare = re.sub(
+        r"[(\[]ms[)\]]$|[ _]ms$|(?<=^currents)[ _(\[]+pa[)\]]?$",
+        "",
+        without_lookalikes(text).strip().lower(),
+    )
     return re.sub(r"[\s_.-]+", "_", bare.strip(" #*:_-"))
 
 

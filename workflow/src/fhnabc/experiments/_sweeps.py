@@ -5,7 +5,7 @@ import inspect
 import json
 import logging
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from .._preflight import accept
+from .._preflight import accept, cell_of, options_in
 from ..assessment.report import save_report
 from ..errors import InputError
 from ..fitting import fit
-from ..recordings._sweep import Selection
-from ..recordings.formats import read_sweep
+from ..recordings._cell import Cell, with_progress
+from ..recordings._files import Files, listed_in
 from ..recordings.reading import Recording
 from ..results._record import RUN_FILES
 from ..results.report_files import PAGE
@@ -52,11 +52,12 @@ def _judged(run: Run, recording: Recording, report_in: Path | None) -> pd.DataFr
     if report_in:
         save_report(run, report_in, outcome)
     duration, current = run.step * (len(recording.values) - 1), recording._current_at_values()
+    level = recording.amplitude if current is None else round(float(np.median(current)), 3)
     spikes = int(outcome.table.at["spike count", "observed"])
     return outcome.estimates.reset_index().assign(
         start=round(recording.start, 6),
         duration=round(duration, 6),
-        current=np.nan if current is None else round(float(np.median(current)), 3),
+        current=np.nan if level is None else level,
         spikes=spikes,
         rate=1000 * spikes / duration,
         reproduced=outcome.reproduced,
@@ -98,28 +99,30 @@ def _one_bar(count: int) -> Iterator[tqdm]:
             iterations.removeFilter(show)
 
 
-def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, dict[int, str]]:
-    """Return how to fit each sweep that can be fitted, and why the others cannot."""
+def chosen_sweeps(wanted: str, count: int) -> Sequence[int]:
+    if (sweeps := sweeps_in(wanted)) and sweeps[-1] > count:
+        raise InputError(f"It has no sweep {sweeps[-1]}. Choose `sweeps` up to {count}.")
+    return sweeps or range(1, count + 1)
+
+
+def _accepted(cell: Cell, wanted: str, given: Mapping[str, Any]) -> tuple[dict, dict[int, str]]:
+    """Return the option that picks each sweep that can be fitted, and why the others cannot."""
     if "sweep" in given:
         raise InputError("Give either `sweep` or `sweeps`.", sweep=None)
-    selection = Selection(None, *map(given.get, ("variable", "decimal", "layout")))
-    sweeps, opening = sweeps_in(wanted), f"Cannot use {file}: "
+    sweeps_in(wanted)  # a fault of this is not the file's
+    options, opening = options_in(given), f"Cannot use {cell.name}: "
     try:
-        first = read_sweep(file, selection)
+        sweeps = chosen_sweeps(wanted, count := cell.count(options))
     except InputError as error:
         raise InputError(opening + error.cause, **error.cures) from None
-    if (count := first.count) == 1 and len(first.channels) > 2 and "channel" not in given:
-        logger.warning("Warning: %s has one sweep. Only its first `channel` is fitted.", file)
-    if sweeps and sweeps[-1] > count:
-        raise InputError(f"{opening}It has no sweep {sweeps[-1]}. Choose `sweeps` up to {count}.")
     ready, refused = {}, {}
-    for sweep in sweeps or range(1, count + 1):
+    for sweep in with_progress(sweeps):
         part = {"sweep": sweep} if count > 1 else {}
         try:
-            recording, settings, _ = accept(file, {**given, **part}, lambda _: None)
-            ready[sweep] = part, recording, settings
-        except InputError as error:
-            refused[sweep] = error
+            accept(cell, {**given, **part}, lambda _: None)
+            ready[sweep] = part
+        except InputError as error:  # its traceback would keep the sweep's values
+            refused[sweep] = InputError(error.cause, **error.cures)
     reasons = {sweep: error.cause.removeprefix(opening) for sweep, error in refused.items()}
     if not ready:
         telling = max(refused, key=lambda sweep: (bool(refused[sweep].cures), sweep))
@@ -130,6 +133,14 @@ def _accepted(file: Path, wanted: str, given: Mapping[str, Any]) -> tuple[dict, 
     # Beside sweeps that fire, the advice to choose another would be noise.
     advice = re.compile(r" Choose (a|another) `sweep`.*")
     return ready, {sweep: advice.sub("", reason) for sweep, reason in reasons.items()}
+
+
+def _name_of(files: Files) -> str:
+    """A cell of several files is named after their folder."""
+    first, *others = map(Path, listed_in(files))
+    if first.is_file() and not others:
+        return first.stem
+    return (first if first.is_dir() else first.parent).resolve().name
 
 
 def _check_folder(out: Path, name: str, overwrite: bool) -> None:
@@ -144,7 +155,7 @@ def _check_folder(out: Path, name: str, overwrite: bool) -> None:
 
 
 def fit_sweeps(
-    file: Path,
+    file: Files,
     wanted: str,
     given: Mapping[str, Any],
     out: Path,
@@ -159,11 +170,12 @@ def fit_sweeps(
 
     `command` says how to repeat one run, from the option that picks its sweep and from its folder.
     """
-    _check_folder(out, name := name or file.stem, overwrite)
-    ready, unfitted = _accepted(file, wanted, given)
+    _check_folder(out, name := name or _name_of(file), overwrite)
+    ready, unfitted = _accepted(cell := cell_of(file, given), wanted, given)
     tables, sources = [], {}
     with _one_bar(len(ready)) as bar:
-        for sweep, (part, recording, settings) in ready.items():
+        for sweep, part in ready.items():
+            recording, settings, _ = accept(cell, {**given, **part}, lambda _: None)
             bar.set_description(f"Sweep {sweep}")
             folder = out / folder_of(sweep)
             sources[sweep] = source = replace(recording.source, command=command(part, folder))

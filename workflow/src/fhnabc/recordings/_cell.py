@@ -91,12 +91,14 @@ class Cell:
             raise InputError(f"In {file.name}: {error.cause}", **cures) from None
 
     def _names_one_column(self, file: Path, whole: Sweep, options: Options) -> bool:
-        """Whether `channel` means one column of a table, and not a channel of each of its sweeps."""
+        """Whether `channel` means one column of a table, and not a channel of every sweep."""
         if options.channel is None or not whole.is_mixed or whole.elsewhere:
             return False
         first, last = (self._sweep(file, k, options).channels for k in (1, whole.count))
         with suppress(InputError):
-            column, own, _ = (c[find_channel(c, options.channel)] for c in (whole.channels, first, last))
+            column, own, _ = (
+                c[find_channel(c, options.channel)] for c in (whole.channels, first, last)
+            )
             return column is not own or sum(channel.cell == own.cell for channel in first) == 1
         return True
 
@@ -153,7 +155,7 @@ class Cell:
             channel = replace(channel, unit="A")
         if channel.unit not in PICOAMPERES:
             raise InputError(
-                "It states no unit of current. Check `current_files`, or head its column as in I (pA)."
+                "It states no unit of current. Check `current_files`, or head its column I (pA)."
             )
         return from_channel(channel, file.name, trace.voltage, options)
 
@@ -165,16 +167,23 @@ class Cell:
         elif own.values is None and voltage.channel.amplitude is not None:
             amplitude = voltage.channel.amplitude
         elif stimulus.pulse is not None:
-            raise InputError("`pulse` needs the size of each step. Give `currents` too, or drop it.")
+            raise InputError(
+                "`pulse` needs the size of each step. Give `currents` too, or drop it."
+            )
         else:
             return own
         if math.isnan(amplitude):
             return unknown("R has made a dot of each heading's sign. Give `currents`")
         if stimulus.pulse is None:
-            return unknown("only the size of its step is known. Give its times as `pulse`", amplitude)
+            return unknown(
+                "only the size of its step is known. Give its times as `pulse`", amplitude
+            )
         times = elapsed(voltage.timing, len(voltage.values))[:]
         values = amplitude * stimulus.during_pulse(times, voltage.timing.step) + 0.0  # no -0
-        agrees = own.values is None or offset_between(values, own.values, voltage.timing.step) is not None
+        agrees = (
+            own.values is None
+            or offset_between(values, own.values, voltage.timing.step) is not None
+        )
         warning = "the file's own current differs from `currents` and `pulse`, which are used."
         return Current(values, "a step, as stated", warning * (not agrees), amplitude)
 

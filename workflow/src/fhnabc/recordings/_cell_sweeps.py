@@ -83,7 +83,9 @@ def _in_millivolts(cell: Cell, options: Options) -> Sweep:
                 f"The unit of its {trace.called} is unknown, and its values are no cell's in V, mV "
                 "or uV. Give it as `voltage_unit`, and any factor as `scale`."
             )
-        warnings += [f"the voltage has no unit, and is taken to be in {unit}. If not, set `voltage_unit`."]
+        warnings += [
+            f"the voltage has no unit, and is taken to be in {unit}. If not, set `voltage_unit`."
+        ]
     if trace.current.values is None and not trace.current.warning:
         warnings += [
             f"the injected current is unknown, as {trace.current.origin}. State it with `currents` "
@@ -95,12 +97,10 @@ def _in_millivolts(cell: Cell, options: Options) -> Sweep:
     return Sweep(voltage.astype(kind), current, recording.step, recording.title, tuple(warnings))
 
 
-def sweep_of_cell(cell: Cell, options: Options, number: int, count: int) -> Sweep:
-    try:
-        return _in_millivolts(cell, replace(options, sweep=number if count > 1 else None))
-    except InputError as error:
-        where = f"In sweep {number}: " * (count > 1 and not error.cause.startswith("In "))
-        raise InputError(where + error.cause, **error.cures) from None
+def in_sweep(number: int, error: InputError, count: int) -> InputError:
+    """Say where the error arose, unless it names its file."""
+    where = f"In sweep {number}: " * (count > 1 and not error.cause.startswith("In "))
+    return InputError(where + error.cause, **error.cures)
 
 
 def warnings_of(each: Iterable[tuple[int, Sequence[str]]], count: int) -> Iterator[str]:
@@ -176,9 +176,16 @@ def read_sweeps(
     def attempt(cures: Cures) -> list[Sweep]:
         cured, sweeps, samples = replace(options, **cures), [], 0
         for number in with_progress(range(1, (count := cell.count(cured)) + 1)):
-            sweeps.append(sweep_of_cell(cell, cured, number, count))
+            try:
+                sweeps += [
+                    _in_millivolts(cell, replace(cured, sweep=number if count > 1 else None))
+                ]
+            except InputError as error:
+                raise in_sweep(number, error, count) from None
             samples += len(sweeps[-1].voltage)
-            check_samples(samples + (count - number) * min(len(sweeps[0].voltage), samples // number))
+            check_samples(
+                samples + (count - number) * min(len(sweeps[0].voltage), samples // number)
+            )
         return sweeps
 
     sweeps = with_all_cures(attempt, f"Cannot use {cell.name}: ")

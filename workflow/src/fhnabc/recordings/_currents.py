@@ -43,7 +43,9 @@ def unknown(cause: str, amplitude: float | None = None) -> Current:
 
 def _first_time(channel: Channel) -> float:
     stamps, unit = channel.clock.times, unit_in(channel.clock.name)
-    return channel.clock.start if stamps is None or not unit else stamps[0] * _ALL_MILLISECONDS[unit]
+    return (
+        channel.clock.start if stamps is None or not unit else stamps[0] * _ALL_MILLISECONDS[unit]
+    )
 
 
 def _shares_clock(one: Channel, other: Channel) -> bool:
@@ -61,7 +63,10 @@ def _at_the_voltages_times(channel: Channel, voltage: Voltage, options: Options)
         timing = timing_of(channel.clock, channel.values, options)
     except InputError:
         raise InputError("has times that cannot be read") from None
-    own, wanted = elapsed(timing, len(channel.values))[:], elapsed(voltage.timing, len(voltage.values))[:]
+    own, wanted = (
+        elapsed(timing, len(channel.values))[:],
+        elapsed(voltage.timing, len(voltage.values))[:],
+    )
     shift = _first_time(channel) - _first_time(voltage.channel)
     if not -own[-1] < shift < wanted[-1]:  # then it is a template, with a clock of its own
         shift = 0
@@ -89,12 +94,14 @@ def from_channel(channel: Channel, called: str, voltage: Voltage, options: Optio
     if channel.is_command or voltage.timing.uneven is not None:
         return Current(values, f"that of {called}")
     if (shape := steps_and_ramps(values, voltage.values, voltage.timing.step)) is None:
-        return Current(values, f"that of {called}, with its noise, as it has no plain steps or ramps")
+        return Current(
+            values, f"that of {called}, with its noise, as it has no plain steps or ramps"
+        )
     return Current(shape, f"that of {called}{', without its noise' * (shape is not values)}")
 
 
 def offset_between(command: Array, recorded: Array, step: float) -> float | None:
-    """Return by how much the recorded current lies above the command. None if their shapes differ."""
+    """Return by how much the recording lies above the command, or None if their shapes differ."""
     gap, lag = recorded - command, 2 * round(_LAG_MS / step) + 1
     offset = float(np.median(gap[command == command[0]]))
     # Beside an edge of either, the other may have any value that it has nearby.
@@ -113,7 +120,9 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
     wave, shape = command.values, recorded.values
     if np.mean(np.diff(excerpt(shape), 2) ** 2 > 1e-4) > 0.5:  # it has kept its noise
         width = max(1, round(20 / step))
-        wave, shape = (ndimage.uniform_filter1d(each.astype(float), width) for each in (wave, shape))
+        wave, shape = (
+            ndimage.uniform_filter1d(each.astype(float), width) for each in (wave, shape)
+        )
     if (offset := offset_between(wave, shape, step)) is None:
         if np.ptp(shape) < _ZERO_ERROR:
             warning = (
@@ -121,7 +130,9 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
                 "Make sure that it reached the cell."
             )
             return command._replace(warning=warning)
-        warning = f"the command and the current recorded in {called} disagree. The recorded one is used."
+        warning = (
+            f"the command and the current recorded in {called} disagree. The recorded one is used."
+        )
         return recorded._replace(warning=warning)
     if abs(offset) < _ZERO_ERROR:
         return command._replace(origin=f"{command.origin}, which {called} confirms")
@@ -133,7 +144,9 @@ def _nearest_first(sweep: Sweep, index: int) -> list[int]:
     """Beside several cells, a current is numbered as its voltage is, or else follows it."""
     channels, name = sweep.channels, sweep.channels[index].name
     others = (k for k in range(len(channels)) if k != index)
-    return sorted(others, key=lambda k: (-kinship(channels[k].name, name), abs(k - index), k < index))
+    return sorted(
+        others, key=lambda k: (-kinship(channels[k].name, name), abs(k - index), k < index)
+    )
 
 
 def _current_channels(sweep: Sweep, index: int) -> Iterator[int]:
@@ -150,7 +163,11 @@ def _is_anothers(sweep: Sweep, current: int, index: int) -> bool:
     voltages = [k for k in voltages if channels[k].unit == channels[index].unit]
     return index != min(
         voltages,
-        key=lambda k: (-kinship(channels[k].name, channels[current].name), abs(k - current), k > current),
+        key=lambda k: (
+            -kinship(channels[k].name, channels[current].name),
+            abs(k - current),
+            k > current,
+        ),
         default=index,
     )
 

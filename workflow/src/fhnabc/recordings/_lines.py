@@ -87,7 +87,9 @@ class Lines:
         return times[_FEWEST + np.argmax(_explained(before) + _explained(sums[:, -1:] - before))]
 
     def _earns_its_place(self, first: int, cut: int, end: int) -> bool:
-        left, right, times = (self._within(*ends) for ends in ((first, cut), (cut, end), (first, end)))
+        left, right, times = (
+            self._within(*ends) for ends in ((first, cut), (cut, end), (first, end))
+        )
         one = self._line(first, end, times)
         two = np.r_[self._line(first, cut, left), self._line(cut, end, right)]
         gain = np.sum((self.values[times] - one) ** 2 - (self.values[times] - two) ** 2)
@@ -99,10 +101,11 @@ class Lines:
         pieces, most = list(pairwise(self.cuts)), len(self.cuts) + _MOST_SPLITS
         while pieces and len(self.cuts) < most:
             first, end = pieces.pop()
-            if len(self._within(first, end)) >= 2 * _FEWEST:
-                if self._earns_its_place(first, cut := self._best_cut(first, end), end):
-                    self.cuts.append(cut)
-                    pieces += [(first, cut), (cut, end)]
+            if len(self._within(first, end)) < 2 * _FEWEST:
+                continue
+            if self._earns_its_place(first, cut := self._best_cut(first, end), end):
+                self.cuts.append(cut)
+                pieces += [(first, cut), (cut, end)]
         self.cuts.sort()
 
     def _placed(self, first: int, cut: int, end: int) -> int:

@@ -30,7 +30,9 @@ def _by_amplitude(channels: Sequence[Channel]) -> dict[int, Channel]:
     found = {k: heading for k, heading in enumerate(matches) if heading}
     # "IN 0 pA" is a current, but "cell_0_pA" is a sweep if "cell_50_pA" stands beside it.
     sure = {found[k]["before"] for k in found if channels[k].unit not in PICOAMPERES}
-    has_plain = any(heading["before"] == "X" and _picoamperes(heading) for heading in found.values())
+    has_plain = any(
+        heading["before"] == "X" and _picoamperes(heading) for heading in found.values()
+    )
     signs = {"X.": -1 if has_plain else math.nan}  # R's dot may also stand for a plus
     return {
         k: replace(
@@ -86,5 +88,7 @@ def chosen(sweeps: list[Sweep], selection: Selection) -> Sweep:
     if selection.sweep is None:
         return sweeps[0]
     if len(sweeps) == 1:
-        raise InputError("This format has no sweeps, and no heading names one. Drop `sweep`.", sweep=None)
+        raise InputError(
+            "This format has no sweeps, and no heading names one. Drop `sweep`.", sweep=None
+        )
     return sweeps[1 + selection.sweep_index(len(sweeps) - 1)]

@@ -44,7 +44,9 @@ def _index(sweep: Sweep, wanted: int | str | None, finds_voltage: bool) -> int:
         return _the_voltage(sweep) if finds_voltage else sweep.first
     home = sweep.elsewhere.get(str(wanted))
     if home and all(channel.name != wanted for channel in sweep.channels):
-        raise InputError(f"Its channel {wanted!r} is in sweep {home}. Choose that `sweep`.", sweep=home)
+        raise InputError(
+            f"Its channel {wanted!r} is in sweep {home}. Choose that `sweep`.", sweep=home
+        )
     return find_channel(sweep.channels, wanted)
 
 

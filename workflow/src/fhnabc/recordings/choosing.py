@@ -63,7 +63,7 @@ def _is_stimulus(channel: Channel) -> bool:
 
 
 def _the_voltage(sweep: Sweep) -> int:
-    """Return the first channel if it can be a cell's voltage, and otherwise the only one that can."""
+    """Return the first channel if it can be a cell's voltage, or else the only one that can."""
     channels, first = sweep.channels, sweep.channels[sweep.first]
     if not _is_stimulus(first) and (is_voltage(first.unit) or not doubt_about(first)):
         return sweep.first

@@ -22,7 +22,6 @@ from .clocks import Timing
 from .options import Options
 
 
-
 class Window(NamedTuple):
     values: Array
     step: float

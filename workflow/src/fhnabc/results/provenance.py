@@ -20,7 +20,10 @@ from .stored_series import series_hash
 _BYSTANDERS = (
     *("_models.py", "_released.py", "_version.py", "checkpoints.py", "run.py", "results"),
     *("sampler/_batching.py", "sampler/progress.py"),
-    *(f"runtime/{name}.py" for name in ("disk_cache", "process", "storage", "workers")),
+    *(
+        f"runtime/{name}.py"
+        for name in ("disk_cache", "process", "storage", "workers", "yaml_files")
+    ),
 )
 # What counts only for the fits that choose it.
 _METROPOLIS = "sampler/_metropolis.py"

@@ -12,9 +12,15 @@ def describe_clipping(values: Array) -> str:
     """A round peak spends twice as long on its shoulders as on its top, and a clipped one less."""
     top, changes = values.max(), np.abs(np.diff(values))
     height = top - np.median(values)
-    if not height > _ABOVE_NOISE * max(np.median(changes), changes[changes > 0].min(initial=np.inf)):
+    if not height > _ABOVE_NOISE * max(
+        np.median(changes), changes[changes > 0].min(initial=np.inf)
+    ):
         return ""
-    firsts, ends = np.flatnonzero(np.diff(np.r_[False, values > top - _SHOULDER * height, False])).reshape(-1, 2).T
+    firsts, ends = (
+        np.flatnonzero(np.diff(np.r_[False, values > top - _SHOULDER * height, False]))
+        .reshape(-1, 2)
+        .T
+    )
     so_far = np.r_[0, np.cumsum(values > top - _TOP * height)]
     on_top = so_far[ends] - so_far[firsts]
     is_flat = (on_top >= 2) & (on_top > (ends - firsts) / 2)

@@ -25,7 +25,6 @@ from .text import _opening, is_text, read_text
 from .trees import _is_hdf5, _top_names
 from .variables import read_matlab, read_npz
 
-
 Reader = Callable[[Path, Selection], Columns | Sweep]
 
 
@@ -132,4 +131,7 @@ def read_sweep(path: Path, selection: Selection) -> Sweep:
             raise InputError("This format has no variables. Drop `variable`.", variable=None)
         if "sweep" in parts:
             return _sweep(read, path, selection)
-        return chosen(selection._once(_table, read, path, replace(selection, sweep=None, parsed={})), selection)
+        return chosen(
+            selection._once(_table, read, path, replace(selection, sweep=None, parsed={})),
+            selection,
+        )

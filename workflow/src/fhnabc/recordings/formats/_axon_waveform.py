@@ -48,7 +48,9 @@ def _epochs_in(output: Output, sweep: int, has_50_epochs: bool) -> list[dict[str
                 listed = values[sweep % len(values) if repeats else min(sweep, len(values) - 1)]
                 epochs[number][dict(enumerate(_LISTED))[kind]] = listed
         except (ValueError, LookupError, ZeroDivisionError):
-            raise InputError(f"its protocol has a user list, {text[:40]!r}, of a rare kind") from None
+            raise InputError(
+                f"its protocol has a user list, {text[:40]!r}, of a rare kind"
+            ) from None
     return [epochs[number] for number in sorted(epochs)]
 
 
@@ -95,7 +97,11 @@ def _traces(output_file: str, beside: Path) -> list[Array]:
 
 def _from_file(output: Output, sweep: int, length: int, traces: list[Array]) -> Array:
     """`file_trace` is 0 for all traces in turn, -1 for all but the first, or else one's number."""
-    chosen = traces[-output.file_trace :] if output.file_trace < 1 else traces[output.file_trace - 1 :][:1]
+    chosen = (
+        traces[-output.file_trace :]
+        if output.file_trace < 1
+        else traces[output.file_trace - 1 :][:1]
+    )
     trace = chosen[:1] if len(chosen) == 1 else chosen[sweep : sweep + 1]
     if not trace or len(trace[0]) != length:
         raise InputError("its stimulus file has fewer traces than it has sweeps, or other lengths")

@@ -88,10 +88,8 @@ def _output_of(channel: int, voltages: list[int], outputs: list[Output]) -> Outp
         if len(candidates) == len(voltages):
             own = candidates[voltages.index(channel)]
             return own if own in used else None
-    if len(voltages) == 1 or channel == voltages[0]:
-        candidates = used if len(voltages) == 1 else outputs[:1]
-        if own := [o for o in candidates if o in used and (len(used) == 1 or o.number == channel)]:
-            return own[0]
+    if channel == voltages[0] and outputs[0] in used:
+        return outputs[0]
     raise InputError("its protocol does not say which of its outputs drives this channel")
 
 
@@ -100,7 +98,9 @@ def _commands(
 ) -> tuple[dict[int, Array], dict[int, str]]:
     """Return the protocol's current for each voltage, or else why it is unknown."""
     abf, units, edges, outputs = opened
-    labels = [doubt_about_label(n, _plain_unit(u)) for n, u in zip(abf.adcNames, units, strict=True)]
+    labels = [
+        doubt_about_label(n, _plain_unit(u)) for n, u in zip(abf.adcNames, units, strict=True)
+    ]
     voltages = [k for k, doubt in enumerate(labels) if not doubt]
     voltages = [k for k in voltages if units[k] == "mV"] or voltages or abf.channelList[:1]
     has_50_epochs = (abf.abfVersion["major"], abf.abfVersion["minor"]) >= (2, 9)

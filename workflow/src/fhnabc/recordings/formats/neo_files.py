@@ -49,7 +49,10 @@ def _load(reader: Any, block: int, segment: int, channel: Any) -> Array:
 
 def _refuse_pauses(file: Any, number: int, size: int) -> None:
     """sonpy reads up to the first pause, and Neo expects no pause."""
-    if len(file.ReadInts(chan=number, nMax=size, tFrom=0, tUpto=file.ChannelMaxTime(number) + 1)) < size:
+    if (
+        len(file.ReadInts(chan=number, nMax=size, tFrom=0, tUpto=file.ChannelMaxTime(number) + 1))
+        < size
+    ):
         raise InputError(
             "Its sampling was paused, and Neo cannot read across a pause. In Spike2, export one "
             "unbroken time range, or save it as .smr, where each range is a sweep."

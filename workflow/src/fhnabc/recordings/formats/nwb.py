@@ -46,7 +46,10 @@ def _channels(series: Any, samples: slice, sweep: int | None) -> Iterator[Channe
         clock = Clock(step_of_rate(float(series.rate)), start=start)
     else:
         clock = Clock()
-    facts = {"is_command": _is_stimulus(series), "cell": (id(getattr(series, "electrode", None)), sweep)}
+    facts: dict[str, Any] = {
+        "is_command": _is_stimulus(series),
+        "cell": (id(getattr(series, "electrode", None)), sweep),
+    }
     facts["bias"] = 1e12 * float(np.nan_to_num(getattr(series, "bias_current", None) or 0))
     for column in np.ndindex(data.shape[1:]):
         gain = float(series.conversion) * (1 if factors is None else float(factors[column]))
@@ -89,8 +92,9 @@ def _numbered(signals: list[Any], rows: list[_Parts]) -> list[_Parts]:
 
 
 def _sweeps_by_time(signals: list[Any]) -> dict[Any, int]:
-    """Series that belong to no sweep go together if their times overlap. Each group has a number."""
-    groups, number, ends = {}, 0, {}
+    """Give one electrode's series a number, below 0, which they share if their times overlap."""
+    groups, number = {}, 0
+    ends: dict[int, tuple[int, float]] = {}  # of each electrode's last group
     for series in sorted((s for s in signals if s.rate), key=lambda s: s.starting_time):
         own, end = ends.get(electrode := id(getattr(series, "electrode", None)), (0, -np.inf))
         if series.starting_time > end - 1.5 / series.rate:
@@ -114,7 +118,10 @@ def _all_sweeps(path: Path) -> list[Sweep]:
         loose = [s for s in signals if s not in homes]
         groups, places = homes | _sweeps_by_time(loose), {s: k for k, s in enumerate(signals)}
         whole = {s: [*_channels(s, _WHOLE, groups.get(s))] for s in loose}
-        about = {"count": len(sweeps), "elsewhere": {s.name: k for s, k in homes.items()}}
+        about: dict[str, Any] = {
+            "count": len(sweeps),
+            "elsewhere": {s.name: k for s, k in homes.items()},
+        }
         each = []
         for number, own in enumerate(sweeps, start=1):
             here = sorted(own.keys() & places, key=places.__getitem__) + loose

@@ -1,0 +1,98 @@
+"""What `fhnabc check` shows of all the sweeps of a cell."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._models import model_for
+from .._preflight import cell_of, options_in
+from ..errors import Cures, InputError, with_all_cures
+from ..experiments._sweeps import _accepted, chosen_sweeps
+from ..recordings._cell import Cell, with_progress
+from ..recordings._cell_sweeps import in_sweep, warnings_of
+from ..recordings.options import Options
+from ..recordings.reading import _read
+from ..results.stored_series import Source
+from .flags import with_flags
+
+logger = logging.getLogger(__name__)
+
+
+class _Seen(NamedTuple):
+    source: Source
+    row: dict[str, str]
+    origin: str  # of its current
+
+
+def _seen(cell: Cell, options: Options) -> _Seen:
+    recording, current = _read(cell, 0, options).recording, cell.trace(options).current
+    values, wave = recording.values, current.values
+    levels = {} if wave is None else dict.fromkeys(f"{x:z.0f}" for x in (wave.min(), wave.max()))
+    step = "" if current.amplitude is None else f"a step of {current.amplitude:g}"
+    row = {
+        "from": recording.title,
+        "ms": f"{recording.step * len(values):g}",
+        "step": f"{recording.step:g}",
+        "voltage": f"{np.fmin.reduce(values):.3g} to {np.fmax.reduce(values):.3g} {recording.unit}",
+        "current (pA)": " to ".join(levels) or step or "unknown",
+    }
+    is_told = current.values is not None or current.warning
+    return _Seen(recording.source, row, "" if is_told else current.origin)
+
+
+def _each(cell: Cell, options: Options, wanted: str) -> Iterator[tuple[int, _Seen | InputError]]:
+    for number in with_progress(chosen_sweeps(wanted, count := cell.count(options))):
+        try:
+            yield number, _seen(cell, replace(options, sweep=number if count > 1 else None))
+        except InputError as error:
+            yield number, error
+
+
+def outlines(cell: Cell, given: Mapping[str, Any]) -> dict[int, Source]:
+    """Return each sweep that can be read, to be drawn whole."""
+    options = replace(options_in(given), sweep=None, start=None, duration=None)
+    found = _each(cell, options, "all") if cell.count(options) > 1 else ()
+    return {number: seen.source for number, seen in found if isinstance(seen, _Seen)}
+
+
+def check_cell(
+    files: list[str], given: Mapping[str, Any], sweeps: str | None, plot: str | None
+) -> None:
+    """List the sweeps. If the model fits sweeps one by one, say which of them it would."""
+    if "sweep" in given:
+        raise InputError("Give either `sweep` or `sweeps`.", sweep=None)
+    cell, wanted = cell_of(files, given, finds_voltage=True), sweeps or "all"
+
+    def attempt(cures: Cures) -> dict[int, _Seen]:
+        found, options = {}, replace(options_in(given), **cures)
+        for number, seen in _each(cell, options, wanted):
+            if isinstance(seen, InputError):
+                raise in_sweep(number, seen, cell.count(options))
+            found[number] = seen
+        return found
+
+    seen = with_all_cures(attempt, f"Cannot use {cell.name}: ")
+    table = pd.DataFrame([{"sweep": number} | one.row for number, one in seen.items()])
+    print(f"Read {len(seen)} sweep{'s' * (len(seen) > 1)} of {cell.name}.\n")
+    print(table.to_string(index=False), end="\n\n", flush=True)
+    why = "the injected current is unknown, as {}. State it with `currents` and `pulse`."
+    each = (
+        (k, [*s.source.warnings, *[why.format(s.origin)] * bool(s.origin)]) for k, s in seen.items()
+    )
+    for warning in warnings_of(each, len(seen)):
+        logger.warning("Warning: %s", warning)
+    if plot:
+        from ..assessment._sweep_plots import plot_sweeps
+        from ..assessment.plots import save_figure
+
+        save_figure(plot_sweeps({k: s.source for k, s in seen.items()}, cell.name), plot)
+        print(f"Drew them in {plot}.", flush=True)
+    if model_for(None, given.get("model", "paper")).fits_sweeps:
+        ready, unfitted = _accepted(cell, wanted, given)
+        for warning in warnings_of(((k, [why]) for k, why in unfitted.items()), len(seen) + 1):
+            print(with_flags(f"Not to be fitted: {warning}"))
+        print(f"These sweeps can be fitted: {', '.join(map(str, ready))}.")
