@@ -32,7 +32,7 @@ def draw_sweeps(panel: Figure | SubFigure, sources: Mapping[int, Source]) -> Non
         for number in reversed(numbers):
             times, *curves = sources[number].sweep
             for ax, curve in zip((above, below), curves, strict=False):
-                ax.plot(times, curve, color=_COLOURS(colours.norm(number)), linewidth=0.6)
+                ax.plot(times, curve, color=colours.to_rgba(np.array(number)), linewidth=0.6)
         if unknown := len(numbers) - len(below.lines):
             below.set_title(f"Unknown in {unknown} of {len(numbers)}", color=GREY, size="small")
         first = sources[numbers[0]]

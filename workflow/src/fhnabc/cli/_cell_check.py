@@ -12,6 +12,7 @@ from .._models import model_for
 from .._preflight import cell_of, options_in
 from ..errors import Cures, InputError, with_all_cures
 from ..experiments._sweeps import _accepted, chosen_sweeps
+from ..experiments._sweeps_report import describe_unfitted
 from ..recordings._cell import Cell, with_progress
 from ..recordings._cell_sweeps import in_sweep, warnings_of
 from ..recordings.options import Options
@@ -25,7 +26,6 @@ logger = logging.getLogger(__name__)
 class _Seen(NamedTuple):
     source: Source
     row: dict[str, str]
-    origin: str  # of its current
 
 
 def _seen(cell: Cell, options: Options) -> _Seen:
@@ -40,8 +40,8 @@ def _seen(cell: Cell, options: Options) -> _Seen:
         "voltage": f"{np.fmin.reduce(values):.3g} to {np.fmax.reduce(values):.3g} {recording.unit}",
         "current (pA)": " to ".join(levels) or step or "unknown",
     }
-    is_told = current.values is not None or current.warning
-    return _Seen(recording.source, row, "" if is_told else current.origin)
+    source = replace(recording.source, warnings=recording.warnings + current.lacking)
+    return _Seen(source, row)
 
 
 def _each(cell: Cell, options: Options, wanted: str) -> Iterator[tuple[int, _Seen | InputError]]:
@@ -79,11 +79,7 @@ def check_cell(
     table = pd.DataFrame([{"sweep": number} | one.row for number, one in seen.items()])
     print(f"Read {len(seen)} sweep{'s' * (len(seen) > 1)} of {cell.name}.\n")
     print(table.to_string(index=False), end="\n\n", flush=True)
-    why = "the injected current is unknown, as {}. State it with `currents` and `pulse`."
-    each = (
-        (k, [*s.source.warnings, *[why.format(s.origin)] * bool(s.origin)]) for k, s in seen.items()
-    )
-    for warning in warnings_of(each, len(seen)):
+    for warning in warnings_of(((k, s.source.warnings) for k, s in seen.items()), len(seen)):
         logger.warning("Warning: %s", warning)
     if plot:
         from ..assessment._sweep_plots import plot_sweeps
@@ -93,6 +89,6 @@ def check_cell(
         print(f"Drew them in {plot}.", flush=True)
     if model_for(None, given.get("model", "paper")).fits_sweeps:
         ready, unfitted = _accepted(cell, wanted, given)
-        for warning in warnings_of(((k, [why]) for k, why in unfitted.items()), len(seen) + 1):
-            print(with_flags(f"Not to be fitted: {warning}"))
+        for line in describe_unfitted(unfitted, "Cannot be fitted"):
+            print(with_flags(line))
         print(f"These sweeps can be fitted: {', '.join(map(str, ready))}.")

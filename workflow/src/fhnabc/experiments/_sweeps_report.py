@@ -46,12 +46,12 @@ def _warnings(cell: FittedCell) -> list[str]:
     return list(dict.fromkeys(line for s in cell.sources.values() for line in s.warnings))
 
 
-def _unfitted(cell: FittedCell) -> list[str]:
+def describe_unfitted(reasons: dict[int, str], opening: str = "Not fitted") -> list[str]:
     sharing: dict[str, list[str]] = {}
-    for sweep, reason in cell.unfitted.items():
+    for sweep, reason in reasons.items():
         sharing.setdefault(reason, []).append(str(sweep))
     return [
-        f"Not fitted: sweep{'s' * (len(sweeps) > 1)} {in_words(sweeps)}. {reason}"
+        f"{opening}: sweep{'s' * (len(sweeps) > 1)} {in_words(sweeps)}. {reason}"
         for reason, sweeps in sharing.items()
     ]
 
@@ -74,7 +74,7 @@ def in_brief(cell: FittedCell) -> str:
     shown = medians[_pinned(cell)].map(number).rename(columns=lambda name: label(name, units[name]))
     table = _written(cell).join(shown).reset_index()
     lines = [_headline(cell), "The medians are those of the quantities that most sweeps pin down."]
-    lines += ["", table.to_string(index=False), "", *_unfitted(cell)]
+    lines += ["", table.to_string(index=False), "", *describe_unfitted(cell.unfitted)]
     return "\n".join(lines + [f"Warning: {line}" for line in _warnings(cell)]).strip()
 
 
@@ -116,7 +116,7 @@ def _page(cell: FittedCell) -> str:
         windows=windows,
         sweeps=sweeps,
         written=_written(cell),
-        unfitted=_unfitted(cell),
+        unfitted=describe_unfitted(cell.unfitted),
         folder_of=folder_of,
         quantities=QUANTITIES,
         factor=PINNED,

@@ -47,7 +47,7 @@ def with_progress(sweeps: Sequence[int]) -> Iterator[int]:
 
 def _of_the_file(options: Options) -> Options:
     """Leave out what only cuts or scales a trace."""
-    return replace(options, start=None, duration=None, obs_step=None, resample=False, scale=1)
+    return replace(options, start=None, duration=None, resample=False, scale=1)
 
 
 class Cell:
@@ -175,9 +175,7 @@ class Cell:
         if math.isnan(amplitude):
             return unknown("R has made a dot of each heading's sign. Give `currents`")
         if stimulus.pulse is None:
-            return unknown(
-                "only the size of its step is known. Give its times as `pulse`", amplitude
-            )
+            return Current(None, "only the size of its step is known", amplitude=amplitude)
         times = elapsed(voltage.timing, len(voltage.values))[:]
         values = amplitude * stimulus.during_pulse(times, voltage.timing.step) + 0.0  # no -0
         agrees = (

@@ -86,11 +86,7 @@ def _in_millivolts(cell: Cell, options: Options) -> Sweep:
         warnings += [
             f"the voltage has no unit, and is taken to be in {unit}. If not, set `voltage_unit`."
         ]
-    if trace.current.values is None and not trace.current.warning:
-        warnings += [
-            f"the injected current is unknown, as {trace.current.origin}. State it with `currents` "
-            "and `pulse`, or with `current_files`."
-        ]
+    warnings += trace.current.lacking
     kind = np.float32 if stored.dtype == np.float32 else float  # the file's own precision
     voltage, current = VOLTS[unit] / VOLTS["mV"] * recording.values, recording._current_at_values()
     current = None if current is None else current.astype(kind)

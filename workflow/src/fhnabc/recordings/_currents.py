@@ -29,6 +29,15 @@ class Current(NamedTuple):
     warning: str = ""
     amplitude: float | None = None  # of a step whose times are unknown
 
+    @property
+    def lacking(self) -> tuple[str, ...]:
+        """The warning for those who need a current, where the file gave no cause to expect one."""
+        if self.values is not None or self.warning:
+            return ()
+        cure = "State it with `currents` and `pulse`, or with `current_files`."
+        cure = cure if self.amplitude is None else "Give its times as `pulse`."
+        return (f"{unknown(self.origin).warning} {cure}",)
+
 
 class Voltage(NamedTuple):
     channel: Channel  # as the file has it
@@ -36,9 +45,9 @@ class Voltage(NamedTuple):
     timing: Timing
 
 
-def unknown(cause: str, amplitude: float | None = None) -> Current:
+def unknown(cause: str) -> Current:
     """Return no current, for a cause that the user would not expect."""
-    return Current(None, cause, f"the injected current is unknown, as {cause}.", amplitude)
+    return Current(None, cause, f"the injected current is unknown, as {cause}.")
 
 
 def _first_time(channel: Channel) -> float:

@@ -17,11 +17,14 @@ _FLAT_MS = 0.5  # a pulse is flat for at least so long, and an echo never is
 _HUM_MS = 100  # holds whole cycles of both 50 and 60 Hz
 _MAINS_HZ = np.outer([50, 60], range(1, 9)).ravel()  # higher tones may have any frequency
 _MOST_TONES, _FEWEST_SAMPLES = 6, 50
+_BELOW_NOISE = 4  # pA, which any rig's noise spans
 _SLOW_MS, _UNEXPLAINED = 5, 6  # means over that time may stray by so many pA, as an sd
 
 
 def _is_exact(current: Array) -> bool:
     """Whether it holds each level for a while, as a command does and noise does not."""
+    if np.ptp(current) < _BELOW_NOISE and len(np.unique(current)) > _FEWEST_SAMPLES:
+        return True  # so small and finely graded, it was computed and not measured
     changes = np.flatnonzero(current[1:] != current[:-1])
     return len(changes) < len(current) / 5 and bool(np.all(np.diff(changes) > 2))
 
