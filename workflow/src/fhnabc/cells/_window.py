@@ -84,29 +84,27 @@ def _settled(train: Array, held_until: float, longest: float) -> range:
     return range(first, min(end, most))
 
 
-def _around(spans: Array, train: Array, kept: range, stretch: range) -> tuple[float, float, float]:
-    """Return the window's ends, and how far they may move inwards without touching a spike.
+def _window_around(spans: Array, train: Array, ends: Array, kept: range) -> tuple[float, float]:
+    """Return a round start and duration within those `ends`, which cut no spike. All are in ms.
 
     They lie half an interval of the train from its spikes, or midway to a nearer one outside it.
     """
-    rises, ends = np.pad(spans.T.astype(float), ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
+    rises, falls = np.pad(spans.T, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
     first, last = np.searchsorted(rises, train[[kept[0], kept[-1]]])
     intervals = np.pad(np.diff(train), 1, "edge")
-    start = rises[first] - min(intervals[kept[0]], rises[first] - rises[first - 1]) / 2
+    before = (
+        max(rises[first - 1], rises[first] - intervals[0]) if kept[0] == 0 else rises[first - 1]
+    )
     room = min(intervals[kept[-1] + 1], rises[last + 1] - rises[last])
-    # After a broad spike, that would still be within it.
-    start = max(start, rises[first] - 0.8 * (rises[first] - ends[first - 1]), stretch[0])
-    beyond = ends[last] + min(room, rises[last + 1] - ends[last]) / 5
-    end = min(max(rises[last] + room / 2, beyond), stretch[-1])
-    return start, end, min(intervals.min() / 5, rises[first] - start, end - ends[last])
-
-
-def _rounded(start: float, end: float, leeway: float) -> tuple[float, float]:
-    """Return a round start and duration between those ends. All are in ms."""
+    start, end = before + (rises[first] - before) / 2, rises[last] + room / 2
+    # After a broad spike, midway would still be within it.
+    start = max(start, rises[first] - 0.8 * (rises[first] - falls[first - 1]), ends[0])
+    end = min(max(end, falls[last] + min(room, rises[last + 1] - falls[last]) / 5), ends[1])
+    leeway = min(intervals.min() / 5, rises[first] - start, end - falls[last])
     digits = -math.floor(math.log10(leeway))
-    first = math.ceil(start * 10**digits)
-    length = math.floor(end * 10**digits) - first
-    return round(first / 10**digits, digits), round(length / 10**digits, digits)
+    start = math.ceil(start * 10**digits)
+    length = math.floor(end * 10**digits) - start
+    return round(start / 10**digits, digits), round(length / 10**digits, digits)
 
 
 def _steady_spikes(spans: Array, train: Array, stretch: range, has_steps: bool) -> range:
@@ -152,8 +150,10 @@ def _within(
             f"The sweep has {len(spikes)} spikes, but {cause}. "
             "Choose another `sweep`, or set `start` and `duration`."
         )
-    first, last, leeway = _around(spans, train, kept, stretch)
-    start, duration = _rounded(*step * np.array([part.start + first, part.start + last, leeway]))
+    in_ms = [
+        step * (part.start + np.array(each)) for each in (spans, train, [stretch[0], stretch[-1]])
+    ]
+    start, duration = _window_around(*in_ms, kept)
     reason = (
         f"Chose the longest stretch of steady firing by {guide}: `start` {start:.10g} `duration` "
         f"{duration:.10g}. It holds {len(kept)} of {whose} {len(spikes)} spikes."

@@ -24,11 +24,12 @@ logger = logging.getLogger(__name__)
 
 
 class _Seen(NamedTuple):
-    source: Source
+    source: Source | None  # with its outline, if it is to be drawn
+    warnings: tuple[str, ...]
     row: dict[str, str]
 
 
-def _seen(cell: Cell, options: Options) -> _Seen:
+def _seen(cell: Cell, options: Options, is_drawn: bool) -> _Seen:
     recording, current = _read(cell, 0, options).recording, cell.trace(options).current
     values, wave = recording.values, current.values
     levels = {} if wave is None else dict.fromkeys(f"{x:z.0f}" for x in (wave.min(), wave.max()))
@@ -40,14 +41,18 @@ def _seen(cell: Cell, options: Options) -> _Seen:
         "voltage": f"{np.fmin.reduce(values):.3g} to {np.fmax.reduce(values):.3g} {recording.unit}",
         "current (pA)": " to ".join(levels) or step or "unknown",
     }
-    source = replace(recording.source, warnings=recording.warnings + current.lacking)
-    return _Seen(source, row)
+    return _Seen(recording.source if is_drawn else None, recording.warnings + current.lacking, row)
 
 
-def _each(cell: Cell, options: Options, wanted: str) -> Iterator[tuple[int, _Seen | InputError]]:
+def _each(
+    cell: Cell, options: Options, wanted: str, is_drawn: bool
+) -> Iterator[tuple[int, _Seen | InputError]]:
     for number in with_progress(chosen_sweeps(wanted, count := cell.count(options))):
         try:
-            yield number, _seen(cell, replace(options, sweep=number if count > 1 else None))
+            yield (
+                number,
+                _seen(cell, replace(options, sweep=number if count > 1 else None), is_drawn),
+            )
         except InputError as error:
             yield number, error
 
@@ -55,8 +60,10 @@ def _each(cell: Cell, options: Options, wanted: str) -> Iterator[tuple[int, _See
 def outlines(cell: Cell, given: Mapping[str, Any]) -> dict[int, Source]:
     """Return each sweep that can be read, to be drawn whole."""
     options = replace(options_in(given), sweep=None, start=None, duration=None)
-    found = _each(cell, options, "all") if cell.count(options) > 1 else ()
-    return {number: seen.source for number, seen in found if isinstance(seen, _Seen)}
+    found = _each(cell, options, "all", True) if cell.count(options) > 1 else ()
+    return {
+        number: seen.source for number, seen in found if isinstance(seen, _Seen) and seen.source
+    }
 
 
 def check_cell(
@@ -69,7 +76,7 @@ def check_cell(
 
     def attempt(cures: Cures) -> dict[int, _Seen]:
         found, options = {}, replace(options_in(given), **cures)
-        for number, seen in _each(cell, options, wanted):
+        for number, seen in _each(cell, options, wanted, bool(plot)):
             if isinstance(seen, InputError):
                 raise in_sweep(number, seen, cell.count(options))
             found[number] = seen
@@ -79,13 +86,15 @@ def check_cell(
     table = pd.DataFrame([{"sweep": number} | one.row for number, one in seen.items()])
     print(f"Read {len(seen)} sweep{'s' * (len(seen) > 1)} of {cell.name}.\n")
     print(table.to_string(index=False), end="\n\n", flush=True)
-    for warning in warnings_of(((k, s.source.warnings) for k, s in seen.items()), len(seen)):
+    for warning in warnings_of(((k, s.warnings) for k, s in seen.items()), len(seen)):
         logger.warning("Warning: %s", warning)
     if plot:
         from ..assessment._sweep_plots import plot_sweeps
         from ..assessment.plots import save_figure
 
-        save_figure(plot_sweeps({k: s.source for k, s in seen.items()}, cell.name), plot)
+        save_figure(
+            plot_sweeps({k: s.source for k, s in seen.items() if s.source}, cell.name), plot
+        )
         print(f"Drew them in {plot}.", flush=True)
     if model_for(None, given.get("model", "paper")).fits_sweeps:
         ready, unfitted = _accepted(cell, wanted, given)

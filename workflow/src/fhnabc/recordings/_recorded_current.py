@@ -3,6 +3,7 @@
 Currents are in pA. Times are in samples, unless their names end in ms.
 """
 
+import logging
 import math
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import fft, ndimage
 from ..runtime.arrays import Array, in_groups
 from ._lines import Lines, spread
 
+logger = logging.getLogger(__name__)
 _PART = 500_000  # samples that are treated at once, which bounds the memory
 _RISE_MS, _ECHO_MS = 1, 8  # of a spike's upstroke, and how long its echo may outlast its peak
 _FLAT_MS = 0.5  # a pulse is flat for at least so long, and an echo never is
@@ -89,6 +91,8 @@ def steps_and_ramps(current: Array, voltage: Array, step: float) -> Array | None
     """Return None for a current of another shape, such as noise or a chirp."""
     if _is_exact(current[:_PART]) and _is_exact(current):
         return current
+    if len(current) > 20 * _PART:
+        logger.info("Freeing %s samples of current of their noise.", f"{len(current):,}")
     shape = np.empty_like(current, np.result_type(current, np.float32))
     for part in in_groups(len(current), math.ceil(len(current) / math.ceil(len(current) / _PART))):
         if (found := _of_part(current[part], voltage[part], step)) is None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..runtime.arrays import Array
+from ._limits import excerpt
 
 _MOST_LEVELS = 20  # of a staircase that is a stimulus
 
@@ -22,6 +23,7 @@ def is_whole(column: Array) -> bool:
 
 def runs_like_time(column: Array) -> bool:
     """Nearly monotonic, so that a faulty clock is reported rather than fitted as a voltage."""
+    column = excerpt(column)
     column = column[np.isfinite(column)].astype(float)
     if len(column) < 3 or np.ptp(column) == 0:
         return False

@@ -117,8 +117,9 @@ def _read(cell: Cell, usual_step: float, options: Options) -> Reading:
     except InputError as error:
         raise with_remarks(error, trace.remarks) from None
     # A fit takes only a part of so many values, so they are not worth twice the memory.
-    is_huge = len(window.values) > MOST_IN_WINDOW and window.values.dtype.kind == "f"
-    values = window.values if is_huge else np.array(window.values, dtype=np.float64)
+    is_huge = len(window.values) > MOST_IN_WINDOW
+    kind = np.result_type(window.values, np.float32) if is_huge else float
+    values = np.array(window.values, kind, copy=None if is_huge else True)
     values = values if options.scale == 1 else options.scale * values
 
     description = _description(trace, window, values, options.scale)
