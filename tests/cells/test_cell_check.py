@@ -102,6 +102,11 @@ CASES = {
 }
 
 
+def test_clipped_spikes_are_a_reservation(cell_run):
+    broad = np.minimum(np.interp(SAMPLES / 2, SAMPLES, VALUES), MEDIAN + 0.5 * np.ptp(VALUES))
+    assert "clipped" in " ".join(held_against(cell_run, broad).findings)
+
+
 @pytest.mark.parametrize("cause", CASES)
 def test_a_cause_is_named_and_no_other(cell_run, cause):
     outcome = held_against(cell_run, CASES[cause])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from files import command, csv
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from simulated_neuron import train
 
@@ -166,3 +166,42 @@ def test_a_measured_current_full_of_echoes_serves_as_its_command_does(real_data)
         steady_firing(read.values, read.step, c, Origin()) for c in (read.current, measured.values)
     ]
     assert ends[0][:2] == pytest.approx(ends[1][:2], abs=6)
+
+
+@given(st.integers(0, 9999), st.integers(4, 25), st.sampled_from([4, 12, 30]), st.booleans())
+@settings(max_examples=150)
+def test_a_random_trains_window_cuts_no_spike_and_holds_as_many_as_it_says(
+    seed, count, fall, steps
+):
+    rng = np.random.default_rng(seed)
+    kinds = rng.choice([1, 0.6, 9], count + 1, p=[0.8, 0.1, 0.1])
+    intervals = (60 + 100 * kinds * rng.lognormal(0, rng.uniform(0, 0.4), count + 1)).astype(int)
+    values = train(intervals, fall=fall)[: -int(rng.integers(1, intervals[-1]))]
+    edges = np.sort(rng.integers(0, len(values), 2))
+    current = 100.0 * np.searchsorted(edges, np.arange(len(values)), "right") if steps else None
+    try:
+        start, duration, reason = steady_firing(values, STEP, current, Origin())
+    except InputError as error:
+        assert "too few" in str(error)
+        return
+    first, last = round(start / STEP), round((start + duration) / STEP)
+    is_high = values[first : last + 1] > -20
+    assert last < len(values) and not (is_high[0] or is_high[-1])
+    assert f"holds {np.sum(is_high[1:] > is_high[:-1])} of" in reason
+    assert not steps or np.ptp(current[first:last]) == 0
+
+
+@pytest.mark.parametrize("count", [4, 5])
+@pytest.mark.parametrize("steps", [False, True])
+def test_four_regular_spikes_are_enough(count, steps):
+    values = np.r_[train(np.array([1000] + [200] * (count - 1))), np.full(900, -60.0)]
+    current = 100.0 * np.isin(np.arange(len(values)), range(900, 850 + 200 * count))
+    assert "holds 4 of" in steady_firing(values, STEP, current if steps else None, Origin()).reason
+
+
+def test_of_a_long_sweep_the_part_that_fires_is_searched(monkeypatch):
+    monkeypatch.setattr("fhnabc.cells._window._PART", 5000)
+    rest = np.random.default_rng(1).normal(-60, 0.1, 20_500)
+    values = np.r_[rest, train(np.array([100] * 30)), rest].astype(np.float32)
+    start, duration, reason = steady_firing(values, STEP, None, Origin())
+    assert 2050 < start < start + 240 < start + duration < 2350 and "2000 to 2500 ms" in reason

@@ -14,6 +14,7 @@ from fhnabc.cli import main
 
 CASES = ROOT / "tests/data/cases"
 LABORATORY = ROOT / "tests/data/laboratory"
+CURRENTS = ROOT / "tests/data/currents"
 V = np.loadtxt(CASES / "clean.csv", delimiter=",", skiprows=1)[:, 1]
 COUNTS = np.round(1000 * V).astype(np.int16)
 MILLIVOLTS = 45 * V - 25

@@ -3,6 +3,7 @@
 import ast
 import inspect
 import io
+import json
 import os
 import pickle
 import re
@@ -23,6 +24,7 @@ from projects import ROOT
 from scipy.signal import lfilter
 
 import fhnabc
+from fhnabc.cli.flags import build_parser
 
 MODULES = {"312d371": 47, "bad834d": 116, "ec96b89": 78}
 FIRST_PROGRAM = """
@@ -265,3 +267,37 @@ def test_its_config_and_targets_plan_the_same_files(released, fresh):
         plans.append({part for job in jobs for part in job.removeprefix("output: ").split(", ")})
     then, now = plans
     assert "rule fig04:" in then and then <= now
+
+
+ABBREVIATIONS = """
+import argparse, contextlib, io, json, sys
+from fhnabc.cli import main
+
+def capture(parser, *_):
+    (commands,) = (a.choices for a in parser._actions if isinstance(a.choices, dict))
+    found = []
+    for name, command in commands.items():
+        flags = command._option_string_actions
+        for short in {flag[:k] for flag in flags for k in range(3, len(flag) + 1)}:
+            longer = [flags[flag] for flag in flags if flag.startswith(short)]
+            meant = [flags[short]] if short in flags else longer
+            if len(meant) == 1 and meant[0].dest not in ("help", "version"):
+                found.append((name, short, meant[0].dest, meant[0].nargs != 0))
+    sys.exit(print(json.dumps(found), file=sys.__stdout__))
+
+argparse.ArgumentParser.parse_args = capture
+main([])
+"""
+
+
+def test_every_abbreviation_of_a_flag_keeps_its_meaning(released):
+    environment = os.environ | {"PYTHONPATH": str(released / "workflow/src")}
+    found = json.loads(
+        subprocess.check_output([sys.executable, "-c", ABBREVIATIONS], env=environment)
+    )
+    assert len(found) > 100
+    parse = build_parser().parse_args
+    for name, short, dest, takes_a_value in found:
+        base = [name, "f", *["--out=o"] * (name == "fit")]
+        before, after = (vars(parse(base + more)) for more in ([], [short, *["7"] * takes_a_value]))
+        assert [key for key in after if after[key] != before[key]] == [dest], (name, short)

@@ -2,11 +2,13 @@
 
 import json
 import re
+import sys
+from importlib import import_module
 
 import h5py
 import numpy as np
 import pytest
-from files import COUNTS, LABORATORY, MILLIVOLTS, V, assert_reads, command, times
+from files import COUNTS, LABORATORY, MILLIVOLTS, V, assert_reads, command, times, write_wcp
 from scipy.io import savemat
 
 from fhnabc import InputError, read_recording
@@ -104,3 +106,46 @@ def test_axons_text_with_one_trace(tmp_path):
     rows = (f"{t}\t{v}" for t, v in zip(times(0.05), V, strict=True))
     (tmp_path / "a.atf").write_text("\n".join([*header, *rows]))
     assert assert_reads(tmp_path / "a.atf").channels == ("Trace #1 (mV)",)
+
+
+def test_winwcps_zero_level_is_subtracted(tmp_path):
+    counts = np.c_[COUNTS, COUNTS][:512]
+    write_wcp(tmp_path / "a.wcp", [(counts, 5e-5, 10)], YZ1=600)
+    found = read_recording(tmp_path / "a.wcp", channel="Vm").values
+    np.testing.assert_allclose(found, 0.045 * (COUNTS[:512] - 600))
+
+
+# What Neo and we use of CED's sonpy, which has no wheel for this Python on Linux.
+SONPY = """
+import enum, json, numpy
+DataType = enum.Enum("DataType", "Off Adc AdcMark RealWave")
+class SonFile:
+    def __init__(self, sName, bReadOnly): self.kinds, self.until = json.load(open(sName))
+    def MaxChannels(self): return len(self.kinds)
+    def ChannelType(self, k): return DataType[self.kinds[k]]
+    def GetTimeBase(self): return 1e-4
+    def ChannelMaxTime(self, k): return 599
+    def GetChannelUnits(self, k): return "mV"
+    def GetChannelTitle(self, k): return f"Vm {k}"
+    def ReadInts(self, chan, nMax, tFrom, tUpto): return numpy.arange(min(nMax, self.until)) % 77
+    PhysicalChannel = ChannelDivide = GetChannelScale = lambda *_: 1
+    FirstTime = GetChannelOffset = lambda *_: 0
+"""
+
+
+def test_a_paused_smrx_and_a_realwave_are_named(tmp_path, monkeypatch):
+    (tmp_path / "sonpy.py").write_text(SONPY)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "sonpy", import_module("sonpy"))
+
+    def read(kinds, unbroken):
+        (tmp_path / "a.smrx").write_text(json.dumps([kinds, unbroken]) + " " * 9)
+        monkeypatch.setattr("fhnabc.recordings.formats.is_text", lambda _: False)
+        return read_recording(tmp_path / "a.smrx")
+
+    assert len(read(["Adc"], 600).values) == 600
+    assert "'Vm 1'" in read(["Adc", "RealWave"], 600).warnings[0]
+    for kinds, unbroken, cause in (["Adc"], 200, "paused"), (["RealWave"], 600, "RealWave"):
+        with pytest.raises(InputError, match=cause):
+            read(kinds, unbroken)
+    del sys.modules["sonpy"]

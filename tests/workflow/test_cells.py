@@ -1,7 +1,10 @@
 """`snakemake cells` fits each row of a sheet once, and nothing else depends on it."""
 
+import json
+
 import pandas as pd
 import pytest
+from files import CURRENTS
 from pages import Page
 from projects import ODD_CELL, ODD_GROUP, planned, snakemake
 
@@ -59,3 +62,30 @@ def test_the_config_must_match_the_sheet(tmp_path, monkeypatch, config, message)
     (tmp_path / "cells.tsv").write_text("name,file,group\nx,cells.tsv,a")
     with pytest.raises(SystemExit, match=message):
         Sheet(config).summary_settings(None)
+
+
+@pytest.mark.parametrize(
+    "groups, given, reference",
+    [
+        (["drug", "010"], 10, "010"),
+        (["drug", "010"], 8, "010"),  # as YAML reads it
+        (["0.5", "1.50"], 1.5, "1.50"),
+        (["10", "010"], "010", "010"),
+        (["10", "010"], 10, None),
+    ],
+)
+def test_a_group_that_was_read_as_a_number_is_found(tmp_path, groups, given, reference):
+    rows = (f"{k},cells.tsv,{group}" for k, group in enumerate(groups))
+    (tmp_path / "cells.tsv").write_text("\n".join(["name,file,group", *rows]))
+    sheet = Sheet({"cells": tmp_path / "cells.tsv", "reference_group": given})
+    if reference:
+        assert json.loads(sheet.summary_settings(None))["reference"] == reference
+    else:
+        with pytest.raises(SystemExit, match="config file"):
+            sheet.summary_settings(None)
+
+
+@pytest.mark.slow
+def test_such_a_group_on_the_command_line(fresh):
+    config = f"cells={CURRENTS / 'numeric_groups.tsv'}", "reference_group='010'"
+    assert "rule fit_cell" in snakemake(fresh, "cells", "--dry-run", "--config", *config)

@@ -12,7 +12,7 @@ from ..summaries._spike_rule import Spikes, spans_of
 _MILLIVOLTS = {"V": 1e3, "mV": 1.0, "µV": 1e-3, "uV": 1e-3}
 _MAINS_HZ = (50, 60)
 # The share of the variance at the mains' frequency, or at a multiple of it, that makes a trace hum.
-_HUM_SHARES = {1: 0.5, 2: 0.85, 3: 0.85}
+_HUM_SHARES = {1: 0.6, 2: 0.85, 3: 0.85}
 _NARROW = 0.15  # of the period. Hum stays high for longer, and a spike at such a rate does not
 _RESTING_MV = (-120, -20)  # a trace at another level may be from outside the cell
 _LEAST_HEIGHT_MV = 10

@@ -21,6 +21,7 @@ from .windows import elapsed
 _COMMAND = re.compile("command|cmd", re.I)
 _ZERO_ERROR, _GAIN_ERROR = 10, 0.05  # of a current's channel: in pA, and as a share
 _LAG_MS = 1.5  # by which an amplifier may follow its command
+_SMOOTHING_MS = 20  # of a recording that has kept its noise
 
 
 class Current(NamedTuple):
@@ -127,22 +128,21 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
     if command.values is None or recorded.values is None:
         return recorded if command.values is None else command
     wave, shape = command.values, recorded.values
-    if np.mean(np.diff(excerpt(shape), 2) ** 2 > 1e-4) > 0.5:  # it has kept its noise
-        width = max(1, round(20 / step))
-        wave, shape = (
-            ndimage.uniform_filter1d(each.astype(float), width) for each in (wave, shape)
-        )
+    if is_noisy := np.mean(np.diff(excerpt(shape), 2) ** 2 > 1e-4) > 0.5:
+        width = max(1, round(_SMOOTHING_MS / step))
+        wave, shape = (ndimage.uniform_filter1d(one.astype(float), width) for one in (wave, shape))
     if (offset := offset_between(wave, shape, step)) is None:
-        if np.ptp(shape) < _ZERO_ERROR:
-            warning = (
-                f"{called} is flat, and does not confirm the command. The command is used. "
-                "Make sure that it reached the cell."
+        # Such a channel may be unplugged, or another cell's.
+        is_apart = is_noisy and not np.cov(wave, shape)[0, 1] > wave.std() * shape.std() / 2 > 0
+        if is_apart or np.ptp(shape) < _ZERO_ERROR:
+            return command._replace(
+                warning=f"the command is used, though the current recorded in {called} does not "
+                "follow it. Make sure that it reached the cell."
             )
-            return command._replace(warning=warning)
-        warning = (
-            f"the command and the current recorded in {called} disagree. The recorded one is used."
+        return recorded._replace(
+            warning=f"the command and the current recorded in {called} disagree. The recorded "
+            "one is used."
         )
-        return recorded._replace(warning=warning)
     if abs(offset) < _ZERO_ERROR:
         return command._replace(origin=f"{command.origin}, which {called} confirms")
     held = f"{command.origin}, plus a holding current of {offset:.0f} pA that {called} shows"

@@ -16,9 +16,9 @@ logger = logging.getLogger(__name__)
 _PART = 500_000  # samples that are treated at once, which bounds the memory
 _RISE_MS, _ECHO_MS = 1, 8  # of a spike's upstroke, and how long its echo may outlast its peak
 _FLAT_MS = 0.5  # a pulse is flat for at least so long, and an echo never is
-_HUM_MS = 100  # holds whole cycles of both 50 and 60 Hz
+_MAINS_MS, _TONE_MS = 400, 100  # for which the mains, and an amplifier's tone, are steady
 _MAINS_HZ = np.outer([50, 60], range(1, 9)).ravel()  # higher tones may have any frequency
-_MOST_TONES, _FEWEST_SAMPLES = 6, 50
+_MOST_TONES, _MOST_ROUNDS, _FEWEST_SAMPLES = 6, 3, 50
 _BELOW_NOISE = 4  # pA, which any rig's noise spans
 _SLOW_MS, _UNEXPLAINED = 5, 6  # means over that time may stray by so many pA, as an sd
 
@@ -47,26 +47,39 @@ def _free_of_echoes(current: Array, voltage: Array, step: float) -> Array:
     return trusted
 
 
+def _local_amplitude(values: Array, trusted: Array, carrier: Array, width: int) -> Array:
+    """Return the complex a for which a carrier + its conjugate fits the values around each time."""
+
+    def sums(terms: Array) -> Array:
+        so_far = np.r_[0, np.cumsum(terms)]
+        return np.pad(so_far[width:] - so_far[:-width], (width // 2, (width - 1) // 2), "edge")
+
+    count = sums(trusted) + 1e-3
+    mean, overlap = sums(trusted * values / carrier) / count, sums(trusted / carrier**2) / count
+    return (mean - overlap * mean.conj()) / (1.001 - np.abs(overlap) ** 2)
+
+
 def _hum(residual: Array, trusted: Array, step: float) -> Array:
     """Return the tones of the mains and of the amplifier, whose pitch and size may wander."""
     hum, size = np.zeros(len(residual)), fft.next_fast_len(2 * len(residual), real=True)
-    hertz, width = fft.rfftfreq(size, step / 1000), max(2, round(_HUM_MS / step))
+    hertz = fft.rfftfreq(size, step / 1000)
     may_hum = hertz > _MAINS_HZ.max()
     for mains in _MAINS_HZ:
         may_hum[slice(*np.searchsorted(hertz, [0.98 * mains - 2, 1.02 * mains + 2]))] = True
-    weights = ndimage.uniform_filter1d(trusted.astype(float), width, mode="constant") + 1e-3
-    for _ in range(_MOST_TONES if may_hum.any() and len(residual) >= width else 0):
-        left = trusted * (residual - hum)
-        power = np.abs(fft.rfft(left, size)) ** 2
+    for _ in range(_MOST_TONES if may_hum.any() and step * len(hum) >= _TONE_MS else 0):
+        power = np.abs(fft.rfft(trusted * (residual - hum), size)) ** 2
         best = int(np.argmax(power * may_hum))
-        if power[best] <= max(50 * np.median(power), (len(left) / 2) ** 2):  # noise, or under 1 pA
+        if power[best] <= max(50 * np.median(power), (len(hum) / 2) ** 2):  # noise, or under 1 pA
             break
-        carrier = np.exp(2j * np.pi * best / size * np.arange(len(left)))
-        tone = ndimage.uniform_filter1d(left / carrier, width, mode="constant") / weights
-        if np.quantile(np.abs(tone), 0.05) < np.abs(tone).max() / 5:  # hum never pauses
-            break
-        mirrored = hertz[-1] - hertz[best] < 500 / _HUM_MS  # it then meets its own alias
-        hum += (1 if mirrored else 2) * (tone * carrier).real
+        lower, peak, higher = np.sqrt(np.pad(power, 1, "reflect")[best : best + 3])
+        pitch = best + np.clip((higher - lower) / (4 * peak - 2 * lower - 2 * higher), -0.5, 0.5)
+        carrier = np.exp(2j * np.pi * pitch / size * np.arange(len(hum)))
+        steady = _TONE_MS if hertz[best] > _MAINS_HZ.max() else _MAINS_MS
+        width = max(2, min(round(steady / step), len(hum) // 2))
+        amplitude = _local_amplitude(residual - hum, trusted, carrier, width)
+        if not hum.any() and np.quantile(abs(amplitude), 0.05) < abs(amplitude).max() / 5:
+            break  # hum never pauses
+        hum += 2 * (amplitude * carrier).real
     return hum
 
 
@@ -77,7 +90,11 @@ def _of_part(current: Array, voltage: Array, step: float) -> Array | None:
         return None
     quantum = np.diff(np.unique(current[:: 1 + len(current) // 10_000])).min(initial=np.inf)
     shape = Lines(current, trusted, step, quantum).fitted()
-    if (hum := _hum(current - shape, trusted, step)).any():
+    hum = np.zeros(len(current))
+    for _ in range(_MOST_ROUNDS):  # each hides the other at first
+        before, hum = hum, _hum(current - shape, trusted, step)
+        if np.abs(hum - before).max() < _BELOW_NOISE / 2:
+            break
         trusted &= _free_of_echoes(current - hum, voltage, step)
         shape = Lines(current - hum, trusted, step, quantum).fitted()
     left, width = (current - hum - shape)[trusted], max(1, round(_SLOW_MS / step))
