@@ -17,7 +17,7 @@ IS_A_MODULE = Path(workflow.main_snakefile).resolve() not in ENTRIES
 if not IS_A_MODULE:
 
     # With --directory or --snakefile, the working folder need not have a config of its own.
-    configfile: Path("." if Path("config.yaml").exists() else PROJECT, "config.yaml")
+    configfile: bounded(Path("." if Path("config.yaml").exists() else PROJECT, "config.yaml"))
 
 
 report: f"{PROJECT}/workflow/report/workflow.rst"

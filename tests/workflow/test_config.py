@@ -182,3 +182,11 @@ def test_recordings_are_found_below_a_linked_folder(tmp_path):
     assert [source for source in sources if "downloads" not in source] == [
         str(data / "rats/rats/1608.mat")
     ]
+
+
+@pytest.mark.slow
+def test_a_config_that_expands_itself_is_refused_before_snakemake_expands_it(fresh):
+    levels = (", ".join(f"k{j}: *a{k - 1}" for j in range(9)) for k in range(1, 8))
+    lines = ["a0: &a0 {x: 1}", *(f"a{k}: &a{k} {{{keys}}}" for k, keys in enumerate(levels, 1))]
+    (fresh / "config.yaml").write_text("\n".join(lines))
+    assert "Write it out plainly" in snakemake(fresh, "--dry-run", succeeds=False)

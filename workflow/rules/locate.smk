@@ -5,7 +5,10 @@ import hashlib
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+
+from yaml import YAMLError
 
 
 def project_folder(source):
@@ -17,6 +20,20 @@ def project_folder(source):
             "Error: fhnabc needs all its files. Name it by github(), or name a clone's Snakefile."
         )
     return Path(str(source)).resolve()
+
+
+def bounded(file):
+    """Snakemake would expand a config's aliases before the config is checked."""
+    sys.path.insert(0, str(PROJECT / "workflow/src"))
+    from fhnabc.errors import InputError
+    from fhnabc.runtime.yaml_files import read_yaml
+
+    with suppress(OSError, YAMLError):  # Snakemake tells of those
+        try:
+            read_yaml(file)
+        except InputError as error:
+            sys.exit(f"Error in the config: {error}")
+    return file
 
 
 def cloned(url, ref):

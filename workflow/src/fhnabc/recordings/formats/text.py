@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -29,7 +30,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_ALLOWED_CONTROLS = dict.fromkeys(b"\t\n\r\f\x1a")
+_CONTROL = re.compile(r"[^\t\n\r\f\x1a -\U0010ffff]")
 _LOOKALIKES = dict(zip("\uff08\uff09\uff0d\uff0e", "()-.", strict=True))  # of East Asian keyboards
 _LOOKALIKES |= {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
 
@@ -49,7 +50,7 @@ def _opening(path: Path) -> str:
 
 
 def is_text(path: Path) -> bool:
-    return min(_opening(path).translate(_ALLOWED_CONTROLS), default=" ") >= " "
+    return not _CONTROL.search(_opening(path))
 
 
 def without_lookalikes(text: str) -> str:
