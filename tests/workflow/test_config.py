@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
-from projects import ROOT, default_config, plan_from, plan_with
+from projects import ROOT, default_config, plan_from, plan_with, snakemake
 
 from fhnabc import InputError
 from paper.planning.configuration import _schema
