@@ -78,7 +78,7 @@ def test_the_sweeps_of_several_files_follow_each_other():
 @pytest.mark.parametrize(
     "headings, options",
     [
-        (["170 pA", "+210pA", "0,25 nA"], {}),
+        (["170 pA", "+210PA", "0,25 nA"], {}),
         (["I = 170 pA", "stim 210 pA (mV)", "cell1_250_pA"], {}),
         (["X170.pA", "X210.pA", "X250.pA"], {}),
         (["a", "b", "c"], {"currents": "170, 210, 250"}),

@@ -150,10 +150,9 @@ def _within(
             f"The sweep has {len(spikes)} spikes, but {cause}. "
             "Choose another `sweep`, or set `start` and `duration`."
         )
-    in_ms = [
-        step * (part.start + np.array(each)) for each in (spans, train, [stretch[0], stretch[-1]])
-    ]
-    start, duration = _window_around(*in_ms, kept)
+    edges = np.array([stretch[0], stretch[-1]])
+    spans, train, edges = (step * (part.start + samples) for samples in (spans, train, edges))
+    start, duration = _window_around(spans, train, edges, kept)
     reason = (
         f"Chose the longest stretch of steady firing by {guide}: `start` {start:.10g} `duration` "
         f"{duration:.10g}. It holds {len(kept)} of {whose} {len(spikes)} spikes."

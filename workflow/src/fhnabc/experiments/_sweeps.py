@@ -172,6 +172,9 @@ def fit_sweeps(
     """
     _check_folder(out, name := name or _name_of(file), overwrite)
     ready, unfitted = _accepted(cell := cell_of(file, given), wanted, given)
+    if first := next(iter(ready.values())):  # the estimates of several are drawn against it
+        for lacking in cell.trace(options_in({**given, **first})).current.lacking:
+            logger.warning("Warning: %s", lacking)
     tables, sources = [], {}
     with _one_bar(len(ready)) as bar:
         for sweep, part in ready.items():

@@ -15,14 +15,15 @@ _NUMBERED = re.compile(r"(?i)(?<![a-z])(?:trace|sweep|episode)[\s_#.]*(\d+)")
 _SANPY, _SANPY_UNITS = re.compile(r"(mv|cmd)_(\d+)"), {"mv": "mV", "cmd": "pA"}
 # R writes -200 pA as X.200.pA, and pandas numbers a repeated heading as in 200 pA.1.
 _AMPLITUDE = re.compile(
-    r"(?P<before>X\.?|.*?[\s_=@:(]|)(?P<number>[-+]?\d+(?:[.,]\d+)?)[\s_.]*(?P<unit>[pn]A)"
+    r"(?P<before>X\.?|.*?[\s_=@:(]|)(?P<number>[-+]?\d+(?:[.,]\d+)?)[\s_.]*(?P<unit>(?i:[pn]A))"
     r"\)?(?:\.\d+)?"
 )
 
 
 def _picoamperes(heading: re.Match[str]) -> float:
-    digits = re.sub(r",(?=\d{3}pA)|[pn]A", "", heading["number"] + heading["unit"])
-    return float(digits.replace(",", ".")) * PICOAMPERES[heading["unit"]]
+    factor, digits = PICOAMPERES[f"{heading['unit'][0].lower()}A"], heading["number"]
+    has_thousands = factor == 1 and re.search(r",\d{3}$", digits)
+    return factor * float(digits.replace(",", "" if has_thousands else "."))
 
 
 def _by_amplitude(channels: Sequence[Channel]) -> dict[int, Channel]:
