@@ -19,7 +19,7 @@ def check(capsys, path, *flags):
 
 
 def saved(folder, values, unit="mV"):
-    return csv(folder, {"time (ms)": STEP * np.arange(len(values)), f"v ({unit})": values})
+    return csv(folder, {"time (ms)": STEP * np.arange(len(values)), f"v {unit}": values})
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,13 @@ def test_a_cell_that_fires_at_the_mains_rate_is_fitted(tmp_path, capsys, interva
 
 @pytest.mark.parametrize(
     "height, level, unit, is_refused",
-    [(4, -60, "mV", True), (18, -60, "V", True), (4, 0, "mV", False), (30, -60, "mV", False)],
+    [
+        (4, -60, "mV", True),
+        (18, -60, "V", True),
+        (6, -60, "", True),
+        (4, 0, "mV", False),
+        (30, -60, "mV", False),
+    ],
 )
 def test_low_peaks_inside_a_cell_are_synaptic(tmp_path, capsys, height, level, unit, is_refused):
     values = train(np.array([300] * 12), height, fall=30, noise=0.02) + 60 + level
@@ -67,11 +73,19 @@ def test_low_peaks_inside_a_cell_are_synaptic(tmp_path, capsys, height, level, u
     [
         ([3100, *[100] * 9], (0, -100, 0), True),
         ([3100, *[100] * 9], (-50, -200, -50), True),
+        ([3100, *[100] * 9], (-100, -100, 0), True),
         ([3100, *[100] * 9], (-50, -200, -20), False),
         ([3100, *[100] * 120], (0, -100, 0), False),
         ([200, 200, 2700, *[100] * 9], (0, -100, 0), False),
     ],
-    ids=["from rest", "from holding", "into a step", "it lasts", "it fired before"],
+    ids=[
+        "from rest",
+        "from holding",
+        "from the start",
+        "into a step",
+        "it lasts",
+        "it fired before",
+    ],
 )
 def test_a_rebound(intervals, levels, is_rebound):
     values = np.r_[train(np.array(intervals)), np.full(500, -60.0)]

@@ -59,6 +59,11 @@ def test_a_ramp_is_no_step():
     assert chosen([100] * 20, lambda k: k / 10)[0] == chosen([100] * 20)[0]
 
 
+def test_a_current_that_varies_in_the_window_is_named():
+    assert "varies there from" in chosen([100] * 20, lambda k: k / 10)[2]
+    assert "varies" not in chosen([100] * 20, lambda k: 100 + k / 1000)[2]
+
+
 def test_irregular_firing_and_short_bursts_are_kept_whole():
     irregular = 30 + np.random.default_rng(1).gamma(2, 60, 40).astype(int)
     assert len(chosen(irregular)[0]) >= 26

@@ -69,6 +69,22 @@ def test_sweeps_differ_in_length_and_rate_and_a_damaged_file_is_named(cell):
         read_sweeps(cell)
 
 
+def test_files_that_are_named_by_their_steps(tmp_path):
+    rest = np.random.default_rng(1).normal(-60, 1, 3200)
+    for name in "-100pA", "-50pA", "0.15nA", "0.2nA":
+        (tmp_path / f"a_{name}.ibw").write_bytes(igor_wave(b"w", rest, b"mV", 0.1, b"ms"))
+    found = read_sweeps(tmp_path, pulse="37-261")
+    assert [sweep.current[999] for sweep in found] == [-100, -50, 150, 200]
+    stated = read_sweeps(tmp_path, pulse="37-261", currents="-100:50")
+    assert [bool(sweep.warnings) for sweep in stated] == [False, False, True, True]
+
+
+def test_an_increment_across_a_missing_sweep_gets_a_warning(cell, capsys):
+    for pattern, is_warned in ("*ch1_*", True), ("*ch1_?.ibw", False):
+        done = command(capsys, "check", cell / pattern, "--currents=170:40")
+        assert ("have a gap" in done.err) == is_warned
+
+
 def test_the_sweeps_of_several_files_follow_each_other():
     sweeps = read_sweeps([CURRENTS / "control.abf", CURRENTS / "abf1_pulses.abf"])
     assert [sweep.title for sweep in sweeps[:2]] == ["abf1_pulses.abf", "control.abf, sweep 1"]
@@ -97,6 +113,8 @@ def test_columns_are_sweeps(tmp_path, headings, options):
         (["X.50.pA", "X0.pA", "X50.pA"], [-50, 0, 50]),
         (["c_-50_pA", "c_0_pA", "c_50_pA"], [-50, 0, 50]),
         (["50 pA", "50 pA.1", "1,000 pA"], [50, 50, 1000]),
+        (["- 50 pA", "minus 25 pA", "–10 pA"], [-50, -25, -10]),
+        (["-0_05nA", ".1 nA", "a - 50 pA"], [-50, 100, None]),
         (["X.50.pA", "X0.pA", "X.100.pA"], [None, 0, None]),
     ],
 )
@@ -175,6 +193,7 @@ def test_the_one_voltage_is_taken_and_a_current_alone_is_refused(tmp_path, capsy
         ({"currents": "1:1", "pulse": "600-200"}, "as in 200-600"),
         ({"currents": "1:1", "pulse": "200-600"}, "lasts 320 ms"),
         ({"currents": "1:1", "pulse": "0.02-0.06"}, "in ms"),
+        ({"currents": "0.1:0.05"}, "looks like nA"),
         ({"pulse": "20-60"}, "Give `currents` too"),
         ({"pulse": "20-60", "current_files": "a"}, "either"),
         ({"current_files": "nothing*"}, "none matches"),

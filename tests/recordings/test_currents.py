@@ -9,7 +9,7 @@ import pyabf
 import pynwb
 import pytest
 from files import CURRENTS, csv
-from pynwb.icephys import CurrentClampSeries, CurrentClampStimulusSeries
+from pynwb.icephys import CurrentClampSeries, CurrentClampStimulusSeries, VoltageClampSeries
 from test_nwb import empty_file, save
 
 from fhnabc import read_recording, read_sweeps
@@ -169,6 +169,44 @@ def test_a_trace_gets_the_current_with_its_number_by_sweep_and_by_column(tmp_pat
     np.testing.assert_allclose(currents(path), true, atol=1)
     third = read_recording(path, channel=1 + order.index(5))
     np.testing.assert_allclose(third.current, true[2], atol=1)
+
+
+@pytest.mark.parametrize(
+    "columns, channel, level",
+    [
+        ("Ia,Va,Ib,Vb", "Va", 170),
+        ("IN 0 I,IN 1 V,IN 2 I,IN 3 V", "IN 1 V", 170),
+        ("Vpre,Ipre,Vpost", "Vpost", None),
+        ("Vm_1,Im_2", "Vm_1", None),
+        ("I,V first,V second", "V second", 170),
+    ],
+)
+def test_a_voltage_never_gets_another_cells_current(tmp_path, columns, channel, level):
+    steps, table = iter(STEPS), {"t_ms": np.arange(3200) / 10}
+    for name in columns.split(","):
+        table |= {f"{name} (mV)": VOLTAGE} if "V" in name else {f"{name} (pA)": next(steps)}
+    current = read_recording(csv(tmp_path, table), channel=channel).current
+    assert (None if current is None else current.max()) == level
+
+
+@pytest.mark.parametrize("factor, doubt", [(1000, "its unit"), (-1, "its sign")])
+def test_a_current_of_an_unlikely_size_or_sign(tmp_path, factor, doubt):
+    columns = {"t_ms": np.arange(3200) / 10, "V (mV)": VOLTAGE, "I (pA)": factor * STEPS[0]}
+    assert doubt in read_recording(csv(tmp_path, columns)).warnings[0]
+
+
+def test_nwb_sweeps_without_numbers_and_a_seal_test(tmp_path):
+    nwb, electrode = empty_file()
+    for k, step in enumerate(STEPS):
+        shared = {"electrode": electrode, "gain": 1.0, "rate": 1e4, "starting_time": 2.0 * k}
+        kind, data = (
+            (CurrentClampSeries, VOLTAGE / 1000) if k else (VoltageClampSeries, step / 1e12)
+        )
+        nwb.add_acquisition(kind(name=f"response {9 - k}", data=data, **shared))
+        nwb.add_stimulus(CurrentClampStimulusSeries(name=f"i{k}", data=step / 1e12, **shared))
+    sweeps = read_sweeps(save(nwb, tmp_path / "a.nwb"))
+    assert [sweep.title for sweep in sweeps] == ["a.nwb, sweep 2", "a.nwb, sweep 3"]
+    np.testing.assert_allclose([sweep.current for sweep in sweeps], STEPS[1:])
 
 
 def test_a_current_with_gaps_is_unknown(tmp_path):

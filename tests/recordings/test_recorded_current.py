@@ -61,6 +61,23 @@ def test_pulses_are_neither_hum_nor_the_echoes_of_the_spikes_that_they_evoke(per
     assert_close(steps_and_ramps(current, voltage, 0.05), true, 0.05, leeway_ms=0.3)
 
 
+@pytest.mark.parametrize("width, size, delay", [(2, 2000, 1.2), (1, 4000, 1), (3, 1500, 1.5)])
+def test_a_pulse_that_its_spikes_echo_distorts(width, size, delay):
+    t, onsets = np.arange(0, 1000, 0.1), np.arange(100, 900, 50)
+    true = size * np.any((t[:, None] > onsets) & (t[:, None] < onsets + width + 0.01), axis=1)
+    voltage = recorded(true, 0.1, 1, onsets + delay)[1]
+    echo = 300 * np.gradient(voltage) / np.gradient(voltage).max()
+    found = steps_and_ramps(recorded(true + echo, 0.1, 1)[0], voltage, 0.1)
+    assert np.array_equal(found > size / 2, true > 0) and found.max() < 1.1 * size
+
+
+def test_the_square_echo_of_a_straight_upstroke_is_no_pulse():
+    t = np.arange(0, 500, 0.1)
+    voltage = np.interp(t % 50, [25, 25.8, 28], [-60, 30, -60]) + recorded(t, 0.1, 1)[1] + 60
+    current = recorded(100 + 50 * np.gradient(np.round(voltage)), 0.1, 1)[0]
+    assert np.ptp(steps_and_ramps(current, voltage, 0.1)) == 0
+
+
 @given(SEEDS, st.floats(0.1, 1.5), st.floats(0, 2))
 def test_quantised_noise_that_wanders_is_constant(seed, noise, drift):
     wander = drift * np.sin(np.arange(20_000) / 3000)
@@ -70,7 +87,8 @@ def test_quantised_noise_that_wanders_is_constant(seed, noise, drift):
 
 def test_noise_and_a_chirp_are_no_steps_or_ramps():
     t, white = np.arange(0, 3000, 0.1), np.random.default_rng(1).normal(0, 1, 30_000)
-    for true in 100 + 10 * lfilter([1], [1, -0.97], white), 50 * chirp(t / 1000, 1, 3, 40):
+    sine = 100 * np.sin(t / 40)
+    for true in sine, 100 + 10 * lfilter([1], [1, -0.97], white), 50 * chirp(t / 1000, 1, 3, 40):
         assert steps_and_ramps(*recorded(true, 0.1, 1), 0.1) is None
 
 

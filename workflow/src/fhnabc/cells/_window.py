@@ -64,7 +64,8 @@ def _is_rebound(train: Array, stretch: range, spikes: Array, current: Array, ste
     middle, before = current[stretch[len(stretch) // 2]], current[: stretch.start][::-1]
     if not len(train) or not len(others := before[np.abs(before - middle) > _SAME_LEVEL]):
         return False
-    is_released = others[0] < middle < current[0] + _SAME_LEVEL
+    holding = 0 if abs(current[-1]) < _SAME_LEVEL else current[0]  # it may begin with its step
+    is_released = others[0] < middle < max(holding, current[0]) + _SAME_LEVEL
     fires_at_rest = np.any(current[spikes[spikes < stretch.start]] < middle + _SAME_LEVEL)
     return is_released and not fires_at_rest and step * (train[-1] - stretch.start) < _REBOUND_MS
 
@@ -150,6 +151,7 @@ def _within(
             f"The sweep has {len(spikes)} spikes, but {cause}. "
             "Choose another `sweep`, or set `start` and `duration`."
         )
+    low, high = np.quantile(current[train[kept[0]] : train[kept[-1]]], [0.05, 0.95])
     edges = np.array([stretch[0], stretch[-1]])
     spans, train, edges = (step * (part.start + samples) for samples in (spans, train, edges))
     start, duration = _window_around(spans, train, edges, kept)
@@ -159,6 +161,11 @@ def _within(
     )
     if not has_steps and len(train) < len(spikes) / 3:
         reason += " If the pauses are the cell's own, it bursts, and the fit shows only one burst."
+    if high - low > max(_SAME_LEVEL, _LEAST_STEP * abs(high)):
+        reason += (
+            f" The current varies there from {low:.0f} to {high:.0f} pA, but the model assumes a "
+            "constant one."
+        )
     return Stretch(start, duration, reason)
 
 

@@ -1,7 +1,8 @@
 """What `fhnabc check` shows of all the sweeps of a cell."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from ..errors import Cures, InputError, with_all_cures
 from ..experiments._sweeps import _accepted, chosen_sweeps
 from ..experiments._sweeps_report import describe_unfitted
 from ..recordings._cell import Cell, with_progress
-from ..recordings._cell_sweeps import in_sweep, warnings_of
+from ..recordings._cell_sweeps import each_sweep, warnings_of
 from ..recordings.options import Options
 from ..recordings.reading import _read
 from ..results.stored_series import Source
@@ -44,26 +45,15 @@ def _seen(cell: Cell, options: Options, is_drawn: bool) -> _Seen:
     return _Seen(recording.source if is_drawn else None, recording.warnings + current.lacking, row)
 
 
-def _each(
-    cell: Cell, options: Options, wanted: str, is_drawn: bool
-) -> Iterator[tuple[int, _Seen | InputError]]:
-    for number in with_progress(chosen_sweeps(wanted, count := cell.count(options))):
-        try:
-            yield (
-                number,
-                _seen(cell, replace(options, sweep=number if count > 1 else None), is_drawn),
-            )
-        except InputError as error:
-            yield number, error
-
-
 def outlines(cell: Cell, given: Mapping[str, Any]) -> dict[int, Source]:
     """Return each sweep that can be read, to be drawn whole."""
-    options = replace(options_in(given), sweep=None, start=None, duration=None)
-    found = _each(cell, options, "all", True) if cell.count(options) > 1 else ()
-    return {
-        number: seen.source for number, seen in found if isinstance(seen, _Seen) and seen.source
-    }
+    options, sources = replace(options_in(given), sweep=None, start=None, duration=None), {}
+    if (count := cell.count(options)) == 1:
+        return {}
+    for number in with_progress(range(1, count + 1)):
+        with suppress(InputError):
+            sources[number] = _read(cell, 0, replace(options, sweep=number)).recording.source
+    return sources
 
 
 def check_cell(
@@ -75,12 +65,9 @@ def check_cell(
     cell, wanted = cell_of(files, given, finds_voltage=True), sweeps or "all"
 
     def attempt(cures: Cures) -> dict[int, _Seen]:
-        found, options = {}, replace(options_in(given), **cures)
-        for number, seen in _each(cell, options, wanted, bool(plot)):
-            if isinstance(seen, InputError):
-                raise in_sweep(number, seen, cell.count(options))
-            found[number] = seen
-        return found
+        count = cell.count(options := replace(options_in(given), **cures))
+        numbers = chosen_sweeps(wanted, count)
+        return each_sweep(lambda part: _seen(cell, part, bool(plot)), options, numbers, count)
 
     seen = with_all_cures(attempt, f"Cannot use {cell.name}: ")
     table = pd.DataFrame([{"sweep": number} | one.row for number, one in seen.items()])

@@ -9,11 +9,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from tqdm import tqdm
 
 from ..errors import InputError
-from ._currents import Current, from_channel, offset_between, unknown
-from ._files import Files, files_of, listed_in, named, paired
+from ._currents import Current, from_channel, offset_between, unknown, with_doubts
+from ._files import Files, files_of, listed_in, marks_of, named, paired
 from ._limits import check_sweeps
 from ._plausibility import _UNMEASURABLE, doubt_about_label
 from ._stimulus import Stimulus
@@ -21,7 +22,7 @@ from ._sweep import Selection, Sweep
 from ._trace import Trace, trace_of
 from .choosing import find_channel
 from .formats import read_sweep, reporting_damage
-from .names import PICOAMPERES
+from .names import PICOAMPERES, _step_in
 from .options import Options
 from .windows import elapsed
 
@@ -121,15 +122,26 @@ class Cell:
         check_sweeps(sum(map(len, numbers.values())))
         if len(numbers) == 1 and whole.count == 1 and options.channel is None:
             _warn_of_other_voltages(file, whole)
-        self._warn_of_order()
+        self._warn_of_order(whole if len(numbers) == 1 else None)
         beside = paired(list(numbers), currents) if currents else {}
         return [_Place(file, k, beside.get(file)) for file in numbers for k in numbers[file]]
 
-    def _warn_of_order(self) -> None:
-        given = [Path(file) for file in listed_in(self.given)]
-        if self.stimulus.currents is not None and len(given) > 1 and given != self._files():
-            names = ", ".join(file.name for file in self._files()[:12])
+    def _warn_of_order(self, only: Sweep | None) -> None:
+        """`currents` goes by the order alone. `only` is the first sweep of a cell of one file."""
+        given, files = [Path(file) for file in listed_in(self.given)], self._files()
+        if self.stimulus.currents is not None and len(given) > 1 and given != files:
+            names = ", ".join(file.name for file in files[:12])
             logger.warning("Warning: `currents` goes with the files in this order: %s.", names)
+        if not self.stimulus.is_series:
+            return
+        numbers = [marks[0] for marks in marks_of(files) if len(marks) == 1]
+        if only and only.is_mixed:
+            numbers = sorted({c.cell for c in only.channels if isinstance(c.cell, int)})
+        if len(set(np.diff(numbers))) > 1 and not _step_in(files[0].stem):
+            logger.warning(
+                "Warning: the sweeps' numbers have a gap, and `currents` takes no account of it. "
+                "If a sweep is missing, list the currents of the others."
+            )
 
     def _trace_anew(self, options: Options) -> Trace:
         place, count = _Place(self._files()[0], options.sweep), 0
@@ -144,6 +156,7 @@ class Cell:
                 current = self._from_file(place.current_file, place.sweep, trace, options)
         else:
             current = self._as_stated(trace, options)
+        current = with_doubts(current, trace.voltage.values)
         is_numbered = sweep.count > 1 and not sweep.is_mixed
         where = f"sweep {place.sweep or 1} of {sweep.count}" * is_numbered
         return replace(trace, current=current, place=where, sweeps=count or sweep.count)
@@ -162,34 +175,38 @@ class Cell:
     def _as_stated(self, trace: Trace, options: Options) -> Current:
         """What the user states goes before the file's own current, and that before a heading."""
         own, voltage, stimulus = trace.current, trace.voltage, self.stimulus
+        in_name = _step_in(trace.file.stem) if trace.sweep.count == 1 else None
+        named = voltage.channel.amplitude if in_name is None else in_name.size
         if stimulus.currents is not None:
             amplitude = stimulus.amplitudes(self.count(options))[(options.sweep or 1) - 1]
-        elif own.values is None and voltage.channel.amplitude is not None:
-            amplitude = voltage.channel.amplitude
+        elif own.values is None and named is not None:
+            amplitude = named
         elif stimulus.pulse is not None:
             raise InputError(
-                "`pulse` needs the size of each step. Give `currents` too, or drop it."
+                "`pulse` needs each step's size. Give `currents` too, or headings like -50 pA."
             )
         else:
             return own
         if math.isnan(amplitude):
-            return unknown("R has made a dot of each heading's sign. Give `currents`")
+            return unknown("the sign in its name is unclear. Give `currents`")
+        warning = ""
+        if named is not None and abs(named - amplitude) > 0.5:
+            warning = (
+                f"its name says {named:g} pA, but `currents` gives {amplitude:g}, which is used."
+            )
         if stimulus.pulse is None:
-            return Current(None, "only the size of its step is known", amplitude=amplitude)
-        times = elapsed(voltage.timing, len(voltage.values))[:]
-        values = amplitude * stimulus.during_pulse(times, voltage.timing.step) + 0.0  # no -0
-        agrees = (
-            own.values is None
-            or offset_between(values, own.values, voltage.timing.step) is not None
-        )
-        warning = "the file's own current differs from `currents` and `pulse`, which are used."
-        return Current(values, "a step, as stated", warning * (not agrees), amplitude)
+            return Current(None, "only the size of its step is known", warning, amplitude)
+        times, step = elapsed(voltage.timing, len(voltage.values))[:], voltage.timing.step
+        values = amplitude * stimulus.during_pulse(times, step) + 0.0  # no -0
+        if own.values is not None and offset_between(values, own.values, step) is None:
+            warning = "the file's own current differs from `currents` and `pulse`, which are used."
+        return Current(values, "a step, as stated", warning, amplitude)
 
 
 def _warn_of_other_voltages(file: Path, sweep: Sweep) -> None:
     if sum(not doubt_about_label(channel.name, channel.unit) for channel in sweep.channels) > 1:
         logger.warning(
-            "Warning: %s has one sweep, and only one `channel` of it is read. If its columns are "
-            "sweeps, give their `currents`.",
+            "Warning: %s has one sweep, and only one of its voltages is read. Choose its "
+            "`channel`, or if they are a table's sweeps, give their `currents`.",
             file,
         )

@@ -2,8 +2,9 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,11 +17,13 @@ from ._files import Files
 from ._limits import check_samples
 from ._plausibility import likely_unit
 from ._stimulus import STIMULUS, Stimulus
+from .choosing import _NO_VOLTAGE
 from .names import VOLTS
 from .options import OPTIONS, Options
 from .reading import _read
 
 logger = logging.getLogger(__name__)
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +96,22 @@ def _in_millivolts(cell: Cell, options: Options) -> Sweep:
     return Sweep(voltage.astype(kind), current, recording.step, recording.title, tuple(warnings))
 
 
-def in_sweep(number: int, error: InputError, count: int) -> InputError:
-    """Say where the error arose, unless it names its file."""
-    where = f"In sweep {number}: " * (count > 1 and not error.cause.startswith("In "))
-    return InputError(where + error.cause, **error.cures)
+def each_sweep(
+    read: Callable[[Options], Read], options: Options, numbers: Sequence[int], count: int
+) -> dict[int, Read]:
+    """Read those of the `count` sweeps that have a voltage, as a seal test has none."""
+    found = {}
+    for number in with_progress(numbers):
+        try:
+            found[number] = read(replace(options, sweep=number if count > 1 else None))
+        except InputError as error:
+            if not (error.cause.endswith(_NO_VOLTAGE) and (found or number != numbers[-1])):
+                where = f"In sweep {number}: " * (count > 1 and not error.cause.startswith("In "))
+                raise InputError(where + error.cause, **error.cures) from None
+    skipped = ((k, ["there is no voltage, so it is left out."]) for k in numbers if k not in found)
+    for warning in warnings_of(skipped, count):
+        logger.warning("Warning: %s", warning)
+    return found
 
 
 def warnings_of(each: Iterable[tuple[int, Sequence[str]]], count: int) -> Iterator[str]:
@@ -169,22 +184,18 @@ def read_sweeps(
     options = Options(**{name: given[name] for name in OPTIONS if name in given})
     cell = Cell(path, Stimulus(*(given[name] for name in STIMULUS)), finds_voltage=True)
 
-    def attempt(cures: Cures) -> list[Sweep]:
-        cured, sweeps, samples = replace(options, **cures), [], 0
-        for number in with_progress(range(1, (count := cell.count(cured)) + 1)):
-            try:
-                sweeps += [
-                    _in_millivolts(cell, replace(cured, sweep=number if count > 1 else None))
-                ]
-            except InputError as error:
-                raise in_sweep(number, error, count) from None
-            samples += len(sweeps[-1].voltage)
-            check_samples(
-                samples + (count - number) * min(len(sweeps[0].voltage), samples // number)
-            )
-        return sweeps
+    def attempt(cures: Cures) -> dict[int, Sweep]:
+        cured, samples = replace(options, **cures), 0
+
+        def read(part: Options) -> Sweep:
+            nonlocal samples
+            sweep = _in_millivolts(cell, part)
+            check_samples(samples := samples + len(sweep.voltage))
+            return sweep
+
+        return each_sweep(read, cured, range(1, (count := cell.count(cured)) + 1), count)
 
     sweeps = with_all_cures(attempt, f"Cannot use {cell.name}: ")
-    for warning in warnings_of(enumerate((s.warnings for s in sweeps), start=1), len(sweeps)):
+    for warning in warnings_of(((k, s.warnings) for k, s in sweeps.items()), len(sweeps)):
         logger.warning("Warning: %s", warning)
-    return sweeps
+    return list(sweeps.values())

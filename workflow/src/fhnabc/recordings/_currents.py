@@ -1,7 +1,6 @@
 """The current that was injected into a voltage channel's cell, in pA, or why it is unknown."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +9,18 @@ from scipy import ndimage
 from ..errors import InputError
 from ..runtime.arrays import Array
 from ._limits import excerpt
-from ._plausibility import doubt_about_label
+from ._pairing import currents_of
 from ._sweep import Channel, Sweep
 from .choosing import described
 from .clocks import Timing, timing_of
-from .names import _ALL_MILLISECONDS, PICOAMPERES, kinship, unit_in
+from .names import _ALL_MILLISECONDS, PICOAMPERES, unit_in
 from .options import Options
 from .windows import elapsed
 
 _COMMAND = re.compile("command|cmd", re.I)
 _ZERO_ERROR, _GAIN_ERROR = 10, 0.05  # of a current's channel: in pA, and as a share
+_WRONG_UNIT = 100  # times the command
+_STRONG = 50_000  # pA, which few cells are ever given
 _LAG_MS = 1.5  # by which an amplifier may follow its command
 _SMOOTHING_MS = 20  # of a recording that has kept its noise
 
@@ -29,10 +30,13 @@ class Current(NamedTuple):
     origin: str  # how it is known, or why it is not
     warning: str = ""
     amplitude: float | None = None  # of a step whose times are unknown
+    is_raw: bool = False
 
     @property
     def lacking(self) -> tuple[str, ...]:
-        """The warning for those who need a current, where the file gave no cause to expect one."""
+        """The further warning for those who need a current, and a clean one."""
+        if self.is_raw:
+            return (f"the injected current is {self.origin}.",)
         if self.values is not None or self.warning:
             return ()
         cure = "State it with `currents` and `pulse`, or with `current_files`."
@@ -104,9 +108,8 @@ def from_channel(channel: Channel, called: str, voltage: Voltage, options: Optio
     if channel.is_command or voltage.timing.uneven is not None:
         return Current(values, f"that of {called}")
     if (shape := steps_and_ramps(values, voltage.values, voltage.timing.step)) is None:
-        return Current(
-            values, f"that of {called}, with its noise, as it has no plain steps or ramps"
-        )
+        origin = f"that of {called}, with its noise and echoes, as it has no plain steps or ramps"
+        return Current(values, origin, is_raw=True)
     return Current(shape, f"that of {called}{', without its noise' * (shape is not values)}")
 
 
@@ -128,13 +131,15 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
     if command.values is None or recorded.values is None:
         return recorded if command.values is None else command
     wave, shape = command.values, recorded.values
-    if is_noisy := np.mean(np.diff(excerpt(shape), 2) ** 2 > 1e-4) > 0.5:
+    if recorded.is_raw:
         width = max(1, round(_SMOOTHING_MS / step))
         wave, shape = (ndimage.uniform_filter1d(one.astype(float), width) for one in (wave, shape))
     if (offset := offset_between(wave, shape, step)) is None:
         # Such a channel may be unplugged, or another cell's.
-        is_apart = is_noisy and not np.cov(wave, shape)[0, 1] > wave.std() * shape.std() / 2 > 0
-        if is_apart or np.ptp(shape) < _ZERO_ERROR:
+        is_apart = (
+            recorded.is_raw and not np.cov(wave, shape)[0, 1] > wave.std() * shape.std() / 2 > 0
+        )
+        if is_apart or not _ZERO_ERROR < np.ptp(shape) < _WRONG_UNIT * (np.ptp(wave) or np.inf):
             return command._replace(
                 warning=f"the command is used, though the current recorded in {called} does not "
                 "follow it. Make sure that it reached the cell."
@@ -149,36 +154,22 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
     return Current(command.values + round(offset), held)
 
 
-def _nearest_first(sweep: Sweep, index: int) -> list[int]:
-    """Beside several cells, a current is numbered as its voltage is, or else follows it."""
-    channels, name = sweep.channels, sweep.channels[index].name
-    others = (k for k in range(len(channels)) if k != index)
-    return sorted(
-        others, key=lambda k: (-kinship(channels[k].name, name), abs(k - index), k < index)
+def with_doubts(current: Current, voltage: Array) -> Current:
+    """Add a warning if its size or its sign is unlike that of a cell's current."""
+    if current.values is None or current.warning:
+        return current
+    wave, voltage = excerpt(current.values), excerpt(voltage)
+    if (largest := np.abs(wave).max()) > _STRONG:
+        return current._replace(warning=f"the current reaches {largest:.3g} pA. Check its unit.")
+    low, high = (
+        voltage[np.abs(wave - end) <= np.ptp(wave) / 10] for end in (wave.min(), wave.max())
     )
-
-
-def _current_channels(sweep: Sweep, index: int) -> Iterator[int]:
-    cell = sweep.channels[index].cell
-    for k in _nearest_first(sweep, index):
-        if sweep.channels[k].unit in PICOAMPERES and sweep.channels[k].cell in (cell, None):
-            yield k
-
-
-def _is_anothers(sweep: Sweep, current: int, index: int) -> bool:
-    """Whether a current's channel belongs to the voltage of another cell."""
-    channels = sweep.channels
-    voltages = [k for k, c in enumerate(channels) if not doubt_about_label(c.name, c.unit)]
-    voltages = [k for k in voltages if channels[k].unit == channels[index].unit]
-    return index != min(
-        voltages,
-        key=lambda k: (
-            -kinship(channels[k].name, channels[current].name),
-            abs(k - current),
-            k > current,
-        ),
-        default=index,
-    )
+    if (
+        min(len(low), len(high)) > 200
+        and np.quantile(high, 0.75) < np.quantile(low, 0.25) - np.ptp(voltage) / 25
+    ):
+        return current._replace(warning="the voltage falls as the current rises. Check its sign.")
+    return current
 
 
 def _with_bias(current: Current, bias: float) -> Current:
@@ -193,11 +184,13 @@ def injected_current(sweep: Sweep, index: int, voltage: Voltage, options: Option
     channels = sweep.channels
     if channels[index].unit in PICOAMPERES:
         return Current(None, "this channel is a current itself")
-    commanded: list[int] = []
-    measured: list[int] = []
-    for k in _current_channels(sweep, index):
-        is_command = channels[k].is_command or _COMMAND.search(channels[k].name)
-        (commanded if is_command else measured).append(k)
+
+    def is_command(k: int) -> bool:
+        return channels[k].is_command or bool(_COMMAND.search(channels[k].name))
+
+    commanded = list(filter(is_command, currents_of(channels, index, is_strict=False)))
+    has_command = bool(sweep.commands or sweep.command_faults or commanded)
+    measured = [k for k in currents_of(channels, index, has_command) if not is_command(k)]
 
     def called(k: int) -> str:
         return f"channel {described(channels, k)}"
@@ -210,15 +203,15 @@ def injected_current(sweep: Sweep, index: int, voltage: Voltage, options: Option
                 return tried[-1]
         return tried[0]
 
-    command = Current(None, "the file has no command that changes, and no channel in pA")
+    command = Current(
+        None, "the file has no command that changes, and no channel in pA for this voltage"
+    )
     if index in sweep.commands:
         command = Current(sweep.commands[index][: len(voltage.values)], "the protocol's")
     elif index in sweep.command_faults:
         command = unknown(sweep.command_faults[index])
     elif commanded:
         command = _with_bias(first_known(commanded)[1], voltage.channel.bias)
-    if sweep.commands or sweep.command_faults or commanded:
-        measured = [k for k in measured if not _is_anothers(sweep, k, index)]
     if not measured:
         return command
     k, recorded = first_known(measured)

@@ -1,6 +1,7 @@
 """The files of one cell: one, those of a folder or a pattern, or a list of these."""
 
 import glob
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from ..errors import InputError
 from ..runtime.storage import StrPath
 from ._limits import check_sweeps
 from .formats import _ENDINGS
-from .names import _in_counting_order
+from .names import _in_counting_order, _step_in
 
 Files = StrPath | Sequence[StrPath]
 _TEXT = (".asc", ".atf", ".csv", ".dat", ".sanpy", ".tsv", ".txt")
@@ -57,15 +58,21 @@ def _found(place: StrPath) -> list[Path]:
     return files
 
 
+def _place_of(file: Path) -> tuple[list[str], float, Path]:
+    step = _step_in(file.stem)
+    name, size = step if step and not math.isnan(step.size) else (file.name, 0)
+    return [*map(_in_counting_order, (*file.parent.parts, name))], size, file
+
+
 def files_of(files: Files) -> list[Path]:
-    """Return each file once, with sweep_2 before sweep_10."""
+    """Return each file once, with sweep_2 before sweep_10, and a_-100pA before a_-50pA."""
     if not (found := {file for place in listed_in(files) for file in _found(place)}):
         raise InputError("It names no file. Give at least one.")
     check_sweeps(len(found))
-    return sorted(found, key=lambda file: ([*map(_in_counting_order, file.parts)], file))
+    return sorted(found, key=_place_of)
 
 
-def _marks(files: list[Path]) -> list[tuple[int, ...]]:
+def marks_of(files: list[Path]) -> list[tuple[int, ...]]:
     """Return the numbers in each file's name that tell it from the others."""
     numbers = [[int(n) for n in re.findall(r"\d+", file.stem)] for file in files]
     common = set.intersection(*map(set, map(enumerate, numbers)))
@@ -79,7 +86,7 @@ def paired(voltages: list[Path], currents: list[Path]) -> dict[Path, Path]:
         raise InputError(
             f"It has {len(voltages)} file(s) of voltage and {len(currents)} of current. {cure}"
         )
-    marks, others = _marks(voltages), _marks(currents)
+    marks, others = marks_of(voltages), marks_of(currents)
     for voltage, current, mark, other in zip(voltages, currents, marks, others, strict=True):
         if mark != other and set(marks) & set(others):
             raise InputError(f"By their order, {current.name} would go with {voltage.name}. {cure}")

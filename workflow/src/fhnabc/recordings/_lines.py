@@ -9,6 +9,7 @@ from ..runtime.arrays import Array
 
 _FEWEST = 3  # trusted samples in a piece
 _EDGE_MS, _SETTLING_MS = 0.3, 1.5  # the time that a step takes, and in which its overshoot halves
+_SETTLED_MS = 13  # after a step
 _BRIEF_MS = 10  # a shorter piece is level
 _SCALES_MS = (1, 4, 16)  # on which noise may imitate a piece
 _PENALTY = 50  # the squared error that a cut or a slope must explain, in variances of the noise
@@ -123,7 +124,7 @@ class Lines:
     def _is_settling(self, k: int) -> bool:
         """Whether a cut only marks the rise or the overshoot of a larger step beside it."""
         for other in (j for j in (k - 1, k + 1) if 0 < j < len(self.cuts) - 1):
-            if (apart := self.step * abs(self.cuts[other] - self.cuts[k])) < _BRIEF_MS:
+            if (apart := self.step * abs(self.cuts[other] - self.cuts[k])) < _SETTLED_MS:
                 own, others = self._jump(k), self._jump(other)
                 share = min(_SETTLING_MS / apart, 0.4 if own * others < 0 else 1)
                 if abs(own) < share * abs(others):

@@ -10,17 +10,17 @@ import numpy as np
 from scipy import fft, ndimage
 
 from ..runtime.arrays import Array, in_groups
+from ._echoes import without_echoes
 from ._lines import Lines, spread
 
 logger = logging.getLogger(__name__)
 _PART = 500_000  # samples that are treated at once, which bounds the memory
-_RISE_MS, _ECHO_MS = 1, 8  # of a spike's upstroke, and how long its echo may outlast its peak
-_FLAT_MS = 0.5  # a pulse is flat for at least so long, and an echo never is
 _MAINS_MS, _TONE_MS = 400, 100  # for which the mains, and an amplifier's tone, are steady
+_SHORTEST_MS = 40  # of a sweep in which hum is sought
 _MAINS_HZ = np.outer([50, 60], range(1, 9)).ravel()  # higher tones may have any frequency
 _MOST_TONES, _MOST_ROUNDS, _FEWEST_SAMPLES = 6, 3, 50
 _BELOW_NOISE = 4  # pA, which any rig's noise spans
-_SLOW_MS, _UNEXPLAINED = 5, 6  # means over that time may stray by so many pA, as an sd
+_SLOW_MS, _UNEXPLAINED = 5, 3  # means over that time may stray by so many pA, as an sd
 
 
 def _is_exact(current: Array) -> bool:
@@ -29,22 +29,6 @@ def _is_exact(current: Array) -> bool:
         return True  # so small and finely graded, it was computed and not measured
     changes = np.flatnonzero(current[1:] != current[:-1])
     return len(changes) < len(current) / 5 and bool(np.all(np.diff(changes) > 2))
-
-
-def _free_of_echoes(current: Array, voltage: Array, step: float) -> Array:
-    """Return where the current can be trusted. A pulse that sets a spike off is no echo."""
-    lag, width = max(1, round(_RISE_MS / step)), max(4, round(_FLAT_MS / step))
-    rise = voltage[lag:] - voltage[:-lag]
-    least = max(8 * spread(np.diff(voltage)), 0.1 * rise.max(initial=0))
-    upstrokes = np.flatnonzero(np.diff(np.r_[False, rise > least, False])).reshape(-1, 2)
-    swing = ndimage.maximum_filter1d(current, width) - ndimage.minimum_filter1d(current, width)
-    trusted, is_flat = np.ones(len(current), bool), swing <= 2.5 * np.median(swing)
-    for (first, last), then in zip(upstrokes, [*upstrokes[1:, 0], np.inf], strict=False):
-        onset, peak = max(first - lag, 0), first + int(np.argmax(voltage[first : last + lag]))
-        flat = is_flat[onset:peak] & (np.arange(onset, peak) < peak - width // 2)
-        trusted[onset:peak] &= ndimage.maximum_filter1d(flat, width - 1)
-        trusted[peak : peak + int(min(_ECHO_MS / step, max(then - peak, 0) / 2))] = False
-    return trusted
 
 
 def _local_amplitude(values: Array, trusted: Array, carrier: Array, width: int) -> Array:
@@ -66,7 +50,7 @@ def _hum(residual: Array, trusted: Array, step: float) -> Array:
     may_hum = hertz > _MAINS_HZ.max()
     for mains in _MAINS_HZ:
         may_hum[slice(*np.searchsorted(hertz, [0.98 * mains - 2, 1.02 * mains + 2]))] = True
-    for _ in range(_MOST_TONES if may_hum.any() and step * len(hum) >= _TONE_MS else 0):
+    for _ in range(_MOST_TONES if may_hum.any() and step * len(hum) >= _SHORTEST_MS else 0):
         power = np.abs(fft.rfft(trusted * (residual - hum), size)) ** 2
         best = int(np.argmax(power * may_hum))
         if power[best] <= max(50 * np.median(power), (len(hum) / 2) ** 2):  # noise, or under 1 pA
@@ -85,22 +69,21 @@ def _hum(residual: Array, trusted: Array, step: float) -> Array:
 
 def _of_part(current: Array, voltage: Array, step: float) -> Array | None:
     current, voltage = current.astype(float), np.nan_to_num(voltage.astype(float))
-    trusted = _free_of_echoes(current, voltage, step)
+    levelled, trusted = without_echoes(current, voltage, step)
     if trusted.sum() < _FEWEST_SAMPLES:
         return None
     quantum = np.diff(np.unique(current[:: 1 + len(current) // 10_000])).min(initial=np.inf)
-    shape = Lines(current, trusted, step, quantum).fitted()
-    hum = np.zeros(len(current))
+    shape, hum = Lines(levelled, trusted, step, quantum).fitted(), np.zeros(len(current))
     for _ in range(_MOST_ROUNDS):  # each hides the other at first
-        before, hum = hum, _hum(current - shape, trusted, step)
+        before, hum = hum, _hum(current - shape, trusted & (levelled == current - hum), step)
         if np.abs(hum - before).max() < _BELOW_NOISE / 2:
             break
-        trusted &= _free_of_echoes(current - hum, voltage, step)
-        shape = Lines(current - hum, trusted, step, quantum).fitted()
-    left, width = (current - hum - shape)[trusted], max(1, round(_SLOW_MS / step))
+        levelled, trusted = without_echoes(current - hum, voltage, step)
+        shape = Lines(levelled, trusted, step, quantum).fitted()
+    left, width = (levelled - shape)[trusted], max(1, round(_SLOW_MS / step))
     means = ndimage.uniform_filter1d(left, width)
     noise = 2 * spread(np.diff(left)) / np.sqrt(width) + 0.1 * hum.std()
-    tolerated = _UNEXPLAINED + noise + 0.02 * np.ptp(shape)
+    tolerated = _UNEXPLAINED + noise + 0.01 * np.ptp(shape)
     return shape if np.sqrt(np.mean(means**2)) < tolerated else None
 
 

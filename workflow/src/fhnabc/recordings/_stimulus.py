@@ -47,7 +47,15 @@ class Stimulus:
                 f"`currents` is {self.currents!r}. Give the first step and the increment in pA, as "
                 "in -100:25, or each sweep's step, as in -100,50,80."
             )
+        if 0 < max(map(abs, numbers)) < 1:
+            raise InputError(
+                f"`currents` is {self.currents!r}, which looks like nA. Give it in pA."
+            )
         return numbers, is_series
+
+    @property
+    def is_series(self) -> bool:
+        return self.currents is not None and self._listed()[1]
 
     def _ends(self) -> list[float]:
         ends = _numbers(self.pulse, r"\s*[-–]\s*")
@@ -72,7 +80,7 @@ class Stimulus:
 
     def during_pulse(self, times: Array, step: float) -> Array:
         start, end = self._ends()
-        if end > times[-1] + 1.001 * step or end - start < step:
+        if end > times[-1] + 1.001 * step or end - start < step or end < times[-1] / 200:
             raise InputError(
                 f"Its sweep lasts {times[-1] + step:g} ms at a step of {step:g}, and `pulse` goes "
                 f"from {start:g} to {end:g}. Give its times in ms, within the sweep."

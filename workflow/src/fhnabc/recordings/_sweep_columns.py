@@ -5,45 +5,35 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..errors import InputError
 from ._plausibility import doubt_about_label
 from ._sweep import Channel, Selection, Sweep
-from .names import PICOAMPERES
+from .names import PICOAMPERES, _step_in
 
 _NUMBERED = re.compile(r"(?i)(?<![a-z])(?:trace|sweep|episode)[\s_#.]*(\d+)")
 _SANPY, _SANPY_UNITS = re.compile(r"(mv|cmd)_(\d+)"), {"mv": "mV", "cmd": "pA"}
-# R writes -200 pA as X.200.pA, and pandas numbers a repeated heading as in 200 pA.1.
-_AMPLITUDE = re.compile(
-    r"(?P<before>X\.?|.*?[\s_=@:(]|)(?P<number>[-+]?\d+(?:[.,]\d+)?)[\s_.]*(?P<unit>(?i:[pn]A))"
-    r"\)?(?:\.\d+)?"
-)
-
-
-def _picoamperes(heading: re.Match[str]) -> float:
-    factor, digits = PICOAMPERES[f"{heading['unit'][0].lower()}A"], heading["number"]
-    has_thousands = factor == 1 and re.search(r",\d{3}$", digits)
-    return factor * float(digits.replace(",", "" if has_thousands else "."))
 
 
 def _by_amplitude(channels: Sequence[Channel]) -> dict[int, Channel]:
-    matches = (_AMPLITUDE.fullmatch(c.heading) or _AMPLITUDE.fullmatch(c.name) for c in channels)
-    found = {k: heading for k, heading in enumerate(matches) if heading}
+    steps = (_step_in(c.heading) or _step_in(c.name) for c in channels)
+    found = {k: step for k, step in enumerate(steps) if step}
     # "IN 0 pA" is a current, but "cell_0_pA" is a sweep if "cell_50_pA" stands beside it.
-    sure = {found[k]["before"] for k in found if channels[k].unit not in PICOAMPERES}
-    has_plain = any(
-        heading["before"] == "X" and _picoamperes(heading) for heading in found.values()
-    )
-    signs = {"X.": -1 if has_plain else math.nan}  # R's dot may also stand for a plus
+    sure = {
+        found[k].before for k in found if channels[k].unit not in PICOAMPERES or found[k].size < 0
+    }
+    has_plain = any(step.before == "X" and step.size for step in found.values())
+    signs = {"X.": -1 if has_plain else math.nan}  # R writes both -200 pA and +200 pA as X.200.pA
     return {
         k: replace(
             channels[k],
             unit=channels[k].unit * (channels[k].unit not in PICOAMPERES),
             cell=k,
-            amplitude=signs.get(heading["before"], 1) * _picoamperes(heading),
+            amplitude=signs.get(step.before, 1) * step.size,
         )
-        for k, heading in found.items()
-        if heading["before"] in sure
+        for k, step in found.items()
+        if step.before in sure
     }
 
 
@@ -72,15 +62,16 @@ def side_by_side(table: Sweep, each_voltage: bool) -> list[Sweep]:
     headed = _by_amplitude(table.channels) or _by_number(table.channels)
     if not headed and each_voltage:
         headed = _by_place(table.channels)
-    groups = defaultdict(list)
+    groups: dict[Any, list[Channel]] = defaultdict(list)
     for channel in headed.values():
         groups[channel.cell].append(channel)
     if not groups:
         return [table]
     every = [headed.get(k, channel) for k, channel in enumerate(table.channels)]
     shared = [channel for k, channel in enumerate(every) if k not in headed]
-    whole = replace(table, channels=every, count=len(groups), is_mixed=True, first=min(headed))
-    own = (replace(table, channels=group + shared, count=len(groups)) for group in groups.values())
+    first = next(k for k, channel in headed.items() if channel.cell == min(groups))
+    whole = replace(table, channels=every, count=len(groups), is_mixed=True, first=first)
+    own = (replace(table, channels=groups[k] + shared, count=len(groups)) for k in sorted(groups))
     return [whole, *own]
 
 

@@ -7,6 +7,8 @@ from ._plausibility import doubt_about, doubt_about_label
 from ._sweep import Channel, Sweep
 from .names import PICOAMPERES, is_voltage
 
+_NO_VOLTAGE = "Use a recording in current clamp, with its voltage."
+
 
 def listed(channels: Sequence[Channel]) -> str:
     return ", ".join(described(channels, k) for k in range(len(channels)))
@@ -73,5 +75,5 @@ def _the_voltage(sweep: Sweep) -> int:
     if len(found) == 1 or not (found or _is_stimulus(first)):
         return found[0] if found else sweep.first
     cause = f"Its channel {described(channels, sweep.first)} {doubt_about(first)}."
-    cure = "Choose a `channel`." if found else "Use a recording in current clamp, with its voltage."
+    cure = "Choose a `channel`." if found else _NO_VOLTAGE
     raise InputError(f"{cause} {cure}", **better_channel(channels))

@@ -1,7 +1,9 @@
 """What a name such as "time (ms)" or "Vm_mV" says about its numbers."""
 
+import math
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
 _ALL_MILLISECONDS = MILLISECONDS | {"ns": 1e-6}  # which a file may state, and is never a guess
@@ -31,6 +33,29 @@ _WITH_UNIT = [
     re.compile(rf"(.*?)(?:^|[\s_/.]+)({_CLEAR_UNITS})\.?"),  # R turns brackets into dots
     re.compile(r"(.+?)[\s_/]+(V)"),
 ]
+# pandas numbers a repeated heading as in 200 pA.1.
+_STEP = re.compile(
+    r"(?P<before>X\.?||.*?[\s_=@:(])(?P<sign>[-–+]\s*|(?i:minus|neg)[\s_]*|)"
+    r"(?P<number>\d+(?:[.,]\d+)?|\.\d+|\d_\d+(?=\W*n))[\s_.]*(?P<unit>(?i:[pn]A))\)?(?:\.\d+)?"
+)
+
+
+class _Step(NamedTuple):
+    before: str
+    size: float  # in pA. NaN if its sign is unclear
+
+
+def _step_in(name: str) -> _Step | None:
+    """Return the step that names a column or a file, as in "cell_-50pA"."""
+    if not (found := _STEP.fullmatch(name[:200])):
+        return None
+    before, sign, digits, unit = found.groups()
+    factor = PICOAMPERES[f"{unit[0].lower()}A"]
+    digits = re.sub(r",(?=\d{3}$)", "", digits) if factor == 1 else digits
+    size = factor * float(re.sub("[,_]", ".", digits))
+    if before and re.fullmatch(r"[-–]\s+", sign):  # the dash of "cell - 50 pA"
+        return _Step(before, math.nan)
+    return _Step(before, size if sign[:1] in ("", "+") else -size)
 
 
 def words(name: str) -> list[str]:

@@ -16,6 +16,7 @@ from ..series._window import outline
 from ..settings import Settings
 from ._cell import Cell
 from ._limits import MOST_IN_WINDOW
+from ._plausibility import likely_unit
 from ._trace import Trace, with_remarks
 from .choosing import described, find_channel, listed
 from .options import Options
@@ -145,7 +146,8 @@ def _read(cell: Cell, usual_step: float, options: Options) -> Reading:
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
     longer = widening(options.start, options.duration) or finer
-    origin = Origin(window.start, options.scale, trace.unit, longer, current.amplitude or 0)
+    unit = trace.unit or (likely_unit(samples) if cell.finds_voltage else "")
+    origin = Origin(window.start, options.scale, unit, longer, current.amplitude or 0)
     return Reading(recording, origin, trace.better)
 
 

@@ -104,6 +104,22 @@ def _sweeps_by_time(signals: list[Any]) -> dict[Any, int]:
     return groups
 
 
+def _in_turn(signals: list[Any]) -> list[_Parts]:
+    """Return one electrode's recordings as sweeps, if they follow each other in time."""
+    own, sweeps = [s for s in signals if hasattr(s, "sweep_number")], defaultdict[int, _Parts](dict)
+    for series, number in _sweeps_by_time(own).items():
+        sweeps[number][series] = _WHOLE
+    are_recorded = all(not all(map(_is_stimulus, sweep)) for sweep in sweeps.values())
+    is_one_cell = len({id(series.electrode) for series in own}) == 1
+    return list(sweeps.values()) if len(sweeps) > 1 and are_recorded and is_one_cell else []
+
+
+def _several_cells(rows: list[_Parts]) -> tuple[str, ...]:
+    names = {s.electrode.name for row in rows for s in row if hasattr(s, "electrode")}
+    warning = f"its sweeps are of several electrodes, and so cells: {', '.join(sorted(names))}."
+    return (warning,) * (len(names) > 1)
+
+
 def _all_sweeps(path: Path) -> list[Sweep]:
     """Return what is offered if no sweep is asked for, and then each sweep."""
     from pynwb import NWBHDF5IO, TimeSeries
@@ -113,14 +129,15 @@ def _all_sweeps(path: Path) -> list[Sweep]:
         found = [o for o in nwb.objects.values() if isinstance(o, TimeSeries)]
         signals = sorted(filter(_is_signal, found), key=_place)
         rows = _rows(nwb.intracellular_recordings) if nwb.intracellular_recordings else []
-        sweeps = (numbered := _numbered(signals, rows)) or rows or [{}]
+        sweeps = (numbered := _numbered(signals, rows)) or rows or _in_turn(signals) or [{}]
         homes = {s: k for k, sweep in enumerate(sweeps, start=1) for s in sweep}
         loose = [s for s in signals if s not in homes]
         groups, places = homes | _sweeps_by_time(loose), {s: k for k, s in enumerate(signals)}
         whole = {s: [*_channels(s, _WHOLE, groups.get(s))] for s in loose}
         about: dict[str, Any] = {
             "count": len(sweeps),
-            "elsewhere": {s.name: k for s, k in homes.items()},
+            "elsewhere": {s.name: k for s, k in homes.items() if numbered or rows},
+            "warnings": _several_cells(rows * (not numbered)),
         }
         each = []
         for number, own in enumerate(sweeps, start=1):
