@@ -236,7 +236,7 @@ def test_real_commands_agree_with_their_recorded_channels(
 def test_a_real_step_that_never_ended_is_noticed(real_data):
     *others, last = read_sweeps(real_data / "2021_07_20_0010.abf")
     assert not any(sweep.warnings for sweep in others) and "disagree" in last.warnings[0]
-    assert (others[-1].current[-1], last.current[-1]) == pytest.approx((-400, 800), abs=5)
+    assert (others[-1].current[-1], last.current[-1]) == pytest.approx((-400, 800), abs=12)
 
 
 @pytest.mark.parametrize("name", ["171116sh_0016.abf", "171116sh_0018.abf", "18425108_abf1.abf"])

@@ -105,12 +105,16 @@ def from_channel(channel: Channel, called: str, voltage: Voltage, options: Optio
         return unknown(f"{called} has gaps")
     if largest and not 1e-3 < largest < 1e8:
         return unknown(f"{called} reaches {largest:.3g} pA, so that its unit must be wrong")
+    is_strong = largest > _STRONG and channel.unit not in ("µA", "uA")  # as an oocyte's are
+    warning = f"{called} reaches {largest:.3g} pA. Check its unit." * bool(is_strong)
     if channel.is_command or voltage.timing.uneven is not None:
-        return Current(values, f"that of {called}")
+        return Current(values, f"that of {called}", warning)
     if (shape := steps_and_ramps(values, voltage.values, voltage.timing.step)) is None:
         origin = f"that of {called}, with its noise and echoes, as it has no plain steps or ramps"
-        return Current(values, origin, is_raw=True)
-    return Current(shape, f"that of {called}{', without its noise' * (shape is not values)}")
+        return Current(values, origin, warning, is_raw=True)
+    return Current(
+        shape, f"that of {called}{', without its noise' * (shape is not values)}", warning
+    )
 
 
 def offset_between(command: Array, recorded: Array, step: float) -> float | None:
@@ -155,12 +159,10 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
 
 
 def with_doubts(current: Current, voltage: Array) -> Current:
-    """Add a warning if its size or its sign is unlike that of a cell's current."""
+    """Add a warning if the voltage goes against the current."""
     if current.values is None or current.warning:
         return current
     wave, voltage = excerpt(current.values), excerpt(voltage)
-    if (largest := np.abs(wave).max()) > _STRONG:
-        return current._replace(warning=f"the current reaches {largest:.3g} pA. Check its unit.")
     low, high = (
         voltage[np.abs(wave - end) <= np.ptp(wave) / 10] for end in (wave.min(), wave.max())
     )
@@ -177,7 +179,8 @@ def _with_bias(current: Current, bias: float) -> Current:
         return current
     if not abs(bias) < 1e8:
         return unknown(f"its bias current of {bias:.3g} pA cannot be right")
-    return Current(current.values + bias, f"{current.origin}, plus a bias of {bias:.4g} pA")
+    origin = f"{current.origin}, plus a bias of {bias:.4g} pA"
+    return current._replace(values=current.values + bias, origin=origin)
 
 
 def injected_current(sweep: Sweep, index: int, voltage: Voltage, options: Options) -> Current:

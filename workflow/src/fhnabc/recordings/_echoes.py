@@ -14,7 +14,7 @@ _BARELY = 0.1  # of its height, has a spike risen when its pulse begins
 def _pulse(current: Array, voltage: Array, peak: int, step: float, noise: float) -> slice | None:
     """Unlike an echo, a pulse jumps to its level before the spike, and is not its upstroke."""
     edge, lag = max(1, round(_EDGE_MS / step)), max(1, round(_RISE_MS / step))
-    risen = (voltage - voltage[0]) / (voltage[peak] - voltage[0])
+    risen = (voltage - voltage[0]) / np.ptp(voltage[: peak + 1])
     early = current[: int(np.argmax(risen > _BARELY)) + edge]
     if len(early) <= edge:
         return None
@@ -43,13 +43,12 @@ def without_echoes(current: Array, voltage: Array, step: float) -> tuple[Array, 
     for (first, last), then in zip(upstrokes, [*upstrokes[1:, 0], np.inf], strict=False):
         onset, peak = max(first - lag, 0), first + int(np.argmax(voltage[first : last + lag]))
         end = peak + int(min(_ECHO_MS / step, max(then - peak, 0) / 2))
-        if voltage[peak] - voltage[onset] < abs(voltage[onset]) / 2:  # in any unit, it is no spike
-            flat = swing[onset:peak] <= 2.5 * noise
-            trusted[onset:peak] &= ndimage.maximum_filter1d(flat, width - 1)
-            trusted[peak:end] = False
-            continue
-        trusted[onset:end], near = False, slice(max(onset - lag, 0), end + 1)
-        if voltage[peak] > voltage[near.start] and (
+        risen = voltage[onset:peak] - voltage[onset]
+        is_spike = voltage[peak] - voltage[onset] > abs(voltage[onset]) / 2  # in any unit
+        is_flat = ndimage.maximum_filter1d(swing[onset:peak] <= 2.5 * noise, width - 1)
+        trusted[onset:peak] &= is_flat & (risen <= (0.3 if is_spike else 1) * risen.max(initial=0))
+        trusted[peak:end], near = False, slice(max(onset - lag, 0), end + 1)
+        if is_spike and (
             pulse := _pulse(current[near], voltage[near], peak - near.start, step, noise)
         ):
             levelled[near][pulse], trusted[near][pulse] = np.median(current[near][pulse]), True
