@@ -73,9 +73,9 @@ def test_a_pulse_that_its_spikes_echo_distorts(width, size, delay):
 
 def test_the_square_echo_of_a_straight_upstroke_is_no_pulse():
     t = np.arange(0, 500, 0.1)
-    voltage = np.interp(t % 50, [25, 25.8, 28], [-60, 30, -60]) + recorded(t, 0.1, 1)[1] + 60
-    current = recorded(100 + 50 * np.gradient(np.round(voltage)), 0.1, 1)[0]
-    assert np.ptp(steps_and_ramps(current, voltage, 0.1)) == 0
+    spikes = np.interp(t % 50, [25, 25.8, 28], [0, 90, 0])
+    current, rest = recorded(100 + 50 * np.maximum(np.diff(spikes, prepend=0), 0), 0.1, 1)
+    assert np.abs(steps_and_ramps(current, rest + spikes, 0.1) - 100).max() < 1
 
 
 @given(SEEDS, st.floats(0.1, 1.5), st.floats(0, 2))

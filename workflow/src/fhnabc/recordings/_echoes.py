@@ -39,14 +39,17 @@ def without_echoes(current: Array, voltage: Array, step: float) -> tuple[Array, 
     least = max(8 * spread(np.diff(voltage)), 0.1 * rise.max(initial=0))
     upstrokes = np.flatnonzero(np.diff(np.r_[False, rise > least, False])).reshape(-1, 2)
     swing = ndimage.maximum_filter1d(current, width) - ndimage.minimum_filter1d(current, width)
+    highest = ndimage.maximum_filter1d(voltage, width)
     noise, levelled, trusted = float(np.median(swing)), current.copy(), np.ones(len(current), bool)
     for (first, last), then in zip(upstrokes, [*upstrokes[1:, 0], np.inf], strict=False):
         onset, peak = max(first - lag, 0), first + int(np.argmax(voltage[first : last + lag]))
         end = peak + int(min(_ECHO_MS / step, max(then - peak, 0) / 2))
-        risen = voltage[onset:peak] - voltage[onset]
-        is_spike = voltage[peak] - voltage[onset] > abs(voltage[onset]) / 2  # in any unit
-        is_flat = ndimage.maximum_filter1d(swing[onset:peak] <= 2.5 * noise, width - 1)
-        trusted[onset:peak] &= is_flat & (risen <= (0.3 if is_spike else 1) * risen.max(initial=0))
+        height = voltage[peak] - voltage[onset]
+        is_spike = height > abs(voltage[onset]) / 2  # in any unit
+        # The echo of a straight upstroke is flat too.
+        is_early = highest[onset:peak] - voltage[onset] < (0.3 * height if is_spike else np.inf)
+        is_flat = is_early & (swing[onset:peak] <= 2.5 * noise)
+        trusted[onset:peak] &= ndimage.maximum_filter1d(is_flat, width - 1)
         trusted[peak:end], near = False, slice(max(onset - lag, 0), end + 1)
         if is_spike and (
             pulse := _pulse(current[near], voltage[near], peak - near.start, step, noise)
