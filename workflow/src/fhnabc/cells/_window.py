@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model._interface import Stretch
 from ..runtime.arrays import Array, in_groups
 from ..series._checks import Origin, check_values
+from ..series._window import _runs
 from ..summaries._spike_rule import SpikeRule, spans_of
 from ._settings import FEWEST_SPIKES, check_spikes, spikes_in
 
@@ -27,8 +28,7 @@ _PART, _PARTS_TRIED = 2_000_000, 3  # of a sweep that is more than twice as long
 
 
 def _runs_of(holds: Array) -> list[range]:
-    edges = np.flatnonzero(np.diff(np.r_[False, holds, False]))
-    return list(map(range, edges[::2], edges[1::2]))
+    return [range(first, end) for first, end in _runs(holds)]
 
 
 def _without_steps(current: Array, step: float) -> list[range]:

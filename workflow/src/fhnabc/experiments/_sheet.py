@@ -101,9 +101,12 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 def _file(text: str, folder: Path) -> Path:
     for spelling in (text, text.replace("\\", "/")):
         path = folder / os.path.expanduser(spelling)  # noqa: PTH111
-        with suppress(*[InputError] * (not path.is_dir())):  # a folder's own fault is told
+        try:
             if files_of(path)[0].is_file():
                 return path
+        except InputError:
+            if path.is_dir():  # its own fault is told
+                raise
     raise InputError(f"There is no file {folder / text}. Give its path from the sheet's folder.")
 
 

@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..errors import InputError
 from ..runtime.arrays import Array
@@ -119,6 +118,8 @@ def from_channel(channel: Channel, called: str, voltage: Voltage, options: Optio
 
 def offset_between(command: Array, recorded: Array, step: float) -> float | None:
     """Return by how much the recording lies above the command, or None if their shapes differ."""
+    from scipy import ndimage
+
     gap, lag = recorded - command, 2 * round(_LAG_MS / step) + 1
     offset = float(np.median(gap[command == command[0]]))
     # Beside an edge of either, the other may have any value that it has nearby.
@@ -136,6 +137,8 @@ def _compared(command: Current, recorded: Current, called: str, step: float) -> 
         return recorded if command.values is None else command
     wave, shape = command.values, recorded.values
     if recorded.is_raw:
+        from scipy import ndimage
+
         width = max(1, round(_SMOOTHING_MS / step))
         wave, shape = (ndimage.uniform_filter1d(one.astype(float), width) for one in (wave, shape))
     if (offset := offset_between(wave, shape, step)) is None:

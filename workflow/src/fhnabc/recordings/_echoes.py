@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..runtime.arrays import Array
+from ..series._window import _runs
 from ._lines import spread
 
 _RISE_MS, _ECHO_MS = 1, 8  # of a spike's upstroke, and how long its echo may outlast its peak
@@ -37,7 +38,7 @@ def without_echoes(current: Array, voltage: Array, step: float) -> tuple[Array, 
     lag, width = max(1, round(_RISE_MS / step)), max(4, round(_SHORTEST_MS / step))
     rise = voltage[lag:] - voltage[:-lag]
     least = max(8 * spread(np.diff(voltage)), 0.1 * rise.max(initial=0))
-    upstrokes = np.flatnonzero(np.diff(np.r_[False, rise > least, False])).reshape(-1, 2)
+    upstrokes = _runs(rise > least)
     swing = ndimage.maximum_filter1d(current, width) - ndimage.minimum_filter1d(current, width)
     highest = ndimage.maximum_filter1d(voltage, width)
     noise, levelled, trusted = float(np.median(swing)), current.copy(), np.ones(len(current), bool)

@@ -208,8 +208,5 @@ def sweep_of(columns: Columns) -> Sweep:
         channels.append(Channel(name, unit, load, clock, heading, note, warning))
     note = "; ".join(filter(None, (columns.note, "row numbers left out" if roles.rows else "")))
     warnings = (*columns.warnings, _skipped_rows(columns, roles))
-    currents: dict[str, Any] = {
-        "commands": columns.commands,
-        "command_faults": columns.command_faults,
-    }
-    return Sweep(channels, note, warnings, columns.sweeps, **currents)
+    commands, faults = columns.commands, columns.command_faults
+    return Sweep(channels, note, warnings, columns.sweeps, commands=commands, command_faults=faults)

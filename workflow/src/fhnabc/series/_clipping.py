@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..runtime.arrays import Array
+from ._window import _runs
 
 _TOP = (0.015, 0.03)  # its depth as a share of the height, which grows with the noise
 _SHOULDER = 10  # times as deep
@@ -16,8 +17,7 @@ def describe_clipping(values: Array) -> str:
     if not (height := top - np.median(values)) > _ABOVE_NOISE * noise:
         return ""
     depth = height * np.clip(4 * noise / height, *_TOP)
-    is_high = np.r_[False, values > top - _SHOULDER * depth, False]
-    firsts, ends = np.flatnonzero(np.diff(is_high)).reshape(-1, 2).T
+    firsts, ends = _runs(values > top - _SHOULDER * depth).T
     so_far = np.r_[0, np.cumsum(values > top - depth)]
     on_top, widths = so_far[ends] - so_far[firsts], ends - firsts
     is_flat = (on_top >= 2) & (on_top > widths / 2)

@@ -78,6 +78,11 @@ def thin_and_cut(
     return values[: int(duration / obs_step + 1e-6) + 1]
 
 
+def _runs(holds: Array) -> Array:
+    """Return a row for each run of true values: its first sample, and the first after it."""
+    return np.flatnonzero(np.diff(np.r_[False, holds, False])).reshape(-1, 2)
+
+
 def outline(times: Array, values: Array, most: int) -> tuple[Array, Array]:
     """Return the extremes of each short stretch, so that a picture loses no spike."""
     if len(values) <= most:
