@@ -19,7 +19,7 @@ from simulated_neuron import QUICK, STEP, VALUES
 from fhnabc import InputError, load_run
 from fhnabc.cli.flags import build_parser
 from fhnabc.experiments import _sweeps, _sweeps_report
-from fhnabc.experiments._sweep_lists import sweeps_in
+from fhnabc.series._sweep_lists import sweeps_in
 
 FLAGS = [f"--{name}={value}" for name, value in QUICK.items()]
 REST = np.random.default_rng(1).normal(-60, 0.3, len(VALUES))

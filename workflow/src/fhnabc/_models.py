@@ -17,14 +17,17 @@ def _fitzhugh_nagumo(units: object) -> BaseModel:
     return FREE_UNITS
 
 
-def _cell(_units: object) -> BaseModel:
+def _extension(module: str, name: str) -> Callable[[object], BaseModel]:
     """Import it by name, so that it is no part of the code that reruns the paper's fits."""
-    model: BaseModel = import_module(".cells._model", __package__).CELL
-    return model
+    return lambda _units: getattr(import_module(module, __package__), name)
 
 
 # By `BaseModel.name`. Each is given the setting `units`, and imports an extension only on use.
-MODELS: dict[str, Callable[[object], BaseModel]] = {"paper": _fitzhugh_nagumo, "cell": _cell}
+MODELS: dict[str, Callable[[object], BaseModel]] = {
+    "paper": _fitzhugh_nagumo,
+    "cell": _extension(".cells._model", "CELL"),
+    "neuron": _extension(".neuron._model", "NEURON"),
+}
 
 
 def model_for(units: object, model: str | BaseModel = "paper") -> BaseModel:

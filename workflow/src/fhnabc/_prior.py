@@ -1,12 +1,16 @@
 """What the samplers need of a prior, for any model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from .errors import InputError
 from .runtime.arrays import Array
+
+OWN = "own"  # the family of a description that its model checks, and gives meaning to
 
 
 class Proposals(NamedTuple):
@@ -20,6 +24,7 @@ class Chart(NamedTuple):
     there: Callable[[Array], Array]
     back: Callable[[Array], Array]
     log_density: Callable[[Array], Array]  # of the prior in them, at these thetas
+    share: float = 1  # of the coordinates that a step moves, which are chosen at random
 
 
 class BasePrior(ABC):
@@ -88,3 +93,56 @@ class BasePrior(ABC):
             wanted, used = wanted[~self.allows(thetas[wanted])], used + size
             redraws[wanted, 1] += 1
         return Proposals(thetas, redraws)
+
+
+@dataclass(frozen=True, eq=False)
+class CubePrior(BasePrior):
+    """A box in some functions of the parameters. Its `coordinates` are uniform on the unit cube."""
+
+    ends: Array  # of the box: the lower ones, and then the upper
+
+    @staticmethod
+    def described(
+        ranges: dict[str, list[float]], given: Any, least: Mapping[str, float], *others: str
+    ) -> dict[str, Any]:
+        """Return the setting `prior`: the `ranges`, but for those that the user has given."""
+        form, given = "{'drag': [0.1, 10]}", given or {}
+        if not isinstance(given, Mapping) or set(given) - {"family", *ranges, *others}:
+            raise InputError(
+                "This model takes its prior from the data. Drop `prior`, or give ranges in "
+                f"Python, such as {form}."
+            )
+        chosen = {name: given.get(name, ends) for name, ends in ranges.items()}
+        for name, ends in chosen.items():
+            try:
+                low, high = chosen[name] = [float(end) for end in ends]
+            except (TypeError, ValueError):
+                low = high = np.nan
+            if not (bound := least.get(name, 0)) < low < high < np.inf:
+                raise InputError(f"The prior's {name} is {ends}. Give [low, high], above {bound}.")
+        return {"family": OWN, **chosen}
+
+    @abstractmethod
+    def _in_the_cube(self, thetas: Array) -> Array:
+        """Undo `quantiles`."""
+
+    @property
+    def bounds(self) -> Array:
+        return np.repeat([[-np.inf], [np.inf]], self.ends.shape[1], axis=1)
+
+    @property
+    def support(self) -> tuple[Array, Array]:
+        return np.repeat([[0.0], [1.0]], self.size, axis=1), super().support[1]
+
+    def thetas_at(self, coordinates: Array) -> Array:
+        return self.quantiles(coordinates)
+
+    def coordinates(self, thetas: Array) -> Array:
+        """Return rounded values, so that the particles' course is the same in any unit."""
+        return self._in_the_cube(thetas).astype(np.float32).astype(float)
+
+    def allows(self, thetas: Array) -> Array:
+        return np.abs(self.coordinates(thetas) - 0.5).max(axis=1) <= 0.5
+
+    def log_factors(self, thetas: Array) -> Array:
+        return np.zeros_like(thetas)

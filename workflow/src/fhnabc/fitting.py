@@ -16,7 +16,7 @@ from .errors import Cures, InputError, with_all_cures
 from .model._interface import BaseModel
 from .results._tables import POPULATION, side_by_side, tables_of
 from .results.provenance import describe_run
-from .results.stored_series import UNKNOWN, Source, _described
+from .results.stored_series import UNKNOWN, Source, _described, _sweeps_described
 from .run import Run
 from .runtime.storage import StrPath
 from .runtime.workers import Workers, available_cores
@@ -29,7 +29,7 @@ logger = logging.getLogger(__name__)
 
 
 def fit(
-    v: ArrayLike | Observation | Sequence[Observation],
+    v: ArrayLike | Observation | Sequence[Any],
     obs_step: float | None = None,
     *,
     model: str | BaseModel = "paper",
@@ -37,6 +37,8 @@ def fit(
     duration: float | None = None,
     scale: float = 1,
     thin: int | None = None,
+    sweeps: str | Sequence[Any] | None = None,
+    withhold: str | Sequence[Any] | None = None,
     source: Source = UNKNOWN,
     threads: int | None = None,
     out: StrPath | None = None,
@@ -50,20 +52,26 @@ def fit(
 
     Parameters
     ----------
-    v : array_like, Observation or list of Observation
+    v : array_like, Observation, list of Observation or list of Sweep
         The observed values. Several observations share the parameters, and their distances add.
+        The neuron model takes all the sweeps of a cell.
     obs_step : float, optional
         The time between the values of an array. For the package's own models it is in ms. The
         default is the paper's 0.02.
-    model : "paper", "cell" or Model
-        The paper's FitzHugh-Nagumo model, our extension of it that fires as real cells do, or one
-        of your own. The cell model takes its settings from the data.
+    model : "paper", "cell", "neuron" or Model
+        The paper's FitzHugh-Nagumo model, one of our two extensions of it, or one of your own. The
+        cell model describes a stretch of steady firing. The neuron model takes a current, and is
+        tested on sweeps that it has not seen. Both take their settings from the data.
     start, duration : float, optional
         The window of `v` to fit, or of each observation.
     scale : float
         A factor for the values.
     thin : int, optional
         Keep one value in so many.
+    sweeps, withhold : str or list, optional
+        For the neuron model, the sweeps to fit, and those that must not be fitted. Give numbers
+        from 1, a text such as "1,5-9", or a list of Sweep, which may come from other files. By
+        default it chooses up to seven to fit. All that are not fitted test the fit.
     source : optional
         A recording's `source`, which labels the run's pictures.
     threads : int, optional
@@ -105,8 +113,14 @@ def fit(
         raise InputError(f"`{unknown[0]}` is no setting. Choose from {', '.join(names)}.")
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 4096)
     given = settings | {"start": start, "duration": duration, "scale": scale, "thin": thin}
-    ready = with_all_cures(partial(_prepare, model, _as_observations(v, obs_step, model), given))
-    model, observations, chosen, origin = ready
+    wanted = model_for(settings.get("units"), model)
+    if wanted.takes_sweeps or sweeps or withhold or _are_sweeps(v):
+        ready = _select(wanted, v, sweeps, withhold, given)
+    else:
+        ready = with_all_cures(
+            partial(_prepare, model, _as_observations(v, obs_step, model), given)
+        )
+    model, observations, chosen, origin, of_cell = ready
     source = replace(source, scale=source.scale * origin.scale, start=source.start + origin.start)
     if batch_size is None:
         steps = sum(len(one.values) * chosen._at_step(one.step).thinning for one in observations)
@@ -117,6 +131,7 @@ def fit(
     metadata = describe_run(first.values, chosen, threads, model)
     metadata["model"] = model.driven_by(first.input).describe(len(first.values), chosen)
     data: dict[str, Any] = {"fitted": first.values, "source": source, "_model": model}
+    data["_sweeps"] = of_cell
     if others or first.input is not None:
         metadata["observations"], data["_observations"] = _described(observations), observations
 
@@ -130,6 +145,7 @@ def fit(
         if finished and finished.metadata["settings"] == metadata["settings"]:
             run = replace(finished, **data)
             has_all = len(finished._observations) == len(run._observations)
+            has_all &= _sweeps_described(finished._sweeps) == _sweeps_described(of_cell)
             if has_all and finished.fitted is not None and finished.source == source:
                 return run
         else:
@@ -171,6 +187,20 @@ class _Ready(NamedTuple):
     observations: tuple[Observation, ...]  # cut, scaled and thinned
     settings: Settings  # those that the first observation chooses
     origin: Origin
+    sweeps: tuple[Any, ...] = ()
+
+
+def _are_sweeps(v: Any) -> bool:
+    return hasattr(v[0] if isinstance(v, list | tuple) and v else v, "voltage")
+
+
+def _select(model: BaseModel, v: Any, sweeps: Any, withhold: Any, given: dict[str, Any]) -> _Ready:
+    for name, unset in (("start", None), ("duration", None), ("scale", 1)):
+        if given.pop(name) != unset and model.takes_sweeps:
+            raise InputError(f"`{name}` belongs to reading the sweeps. Give it to read_sweeps.")
+    observations, settings, stored, note = model.select(v, sweeps, withhold, given)
+    logger.warning("%s", note)
+    return _Ready(model, observations, settings, Origin(), stored)
 
 
 def _prepare(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from ._prior import OWN as OWN
 from ._prior import BasePrior
 from ._prior import Proposals as Proposals
 from .errors import InputError
@@ -16,7 +17,6 @@ from .runtime.arrays import Array
 PARAMETERS = ("epsilon", "gamma", "beta", "sigma")
 UNITS = ("gain", "time_scale", "noise")  # a description may add log-uniform ranges for these
 POSITIVE_KAPPA = (-1.0, 4.0, 0.0, 0.0)  # kappa = 4 gamma / epsilon - 1 > 0
-OWN = "own"  # the family of a description that its model checks, and gives meaning to
 LEAST_MASS = 0.01  # where kappa > 0; with less, redrawing would take too long
 
 # In the form that `prior_from` reads. The uniform family starts gamma at epsilon / 4 or above.

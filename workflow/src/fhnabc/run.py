@@ -60,7 +60,7 @@ class Run(Record):
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle as a folder stores: without a user's code, which may not be there on loading."""
         tables = self.particles, self.iterations, self.metadata
-        return Run, (*tables, self.fitted, self.source, self._observations)
+        return Run, (*tables, self.fitted, self.source, self._observations, self._sweeps)
 
     @property
     def model(self) -> "BaseModel":
@@ -118,6 +118,29 @@ class Run(Record):
             each[whole_number("observation", observation, 1, len(each)) - 1], count, seed
         )
 
+    def respond(self, current: ArrayLike, step: float, count: int = 50, seed: int = 1) -> Array:
+        """Simulate the fitted neuron's answer to any current. It needs the neuron model.
+
+        Parameters
+        ----------
+        current : array_like
+            In pA. Each value acts until the next, and the first is also the holding current.
+        step : float
+            The time between its values, in ms.
+        count : int
+            The number of paths, each under parameters that are drawn from the posterior.
+        seed : int
+            It decides the draws and their noise.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row of voltages in mV for each path, at the times of `current`.
+        """
+        from .neuron._response import respond
+
+        return respond(self, current, step, count, seed)
+
     def check(self, series: ArrayLike | None = None, seed: int = 1) -> pd.DataFrame:
         """Compare features of the data with those of paths from the posterior.
 
@@ -134,6 +157,7 @@ class Run(Record):
             A row for each feature, with `observed`, `q05`, `median`, `q95`, `p` and `fits`.
             `p_together` is the p of all features at once, and so the same in every row. Several
             observations are checked one by one, and the index then starts with their number.
+            For the neuron model there is a row for each sweep, as docs/neuron.md describes.
         """
         from .assessment._assessor import model_check
 

@@ -5,6 +5,7 @@ A model that is judged in its own way has a method `assessor`, which returns the
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -12,7 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..results._record import Record
-from ._pictures import beside_the_model
+from ._pictures import beside_the_model, of_the_posterior, traces
 from ._templates import FOLDER
 from .model_check import _usual_check
 from .outcome import Outcome, _SeveralOutcomes, _usual_outcome
@@ -21,7 +22,7 @@ from .overview import _usual_overview
 
 @dataclass(frozen=True)
 class Assessor:
-    """Each function is given the run with one of its observations."""
+    """The first four functions and `traces` are given one of the run's `sections`."""
 
     check: Callable[[Record, int], pd.DataFrame] = _usual_check  # with a seed
     outcome: Callable[[Record, pd.DataFrame], Outcome] = _usual_outcome
@@ -29,6 +30,9 @@ class Assessor:
     tiles: Callable[[Record, Outcome], list[Any]] = beside_the_model
     template: Path = FOLDER / "page.html"
     content: Mapping[str, Any] = field(default_factory=dict)  # for the template
+    sections: Callable[[Record], list[Record]] = attrgetter("_by_observation")
+    traces: Callable[[Record], Any] = traces
+    of_the_fit: Callable[[Record], dict[str, Any]] = of_the_posterior
 
 
 @runtime_checkable
@@ -46,15 +50,17 @@ def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def model_check(run: Record, seed: int = 1) -> pd.DataFrame:
-    return _joined([assessor_of(run).check(one, seed) for one in run._by_observation])
+    assessor = assessor_of(run)
+    return _joined([assessor.check(one, seed) for one in assessor.sections(run)])
 
 
 def outcome_of(run: Record) -> Outcome:
     assessor = assessor_of(run)
-    each = [assessor.outcome(one, assessor.check(one, 1)) for one in run._by_observation]
+    each = [assessor.outcome(one, assessor.check(one, 1)) for one in assessor.sections(run)]
     return _SeveralOutcomes.of(each, _joined([own.table for own in each])) if each[1:] else each[0]
 
 
 def overview(run: Record, outcome: Outcome) -> Figure:
     """Of several observations, it shows the first."""
-    return assessor_of(run).overview(run._by_observation[0], outcome._first)
+    assessor = assessor_of(run)
+    return assessor.overview(assessor.sections(run)[0], outcome._first)

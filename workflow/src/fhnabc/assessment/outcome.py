@@ -44,7 +44,8 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def estimates(run: Record) -> pd.DataFrame:
-    return as_text(run.summary())
+    summary = run.summary()
+    return as_text(summary) if run.model.has_intervals else summary[["median"]].map(number)
 
 
 def as_text(summary: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from ..results.report_files import PAGE, PICTURE, may_replace
 from ..runtime.storage import StrPath, write_text
 from ._assessor import assessor_of, outcome_of, overview
 from ._pictures import Picture as Picture
-from ._pictures import of_the_posterior, picture, traces
+from ._pictures import picture
 from ._templates import FEATURE_MEANINGS, FOLDER, filled
 from .outcome import Outcome, _why_undefined, estimates, number, with_unit
 from .plots import save_figure, styled
@@ -26,9 +26,12 @@ class _Section(NamedTuple):
 
 def _python_call(run: Record) -> str:
     """Return the call that repeats the run on its stored values, which are cut and scaled."""
-    settings = "".join(f"    {key}={value!r},\n" for key, value in run.metadata["settings"].items())
+    given: dict[str, Any] = {"thin": 1}
     data = "run.observations" if "observations" in run.metadata else "run.fitted"
-    return f"fhnabc.fit(\n    {data},\n    model=run.model,\n    thin=1,\n{settings})"
+    if run.model.takes_sweeps:  # whose thinning depends on the sweeps as they were read
+        data, given = "sweeps", {"sweeps": [s.number for s in run._sweeps if s.role == "fitted"]}
+    settings = "".join(f"    {k}={v!r},\n" for k, v in (given | run.metadata["settings"]).items())
+    return f"fhnabc.fit(\n    {data},\n    model=run.model,\n{settings})"
 
 
 def _render(template: Path, run: Record, **content: Any) -> str:
@@ -40,9 +43,9 @@ def _render(template: Path, run: Record, **content: Any) -> str:
 def page_of(run: Record, outcome: Outcome) -> str:
     assessor = assessor_of(run)
     with styled():
-        pictures, sections = of_the_posterior(run), []
-        for one, own in zip(run._by_observation, outcome._each, strict=True):
-            drawn = {"traces": traces(one), "summaries": assessor.tiles(one, own)}
+        pictures, sections = assessor.of_the_fit(run), []
+        for one, own in zip(assessor.sections(run), outcome._each, strict=True):
+            drawn = {"traces": assessor.traces(one), "summaries": assessor.tiles(one, own)}
             sections.append(_Section(one, own, drawn))
     stored = run.metadata.get("model", {}).get("prior", {})  # a user's, with its fixed values
     fixed = [f"{name} fixed at {x:.8g}" for name, x in stored.items() if isinstance(x, float)]

@@ -21,7 +21,7 @@ from ..summaries._spike_rule import find_spikes
 from ._distance import cell_of, distances, median_of
 from ._equations import PARAMETERS
 from ._lanes import simulate_cells
-from ._prior import CellPrior, ranges_for, with_ranges
+from ._prior import LEAST, CellPrior, ranges_for
 from ._settings import Scales, frame_of
 
 if TYPE_CHECKING:
@@ -91,7 +91,8 @@ class CellModel(BaseModel):
         at_first = Scales.of(values, step, origin)
         values, step = thinned(values, step, chosen.pop("thin", at_first.thinning()))
         count, width, interval, height = scales = Scales.of(values, step, origin)
-        prior = with_ranges(ranges_for(step * width, step * interval, height), chosen.get("prior"))
+        ranges = ranges_for(step * width, step * interval, height)
+        prior = CellPrior.described(ranges, chosen.get("prior"), LEAST)
         chosen = scales.simulation(step) | chosen | {"prior": prior}
         ready = super().prepare(values, step, chosen, origin, usual_step)
         note = (

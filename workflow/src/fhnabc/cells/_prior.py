@@ -1,15 +1,12 @@
 """The cell model's prior: a box, in coordinates in which regular firing is a broad region."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._prior import BasePrior, Chart
-from ..errors import InputError
+from .._prior import Chart, CubePrior
 from ..model._interface import Marginal
-from ..priors import OWN
 from ..runtime.arrays import Array
 from ._equations import PARAMETERS
 
@@ -23,6 +20,7 @@ _UNIFORM = {
     "diffusion": "log-uniform in its product with √slow:",
 }
 _RANGED = {"gain": "spike gain", "relax": "relax / slow", "diffusion": "diffusion √slow"}
+LEAST = {"boost": -1, "drive": -np.inf}  # of a range that the user gives. For the others it is 0
 _GAIN, _BOOST, _SLOW, _RELAX, _DRIVE, _DIFFUSION = range(3, 9)
 
 
@@ -45,26 +43,6 @@ def ranges_for(width: float, interval: float, height: float) -> dict[str, list[f
     }
 
 
-def with_ranges(ranges: dict[str, list[float]], given: Any) -> dict[str, Any]:
-    """Return the setting `prior`: the `ranges`, but for those that the user has given."""
-    form, given = "{'drag': [0.1, 10]}", given or {}
-    if not isinstance(given, Mapping) or set(given) - {"family", *PARAMETERS}:
-        raise InputError(
-            "The cell model takes its prior from the data. Drop `prior`, or give ranges in "
-            f"Python, such as {form}."
-        )
-    chosen = {name: given.get(name, ranges[name]) for name in PARAMETERS}
-    for name, ends in chosen.items():
-        least = {"boost": -1, "drive": -np.inf}.get(name, 0)
-        try:
-            low, high = chosen[name] = [float(end) for end in ends]
-        except (TypeError, ValueError):
-            low = high = np.nan
-        if not least < low < high < np.inf:
-            raise InputError(f"The prior's {name} is {ends}. Give [low, high], above {least}.")
-    return {"family": OWN, **chosen}
-
-
 def _flattened(values: Array) -> Array:
     flat = np.array(values, float)
     flat[:, _BOOST], flat[:, _DRIVE] = 1, 1
@@ -75,22 +53,10 @@ def _flattened(values: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class CellPrior(BasePrior):
-    """Its `coordinates` are uniform on the unit cube."""
-
-    ends: Array  # of the box: the lower ones, and then the upper
-
+class CellPrior(CubePrior):
     @classmethod
     def of(cls, ranges: Any) -> "CellPrior":
         return cls(np.array([ranges[name] for name in PARAMETERS]).T)
-
-    @property
-    def bounds(self) -> Array:
-        return np.repeat([[-np.inf], [np.inf]], len(PARAMETERS), axis=1)
-
-    @property
-    def support(self) -> tuple[Array, Array]:
-        return np.repeat([[0.0], [1.0]], self.size, axis=1), super().support[1]
 
     @property
     def charts(self) -> list[Chart]:
@@ -120,23 +86,13 @@ class CellPrior(BasePrior):
         thetas[:, _DIFFUSION] /= np.sqrt(thetas[:, _SLOW])
         return thetas
 
-    def thetas_at(self, coordinates: Array) -> Array:
-        return self.quantiles(coordinates)
-
-    def coordinates(self, thetas: Array) -> Array:
-        """Return rounded values, so that the particles' course is the same in any unit."""
+    def _in_the_cube(self, thetas: Array) -> Array:
         values = np.array(thetas, float)
         values[:, _GAIN] *= 1 + values[:, _BOOST]
         values[:, _RELAX] /= values[:, _SLOW]
         values[:, _DIFFUSION] *= np.sqrt(values[:, _SLOW])
         low, high = _flattened(self.ends)
-        return ((_flattened(values) - low) / (high - low)).astype(np.float32).astype(float)
-
-    def allows(self, thetas: Array) -> Array:
-        return np.abs(self.coordinates(thetas) - 0.5).max(axis=1) <= 0.5
-
-    def log_factors(self, thetas: Array) -> Array:
-        return np.zeros_like(thetas)
+        return (_flattened(values) - low) / (high - low)
 
 
 def coefficients(thetas: Array) -> Array:

@@ -13,7 +13,7 @@ from typing import Any
 from .._models import model_for
 from .._preflight import accept, cell_of
 from ..assessment._assessor import outcome_of
-from ..assessment.outcome import estimates, with_unit
+from ..assessment.outcome import Outcome, estimates, with_unit
 from ..errors import InputError
 from ..fitting import fit
 from ..recordings._cell import Cell
@@ -74,18 +74,25 @@ def _estimates(run: Run) -> str:
     return estimates(run).rename_axis(None).rename(partial(with_unit, run)).to_string(col_space=9)
 
 
+def _write_report(run: Run, folder: str, outcome: Outcome) -> None:
+    from ..assessment.report import save_report
+
+    if written := save_report(run, folder, outcome):
+        print(f"\nSee {' and '.join(map(str, written))}.")
+
+
 def _conclude(run: Run, folder: str, with_report: bool) -> None:
     outcome = outcome_of(run)
     for warning in run.warnings():
         logger.warning("Warning: %s", warning)
+    if run.model.takes_sweeps:  # its verdict matters, and its parameters hardly do
+        print(f"{with_flags(str(outcome))}\n\nThe fit is stored in {folder}.", flush=True)
+        return _write_report(run, folder, outcome) if with_report else None
     kind = "Refined posterior" if run.is_refined else "Posterior"
     print(f"\n{kind} after {run._simulations:,} simulations, stored in {folder}:")
     print(outcome.estimates_in_words or _estimates(run), flush=True)
     if with_report:
-        from ..assessment.report import save_report
-
-        if written := save_report(run, folder, outcome):
-            print(f"\nSee {' and '.join(map(str, written))}.")
+        _write_report(run, folder, outcome)
     print(f"\n{with_flags(str(outcome))}")
 
 
@@ -98,7 +105,21 @@ def _means_a_cell(arguments: Namespace) -> bool:
     )
 
 
+def _takes_sweeps(arguments: Namespace) -> bool:
+    takes_sweeps = model_for(None, arguments.model or "paper").takes_sweeps
+    if getattr(arguments, "withhold", None) is not None and not takes_sweeps:
+        raise InputError("`withhold` needs the neuron model. Add `model` neuron.")
+    return takes_sweeps
+
+
 def check_recording(arguments: Namespace) -> None:
+    if _takes_sweeps(arguments):
+        from ._cell_check import check_cell
+        from ._neuron import check_neuron
+
+        with _advising(arguments):
+            check_cell(_files(arguments), _given(arguments), None, arguments.plot)
+            return check_neuron(_files(arguments), _given(arguments), vars(arguments))
     if _means_a_cell(arguments):
         from ._cell_check import check_cell
 
@@ -137,10 +158,16 @@ def _fit_sweeps(arguments: Namespace) -> None:
 
 
 def fit_recording(arguments: Namespace, typed: str) -> None:
-    if arguments.sweeps is not None:
+    if not _takes_sweeps(arguments) and arguments.sweeps is not None:
         return _fit_sweeps(arguments)
     if any(Path(arguments.out).glob("sweep_*/estimates.parquet")):  # their page would be lost
         raise InputError(f"{arguments.out} holds the runs of `sweeps`. Choose another `out`.")
+    if _takes_sweeps(arguments):
+        from ._neuron import fit_neuron
+
+        with _advising(arguments):
+            run = fit_neuron(_files(arguments), _given(arguments), vars(arguments), typed)
+        return _conclude(run, arguments.out, not arguments.no_report)
     recording, settings = _accepted(arguments)
     options = settings.as_dict() | {
         k: getattr(arguments, k) for k in ("out", "overwrite", "threads")
@@ -153,6 +180,10 @@ def fit_recording(arguments: Namespace, typed: str) -> None:
 
 def report_run(arguments: Namespace) -> None:
     run = load_run(arguments.folder)
+    if arguments.file and run.model.takes_sweeps:
+        raise InputError(
+            "This run holds its own sweeps. Drop FILE, or name it in a new `withhold`."
+        )
     if arguments.file:
         arguments.thin = 1  # the run's step includes its thinning
         implied = ("obs_step", "units", "center", "span_factor", "sim_step", "least_bandwidth")

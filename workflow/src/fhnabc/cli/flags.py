@@ -94,7 +94,8 @@ def _form(kind: type, placeholder: str) -> dict[str, Any]:
 def with_flags(message: str) -> str:
     """Messages name settings as Python and the config do."""
     names = "|".join(
-        [*READING, *_CURRENT, *FITTING, "model", "center", "sweeps", "threads", "out", "overwrite"]
+        [*READING, *_CURRENT, *FITTING, "model", "center", "sweeps", "withhold"]
+        + ["threads", "out", "overwrite"]
     )
     return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
 
@@ -153,7 +154,10 @@ def build_parser() -> argparse.ArgumentParser:
 
     fit.add_argument("--out", metavar="DIR", required=True, help="the same command resumes there")
     fit.add_argument(
-        "--sweeps", metavar="all|5-13|5,7,9", help="with --model cell, fit each of these that fires"
+        "--sweeps",
+        metavar="all|5-13|5,7,9",
+        help="with --model cell, fit each of these that fires; with --model neuron, fit these "
+        "together, which may also be a file or pattern",
     )
     fit.add_argument("--overwrite", action="store_true", help="replace a different run in DIR")
     fit.add_argument("--threads", type=int, metavar="N", help="(all available cores)")
@@ -180,8 +184,14 @@ def build_parser() -> argparse.ArgumentParser:
         )
         group.add_argument(
             "--model",
-            metavar="paper|cell",
-            help="cell fires as real neurons do, and takes its settings from the data (paper)",
+            metavar="paper|cell|neuron",
+            help="cell describes one sweep's firing; neuron takes a cell's sweeps with their "
+            "currents, and predicts others (paper)",
+        )
+        group.add_argument(
+            "--withhold",
+            metavar="5,7|FILE",
+            help="with --model neuron, sweeps that must not be fitted, and so test the fit",
         )
         group.add_argument(
             "--center",

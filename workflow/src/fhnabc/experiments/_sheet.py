@@ -17,8 +17,8 @@ from ..recordings._stimulus import STIMULUS, Stimulus
 from ..recordings.formats.text import without_lookalikes
 from ..recordings.names import _plain_unit
 from ..recordings.options import OPTIONS, Options
+from ..series._sweep_lists import sweeps_in
 from ._sheet_files import heading, rows_of
-from ._sweep_lists import sweeps_in
 
 _COLUMNS = ("name", "file", "group", "sweeps", "thin", *OPTIONS, *STIMULUS)
 # Sheets from before these columns may have notes under a like heading, such as "current".

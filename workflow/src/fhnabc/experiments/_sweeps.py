@@ -29,7 +29,7 @@ from ..run import Run
 from ..runtime.sources import fingerprint
 from ..runtime.storage import read_metadata, read_parquet, write_parquet
 from ..sampler.progress import logger as iterations
-from ._sweep_lists import sweeps_in
+from ..series._sweep_lists import sweeps_in
 from ._tables import COLUMNS, ESTIMATES
 
 logger = logging.getLogger(__name__)

@@ -34,6 +34,15 @@ class Prepared(NamedTuple):
     note: str  # on the settings that were chosen for the user
 
 
+class Selection(NamedTuple):
+    """What a model that takes a cell's sweeps has made of them."""
+
+    observations: tuple[Observation, ...]  # that are fitted
+    settings: Settings
+    sweeps: tuple[Any, ...]  # all of them, as the run stores them
+    note: str
+
+
 class Stretch(NamedTuple):
     """A window that a model has chosen, in ms."""
 
@@ -111,6 +120,8 @@ class BaseModel(ABC):
     signed: tuple[str, ...] = ()  # but for these parameters, which may be negative
     spikes: bool | None = True  # whether its check counts them. With None, the data decide
     fits_sweeps = False  # whether its outcome has the estimates that a table of sweeps needs
+    takes_sweeps = False  # whether it is given all of a cell's sweeps, to `select` from
+    has_intervals = True  # unless its posterior's spread is known to be too narrow
     can_simulate = True  # which a user's own cannot, once its run has been stored
     steps_per_batch = 40_000_000  # about 0.15 s of simulating, so that Ctrl-C is quick
 
@@ -178,6 +189,21 @@ class BaseModel(ABC):
         """Return the part of a file's sweep to fit if the user names none. None is all of it."""
         return None
 
+    def select(self, cell: Any, fitted: Any, withheld: Any, given: Mapping[str, Any]) -> Selection:
+        """Choose the sweeps to fit, unless the user has, and complete the `given` settings."""
+        raise InputError(
+            "Only the neuron model takes a cell's sweeps, `sweeps` and `withhold`. Set `model` to "
+            "neuron, or give one sweep's voltage and its step."
+        )
+
+    def completed(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Add the model's own defaults, and refuse a setting that means nothing for it."""
+        chosen = {**self.fixed, **self.defaults, **as_given(given)}
+        for name, value in self.fixed.items():
+            if chosen[name] != value:
+                raise InputError(f"`{name}` is for the paper's model, and not for this. Drop it.")
+        return chosen
+
     def prepare(
         self,
         values: Array,
@@ -187,10 +213,7 @@ class BaseModel(ABC):
         usual_step: float | None = None,
     ) -> Prepared:
         """Thin and check the values, and complete the `given` settings, or refuse with the cure."""
-        chosen = {**self.fixed, **self.defaults, **as_given(given)}
-        for name, value in self.fixed.items():
-            if chosen[name] != value:
-                raise InputError(f"`{name}` is for the paper's model, and not for this. Drop it.")
+        chosen = self.completed(given)
         usual_step = usual_step or self.longest_step or step
         values, step = thinned(values, step, chosen.pop("thin", 1))
         settings, note = settings_for(step, chosen, usual_step)

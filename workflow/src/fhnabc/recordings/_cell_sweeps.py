@@ -183,6 +183,11 @@ def read_sweeps(
     given = locals()
     options = Options(**{name: given[name] for name in OPTIONS if name in given})
     cell = Cell(path, Stimulus(*(given[name] for name in STIMULUS)), finds_voltage=True)
+    return list(numbered_sweeps(cell, options).values())
+
+
+def numbered_sweeps(cell: Cell, options: Options) -> dict[int, Sweep]:
+    """The numbers have a gap wherever a sweep has no voltage."""
 
     def attempt(cures: Cures) -> dict[int, Sweep]:
         cured, samples = replace(options, **cures), 0
@@ -198,4 +203,4 @@ def read_sweeps(
     sweeps = with_all_cures(attempt, f"Cannot use {cell.name}: ")
     for warning in warnings_of(((k, s.warnings) for k, s in sweeps.items()), len(sweeps)):
         logger.warning("Warning: %s", warning)
-    return list(sweeps.values())
+    return sweeps

@@ -83,7 +83,7 @@ def against_the_prior(
         said = f"The posterior of {name} is like its prior, so it is not determined."
         yield f"{said} {wording.if_flat}"
     for name, side, bound in piles(particles, marginals):
-        if name not in flat:
+        if name not in flat and wording.if_piled_up:
             end = f"at the prior's {side} bound, {bound:g}"
             place = end if np.isfinite(bound) else f"far out in the prior's {side} tail"
             quantity = marginals[name].quantity or name

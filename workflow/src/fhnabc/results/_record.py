@@ -24,7 +24,10 @@ from .stored_series import (
     UNKNOWN,
     Source,
     _read_observations,
+    _read_sweeps,
+    _StoredSweep,
     _write_observations,
+    _write_sweeps,
     read_stored,
     series_hash,
     write_stored,
@@ -54,6 +57,7 @@ class Record(ABC):
     fitted: Array | None = None  # the series, scaled but not centred. Format 1 did not store it
     source: Source = UNKNOWN
     _observations: tuple[Observation, ...] = ()  # unless `fitted` is all that there is
+    _sweeps: tuple[_StoredSweep, ...] = ()  # of a model that takes a cell's sweeps
 
     @property
     @abstractmethod
@@ -175,8 +179,12 @@ class Record(ABC):
         return self.particles[last].reset_index(drop=True)
 
     def summary(self) -> pd.DataFrame:
-        """Return the weighted `mean`, `sd`, `median`, `q05` and `q95` of each parameter."""
-        return summarise(self.posterior)
+        """Return the weighted `mean`, `sd`, `median`, `q05` and `q95` of each parameter.
+
+        The neuron model gives only `mean` and `median`, because its spread is too narrow.
+        """
+        summary = summarise(self.posterior)
+        return summary if self.model.has_intervals else summary[["mean", "median"]]
 
     def warnings(self) -> list[str]:
         """Return a sentence on each fault of the simulator, the sampling or the prior."""
@@ -210,6 +218,7 @@ class Record(ABC):
         if self.fitted is not None:
             write_stored(self.fitted, self.step, self.source, folder)
         _write_observations(self._observations, folder)
+        _write_sweeps(self._sweeps, self.metadata.get("data_sha256", ""), folder)
         for name, table in zip(RUN_FILES, (self.particles, self.iterations), strict=True):
             write_parquet(table, Path(folder, name), self.metadata)
 
@@ -229,4 +238,5 @@ class Record(ABC):
             raise InputError(f"The two files in {folder} are of different runs. Run its fit again.")
         observations = _read_observations(folder, metadata.get("observations", []))
         fitted, source = read_stored(folder, metadata["data_sha256"])
-        return cls(particles, iterations, metadata, fitted, source, observations)
+        sweeps = _read_sweeps(folder, metadata["data_sha256"])
+        return cls(particles, iterations, metadata, fitted, source, observations, sweeps)

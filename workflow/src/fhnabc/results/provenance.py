@@ -28,7 +28,7 @@ _BYSTANDERS = (
 # What counts only for the fits that choose it.
 _METROPOLIS = "sampler/_metropolis.py"
 _REFINEMENT = ["refinement/_rounds.py", "free_units/_measurement.py"]
-_OPTIONS = ("cells", "free_units", "refinement", _METROPOLIS)
+_OPTIONS = ("cells", "neuron", "free_units", "refinement", _METROPOLIS)
 
 
 def _particle_sources(

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ..series._observation import Observation
 
 SERIES_FILE = "fitted_series.parquet"
 _OBSERVATIONS_FILE = "fitted_observations.parquet"  # if there are several, or there is an input
+_SWEEPS_FILE = "cell_sweeps.parquet"  # if some of a cell's sweeps were fitted, and others withheld
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,16 @@ class Source:
 
 
 UNKNOWN = Source()
+
+
+class _StoredSweep(NamedTuple):
+    """One of a cell's sweeps, whole but thinned."""
+
+    number: int
+    title: str
+    role: str  # such as "fitted" or "withheld"
+    data: Observation
+    warnings: Sequence[str] = ()
 
 
 def series_hash(values: Array) -> str:
@@ -68,7 +79,12 @@ def _described(observations: Sequence[Observation]) -> list[dict[str, Any]]:
     ]
 
 
-def _write_observations(observations: Sequence[Observation], folder: StrPath) -> None:
+def _write_observations(
+    observations: Sequence[Observation],
+    folder: StrPath,
+    name: str = _OBSERVATIONS_FILE,
+    metadata: dict[str, Any] | None = None,
+) -> None:
     tables = [
         pd.DataFrame({"observation": k, "value": one.values, "input": one.input}).astype(
             {"input": float}
@@ -76,15 +92,17 @@ def _write_observations(observations: Sequence[Observation], folder: StrPath) ->
         for k, one in enumerate(observations, start=1)
     ]
     if tables:
-        write_parquet(pd.concat(tables), Path(folder, _OBSERVATIONS_FILE))
+        write_parquet(pd.concat(tables), Path(folder, name), metadata)
     else:
-        Path(folder, _OBSERVATIONS_FILE).unlink(missing_ok=True)
+        Path(folder, name).unlink(missing_ok=True)
 
 
-def _read_observations(folder: StrPath, expected: list[dict[str, Any]]) -> tuple[Observation, ...]:
+def _read_observations(
+    folder: StrPath, expected: list[dict[str, Any]], name: str = _OBSERVATIONS_FILE
+) -> tuple[Observation, ...]:
     """Damaged ones, or another run's, count as absent."""
     try:
-        tables = read_parquet(Path(folder, _OBSERVATIONS_FILE)).groupby("observation")
+        tables = read_parquet(Path(folder, name)).groupby("observation")
         found = tuple(
             Observation(rows["value"], own["step"], rows["input"] if own["input_sha256"] else None)
             for (_, rows), own in zip(tables, expected, strict=True)
@@ -92,3 +110,26 @@ def _read_observations(folder: StrPath, expected: list[dict[str, Any]]) -> tuple
     except (OSError, ValueError, KeyError):
         return ()
     return found if _described(found) == expected else ()
+
+
+def _sweeps_described(sweeps: Sequence[_StoredSweep]) -> dict[str, Any]:
+    labels = [[one.number, one.title, one.role, list(one.warnings)] for one in sweeps]
+    return {"sweeps": labels, "observations": _described([one.data for one in sweeps])}
+
+
+def _write_sweeps(sweeps: Sequence[_StoredSweep], fitted_hash: str, folder: StrPath) -> None:
+    """The run's metadata does not list them, so that withholding others needs no new fit."""
+    metadata = _sweeps_described(sweeps) | {"data_sha256": fitted_hash}
+    _write_observations([one.data for one in sweeps], folder, _SWEEPS_FILE, metadata)
+
+
+def _read_sweeps(folder: StrPath, fitted_hash: str) -> tuple[_StoredSweep, ...]:
+    """Damaged ones, or another run's, count as absent."""
+    try:
+        metadata = read_metadata(Path(folder, _SWEEPS_FILE))
+        found = _read_observations(folder, metadata["observations"], _SWEEPS_FILE)
+        pairs = zip(metadata["sweeps"], found, strict=True)
+        sweeps = tuple(_StoredSweep(k, title, role, one, w) for (k, title, role, w), one in pairs)
+        return sweeps if metadata["data_sha256"] == fitted_hash else ()
+    except (OSError, ValueError, KeyError):
+        return ()

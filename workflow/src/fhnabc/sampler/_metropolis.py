@@ -84,10 +84,14 @@ def _propose(
     thetas: Array, survivors: Array, prior: BasePrior, turn: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Return a step from each theta, and whether the prior's part of Metropolis' test allows it."""
-    size, (there, back, log_density) = len(thetas), prior.charts[turn % len(prior.charts)]
+    size, (there, back, log_density, share) = len(thetas), prior.charts[turn % len(prior.charts)]
     first, second = there(survivors)[rng.integers(len(survivors), size=(2, size))]
+    step = rng.choice(STRIDES, (size, 1)) * (first - second)
+    if share < 1:  # fewer coordinates can each go further. At least one is chosen
+        draws = rng.random(step.shape)
+        step *= (draws <= np.maximum(share, draws.min(axis=1, keepdims=True))) / math.sqrt(share)
     with np.errstate(all="ignore"):  # a step may leave the prior
-        proposed = back(there(thetas) + rng.choice(STRIDES, (size, 1)) * (first - second))
+        proposed = back(there(thetas) + step)
         odds = np.exp(log_density(proposed) - log_density(thetas))
         return proposed, prior.allows(proposed) & (rng.random(size) < odds)
 

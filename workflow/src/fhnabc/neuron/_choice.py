@@ -1,0 +1,170 @@
+"""Which of a cell's sweeps are fitted, and which are withheld to test the fit."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..recordings._cell_sweeps import Sweep
+from ..results.stored_series import _StoredSweep
+from ..series._observation import Observation
+from ..series._sweep_lists import called, in_ranges, sweeps_in
+from ..settings import whole_number
+from ._drift import comparisons
+from ._protocols import STEPS, Trial, by_protocol, repeats_in, series_in, trials_of
+from ._rule import FITTED, SET_ASIDE, WITHHELD
+from ._spikes import Scale, scale_of
+
+logger = logging.getLogger(__name__)
+USE_CELL = "Or fit one sweep that fires with `model` cell, which needs no current."
+VALUES_PER_WIDTH = 4
+_FEWEST_FIRING, _MOST_VALUES = 3, 1_000_000
+# The places of the fitted sweeps among so many or more, from the weakest to the strongest. The
+# rate changes fastest just above the rheobase.
+_OF_FIRING = {8: (0, 0.13, 0.5, 1), 5: (0, 0.5, 1), 0: (0, 1)}
+_OF_SILENT = {5: (0, 0.5, 1), 3: (0, 1), 0: (0,)}
+
+
+def _numbered(cell: Any) -> dict[int, Sweep]:
+    listed = [cell] if isinstance(cell, Sweep) else cell if isinstance(cell, list | tuple) else []
+    numbered = dict(cell if isinstance(cell, Mapping) else enumerate(listed, start=1))
+    if not (numbered and all(isinstance(sweep, Sweep) for sweep in numbered.values())):
+        raise InputError(
+            "The neuron model is fitted to a list of fhnabc.Sweep, with their currents, as "
+            f"fhnabc.read_sweeps gives it. {USE_CELL}"
+        )
+    return numbered
+
+
+def _is_same(one: Sweep, other: Sweep) -> bool:
+    return one.step == other.step and np.array_equal(one.voltage, other.voltage)
+
+
+def _numbers(named: Any, option: str, sweeps: dict[int, Sweep]) -> list[int]:
+    """Return the numbers of the named sweeps. A `Sweep` that is not yet in `sweeps` is added."""
+    if isinstance(named, str):
+        named = sweeps_in(named, option) or list(sweeps)
+    numbers = []
+    for one in named if isinstance(named, Iterable) else [] if named is None else [named]:
+        if isinstance(one, Sweep):
+            known = (number for number, sweep in sweeps.items() if _is_same(sweep, one))
+            sweeps.setdefault(number := next(known, max(sweeps) + 1), one)
+        elif not (isinstance(one, Integral) and (number := int(one)) in sweeps):
+            raise InputError(
+                f"There is no sweep {one}. Choose `{option}` from {in_ranges(sweeps)}."
+            )
+        numbers.append(number)
+    return sorted(set(numbers))
+
+
+def _with_currents(sweeps: dict[int, Sweep], named: list[int]) -> dict[int, Sweep]:
+    """Leave out those without a current, and a second copy, which would not be unseen."""
+    lacking = [number for number, sweep in sweeps.items() if sweep.current is None]
+    if needed := (lacking if len(lacking) == len(sweeps) else sorted({*lacking} & {*named})):
+        raise InputError(
+            f"The neuron model needs the injected current, and that of {called(needed)} is "
+            f"unknown. Give `currents` and `pulse`, or `current_files`. {USE_CELL}"
+        )
+    if lacking:
+        logger.warning("Warning: with no current, %s cannot be used.", called(lacking))
+    usable: dict[int, Sweep] = {}
+    for number in sorted(set(sweeps) - set(lacking), key=lambda k: (k not in named, k)):
+        if not any(_is_same(sweeps[number], other) for other in usable.values()):
+            usable[number] = sweeps[number]
+    if copies := set(sweeps) - set(lacking) - set(usable):
+        logger.warning("Warning: as a copy of another, %s cannot be used.", called(copies))
+    return dict(sorted(usable.items()))
+
+
+def scale_for(sweeps: Iterable[tuple[Any, float]], which: str) -> Scale:
+    if (scale := scale_of(sweeps)) is None:
+        raise InputError(
+            f"The neuron model needs spikes, and {which} have none. Check the `channel` and its "
+            "unit, and give sweeps that fire."
+        )
+    return scale
+
+
+def _thinned(number: int, sweep: Sweep, scale: Scale, thin: int | None) -> _StoredSweep:
+    thin = thin or max(1, int(scale.width / VALUES_PER_WIDTH / sweep.step + 0.3))
+    assert sweep.current is not None
+    data = Observation(sweep.voltage[::thin], thin * sweep.step, sweep.current[::thin])
+    if not 2 <= len(data.values) <= _MOST_VALUES:
+        raise InputError(
+            f"Sweep {number} has {len(data.values):,} values after thinning, and the neuron model "
+            f"takes 2 to {_MOST_VALUES:,}. Read it with another `duration`."
+        )
+    return _StoredSweep(number, sweep.title, WITHHELD, data, sweep.warnings)
+
+
+def _spread(groups: list[list[Trial]], places: Mapping[int, Sequence[float]]) -> list[Trial]:
+    """Of a size that was repeated, the last sweep is taken."""
+    shares = next(shares for least, shares in places.items() if len(groups) >= least)
+    return [groups[round(share * (len(groups) - 1))][-1] for share in shares if groups]
+
+
+def _firing(series: Sequence[Trial]) -> list[list[Trial]]:
+    """Return its sizes that fire, up to the highest rate. Beyond that lies a block."""
+    groups = repeats_in([trial for trial in series if trial.evoked])
+    counts = np.array([group[-1].evoked for group in groups])
+    return groups[: np.flatnonzero(counts >= 0.9 * counts.max())[-1] + 1] if groups else []
+
+
+def _chosen(trials: Sequence[Trial]) -> list[Trial]:
+    """Choose from the fullest protocol of steps, and from its last series, once it has settled."""
+    candidates, silent = [], []
+    for protocol in by_protocol(trials):
+        series = series_in(protocol)
+        most = max(len(_firing(one)) for one in series)
+        last = [one for one in series if 2 * len(_firing(one)) >= most][-1]
+        if len(_firing(last)) >= _FEWEST_FIRING:
+            candidates.append(last)
+        silent += [trial for trial in last if not trial.evoked]
+    if not candidates:
+        firing = sum(len(trial.spikes) > 0 for trial in trials)
+        raise InputError(
+            f"There are too few sweeps for the neuron model: {firing} of the {len(trials)} that "
+            f"may be fitted fire. It needs one protocol that fires at {_FEWEST_FIRING} sizes of "
+            f"the current, with a rising rate. Give more sweeps. {USE_CELL}"
+        )
+    best = max(candidates, key=lambda one: (one[0].kind == STEPS, len(_firing(one))))
+    silent = [trial for trial in silent if trial.kind in (STEPS, best[0].kind)]
+    return _spread(repeats_in(silent), _OF_SILENT) + _spread(_firing(best), _OF_FIRING)
+
+
+def with_roles(cell: Any, fitted: Any, withheld: Any, thin: Any) -> tuple[_StoredSweep, ...]:
+    """Return the sweeps, thinned, each with its role. The user may name those of either role."""
+    sweeps, thin = _numbered(cell), None if thin is None else whole_number("thin", thin, 1, 10**6)
+    to_fit, to_test = _numbers(fitted, "sweeps", sweeps), _numbers(withheld, "withhold", sweeps)
+    if both := set(to_fit) & set(to_test):
+        raise InputError(f"`sweeps` and `withhold` both name {called(both)}. Name it only once.")
+    if not (usable := _with_currents(sweeps, to_fit + to_test)).keys() - to_test:
+        raise InputError("`withhold` leaves no sweep to fit. Name fewer.")
+
+    def thinned_for(numbers: Iterable[int], which: str) -> list[Trial]:
+        voltages = ((sweeps[k].voltage, sweeps[k].step) for k in numbers)
+        scale = scale_for(voltages, which)
+        return trials_of([_thinned(k, sweep, scale, thin) for k, sweep in usable.items()], scale)
+
+    if not to_fit:
+        trials = thinned_for(usable.keys() - to_test, "the sweeps that may be fitted")
+        to_fit = sorted({t.number for t in _chosen([t for t in trials if t.number not in to_test])})
+    # From here on, no withheld sweep has a part in what is fitted.
+    trials = thinned_for(to_fit, "those of `sweeps`")
+    others = [pair.other for pair in comparisons(trials, to_fit) if pair.disagrees]
+    aside = {trial.number for other in others for trial in other} - set(to_test)
+    roles = dict.fromkeys(aside, SET_ASIDE) | dict.fromkeys(to_fit, FITTED)
+    return tuple(t.sweep._replace(role=roles.get(t.number, WITHHELD)) for t in trials)
+
+
+def roles_in_words(sweeps: Sequence[_StoredSweep]) -> str:
+    said = {
+        FITTED: "Fitted",
+        WITHHELD: "Withheld, to test the fit",
+        SET_ASIDE: "Set aside, since they disagree with the series that is fitted",
+    }
+    having = {role: [sweep.number for sweep in sweeps if sweep.role == role] for role in said}
+    return " ".join(f"{said[role]}: {called(own)}." for role, own in having.items() if own)

@@ -1,0 +1,157 @@
+"""How well a cell agrees with itself. No model has a part in this."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..runtime.arrays import Array
+from ..series._sweep_lists import called
+from ._protocols import RAMP, STEPS, Trial, by_protocol, repeats_in, series_in
+from ._rule import COUNT, FEW_SPIKES, FITTED, RAMP_COUNT, SET_ASIDE, are_most, is_right
+from ._stimulus import ramp_in
+
+_STEADY = 0.83  # the least ratio between a ramp's spikes and those that the steps imply
+_WANDERING, _SAME_HOLDING, _SHORTEST_REST = 5, 10, 10  # mV, pA and ms
+_FEWEST_COMPARED, _SIGN_TEST = 3, 2.6  # the latter in sds, which chance passes once in 100
+
+
+class Comparison(NamedTuple):
+    """Another series of the protocol that is fitted, beside the fitted series."""
+
+    fitted: list[Trial]
+    other: list[Trial]
+    own: Array  # its counts
+    expected: Array  # the fitted series' counts at the same currents
+
+    @property
+    def wrong(self) -> int:
+        return sum(not is_right(*pair) for pair in zip(self.expected, self.own, strict=True))
+
+    @property
+    def disagrees(self) -> bool:
+        """Whether a perfect model of the one would fail on the other, or the gaps lean one way."""
+        signs = np.sign(self.own - self.expected)
+        is_shifted = abs(signs.sum()) > _SIGN_TEST * np.sqrt(np.count_nonzero(signs))
+        return bool(is_shifted or not are_most(len(self.own) - self.wrong, len(self.own)))
+
+
+def _curve(series: Sequence[Trial]) -> tuple[list[float], list[float]]:
+    groups = repeats_in(series)
+    return [g[0].size for g in groups], [float(np.mean([t.evoked for t in g])) for g in groups]
+
+
+def _fitted_series(protocol: Sequence[Trial], fitted: Collection[int]) -> list[Trial]:
+    """Return the series with the most fitted sweeps that fire, or none."""
+    counted = [
+        (sum(t.number in fitted and t.evoked > 0 for t in series), k, series)
+        for k, series in enumerate(series_in(protocol))
+    ]
+    return max(counted)[2] if max(counted)[0] else []
+
+
+def comparisons(trials: Sequence[Trial], fitted: Collection[int]) -> Iterator[Comparison]:
+    for protocol in by_protocol(trials):
+        if not (reference := _fitted_series(protocol, fitted)):
+            continue
+        sizes, counts = _curve(reference)
+        for other in (series for series in series_in(protocol) if series != reference):
+            slack = 0.02 * np.ptp(sizes)
+            within = (t for t in other if sizes[0] - slack <= t.size <= sizes[-1] + slack)
+            pairs = [(t.evoked, round(np.interp(t.size, sizes, counts))) for t in within]
+            if len(pairs := [pair for pair in pairs if any(pair)]) >= _FEWEST_COMPARED:
+                yield Comparison(reference, other, *np.transpose(pairs))
+
+
+def _listed(trials: Sequence[Trial]) -> str:
+    return called([trial.number for trial in trials])
+
+
+def _of_series(trials: Sequence[Trial], fitted: Collection[int]) -> Iterator[str]:
+    for pair in comparisons(trials, fitted):
+        if pair.disagrees:
+            is_aside = any(trial.sweep.role == SET_ASIDE for trial in pair.other)
+            yield (
+                f"The cell's series disagree: {_listed(pair.other)} have {pair.own.sum()} spikes, "
+                f"where {_listed(pair.fitted)} have {pair.expected.sum()} at the same currents. In "
+                f"{pair.wrong} of {len(pair.own)} the gap is more than a prediction is allowed."
+                + " So the former are set aside. To fit them, name some in `sweeps`."
+                * is_aside
+            )
+
+
+def implied_count(ramp: Trial, steps: Sequence[Trial]) -> tuple[int, float] | None:
+    """Return the ramp's spikes, and the integral of the steps' rate over its current."""
+    (sizes, counts), step = _curve(steps), ramp.sweep.data.step
+    rising = ramp_in(ramp.current, step)
+    if rising is None or ramp.current[rising].max() > sizes[-1]:
+        return None
+    rates = np.interp(ramp.current[rising], sizes, counts, left=0) / np.ptp(steps[0].window)
+    is_during = (ramp.spikes >= step * rising.start) & (ramp.spikes < step * rising.stop)
+    return int(is_during.sum()), float(step * rates.sum())
+
+
+def of_ramps(trials: Sequence[Trial]) -> Iterator[str]:
+    """A gap counts only if every repeat of the ramp has it."""
+    fitted = [trial.number for trial in trials if trial.sweep.role == FITTED]
+    protocols = by_protocol(trials)
+    of_steps = [_fitted_series(p, fitted) for p in protocols if p[0].kind == STEPS]
+    if not (steps := max(of_steps, key=len, default=[])):
+        return
+    for ramps in (group for p in protocols if p[0].kind == RAMP for group in repeats_in(p)):
+        pairs = [pair for ramp in ramps if (pair := implied_count(ramp, steps))]
+        if pairs and all(min(p) < _STEADY * max(p) and np.ptp(p) > FEW_SPIKES for p in pairs):
+            own, implied = np.median(pairs, axis=0)
+            yield (
+                "The cell drifts, or answers ramps in its own way: its own steps miss its ramps. "
+                f"The rates of {_listed(steps)} add up to {implied:.1f} spikes over the "
+                f"ramp of {_listed(ramps)}, which has {own:g}. A model of those steps is not "
+                "expected to meet that ramp."
+            )
+
+
+def of_rest(trials: Sequence[Trial]) -> Iterator[str]:
+    rests = [t for t in trials if t.kind == STEPS and t.main and t.edges[1] >= _SHORTEST_REST]
+    holding = np.median([trial.levels[0] for trial in rests] or [0])
+    voltages = [
+        np.median(t.sweep.data.values[: round(t.edges[1] / t.sweep.data.step)])
+        for t in rests
+        if abs(t.levels[0] - holding) <= _SAME_HOLDING
+    ]
+    if len(voltages) > 1 and np.ptp(np.quantile(voltages, [0.1, 0.9])) > _WANDERING:
+        yield (
+            f"The cell's voltage before the step wanders from {min(voltages):.0f} to "
+            f"{max(voltages):.0f} mV between sweeps. The model starts every sweep in one state."
+        )
+
+
+def drift_in_words(trials: Sequence[Trial]) -> list[str]:
+    fitted = [trial.number for trial in trials if trial.sweep.role == FITTED]
+    return [*_of_series(trials, fitted), *of_ramps(trials), *of_rest(trials)]
+
+
+def repeats_table(trials: Sequence[Trial]) -> pd.DataFrame:
+    """Return a row for each stimulus that was repeated. Its last sweep stands for a prediction."""
+    rows = []
+    for group in (g for p in by_protocol(trials) for g in repeats_in(p) if len(g) > 1):
+        counts, share = (
+            [len(t.spikes) for t in group],
+            RAMP_COUNT if group[0].kind == RAMP else COUNT,
+        )
+        rows.append(
+            {
+                "sweeps": ", ".join(str(trial.number) for trial in group),
+                "stimulus": group[0].kind,
+                "current": group[0].size,
+                "spikes": counts,
+                "first": [t.spikes[0] if len(t.spikes) else np.nan for t in group],
+                "voltage": [float(np.median(t.sweep.data.values[_samples(t)])) for t in group],
+                "agrees": all(is_right(counts[-1], count, share) for count in counts),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _samples(trial: Trial) -> slice:
+    return slice(*(round(time / trial.sweep.data.step) for time in trial.window))

@@ -1,0 +1,96 @@
+"""The neuron model and its numerical scheme, in plain float64. _lanes.py is the fast form.
+
+It keeps the cell model's cubic c(x) = x^2 (sqrt(3) - x), whose knee is at x = 0. Below the knee,
+u follows c(x) and stands for the membrane's charge. Above it, x and u make a spike.
+
+    rise (1 + drag (u - c(x-))+) dx = (c(x) - u) dt
+    du = s / (2 rise) dt - openness(x) / gain (total / capacitance dt + diffusion dW), to -0.1
+    total = J + leak (d - q) + rectifier q + (a - A) - b (1 - d / 50)
+    lag da = (A - a) dt, where A = sag rectifier q + creep d / (d + 10)
+    adapt db = (jump s - b) dt
+    voltage = knee + gain x + peak (x+)^3 + lift b
+
+Here x+ is max(x, 0) and x- is min(x, 0). The depth below the knee is d = -gain x-, and q is
+d^2 / (d + 80). Only in a spike is s = (x - 1 / sqrt(3))+ above 0. J is the injected current beyond
+`bias`, which levels off at `saturation`. The units are mV, ms, pA, nS and pF.
+"""
+
+import math
+
+import numpy as np
+
+from ..runtime.arrays import Array
+
+MEANINGS = {
+    "rise": "The time scale of the spike's rise, in ms.",
+    "drag": "How much slower the spike falls than it rises.",
+    "gain": "The scale of x in mV, which sets the depth of the trough.",
+    "peak": "The scale of the spike's height, in mV.",
+    "knee": "The voltage at which a spike sets off, in mV.",
+    "leak": "The conductance just below the knee, in nS.",
+    "rectifier": "The conductance that is approached far below the knee, in nS.",
+    "capacitance": "That of the membrane, in pF.",
+    "bias": "The current at which steady firing begins, in pA.",
+    "saturation": "The most that a current can act beyond the bias, in pA.",
+    "diffusion": "The strength of the noise, in mV per √ms.",
+    "adapt": "How long the brake lasts that each spike leaves, in ms.",
+    "jump": "The strength of that brake, in pA.",
+    "lift": "How far the brake raises the voltage and its threshold, in mV per pA.",
+    "lag": "The time constant of the slow current, in ms.",
+    "creep": "The slow current near the knee, in pA. If negative, it delays the first spike.",
+    "sag": "The share of the rectifier that is slow, which gives a sag.",
+}
+PARAMETERS = tuple(MEANINGS)
+ROOT_3 = math.sqrt(3)
+RECTIFYING, CREEPING, REVERSING = 80.0, 10.0, 50.0  # depths in mV
+LEAST_U = -0.1  # so that a strong current makes no taller spike
+
+
+def _cubic(x: float) -> float:
+    return x * x * (ROOT_3 - x)
+
+
+def _openness(x: float) -> float:
+    """How much the currents move u.
+
+    It grows as the cubic's slope, so that the capacitance is constant far below the knee. It is 0
+    in a spike, whose shape then does not depend on the current.
+    """
+    below = min(x, 0)
+    return 2 * min(max(1 - 4 * x, 0), 1) - below * (2 * ROOT_3 - 3 * below)
+
+
+def plain_path(theta: Array, current: Array, step: float, substeps: int, normals: Array) -> Array:
+    """Return the voltage at the times of `current`, whose values are `step` apart.
+
+    It starts in the steady state of the first current, or just below the knee if there is none.
+    The currents are worked out once for each value, with one of the standard `normals`. Then x and
+    u take `substeps` steps, by the cell model's scheme.
+    """
+    rise, drag, gain, peak, knee, leak, rectifier, capacitance, bias, *others = theta
+    saturation, diffusion, adapt, jump, lift, lag, creep, sag = others
+
+    def target(d: float) -> float:
+        return sag * rectifier * d * d / (d + RECTIFYING) + creep * d / (d + CREEPING)
+
+    lacking = max(bias - current[0], 0)
+    d = np.roots([rectifier, leak * RECTIFYING - lacking, -lacking * RECTIFYING]).max()
+    x, a, b, spiking = -max(d, 1) / gain, target(d), 0.0, 0.0
+    u, dt, voltage = _cubic(x), step / substeps, np.empty(len(current))
+    for i, injected in enumerate(current):
+        voltage[i] = knee + gain * x + peak * max(x, 0) ** 3 + lift * b
+        d = -gain * min(x, 0)
+        q = d * d / (d + RECTIFYING)
+        a -= math.expm1(-step / lag) * (target(d) - a)
+        b -= math.expm1(-step / adapt) * (jump * spiking - b)
+        drive = (injected - bias) / (1 + max(injected - bias, 0) / saturation)
+        total = drive + leak * (d - q) + rectifier * q + a - target(d) - b * (1 - d / REVERSING)
+        speed, spiking = total / capacitance + diffusion * normals[i] / math.sqrt(step), 0.0
+        for _ in range(substeps):
+            s = max(x - 1 / ROOT_3, 0)
+            u = max(u + dt * (s / (2 * rise) - _openness(x) * speed / gain), LEAST_U)
+            h = dt / (rise * (1 + drag * max(u - _cubic(min(x, 0)), 0)))
+            z = h * x * (2 * ROOT_3 - 3 * x)
+            x += h * (_cubic(x) - u) / (1 - z / 2 + z**2 / 12)  # Pade's form of (e^z - 1) / z
+            spiking += s / substeps
+    return voltage
