@@ -53,11 +53,12 @@ def _of_the_fit(run: Record) -> dict[str, Any]:
 def _overview(run: Record, outcome: Outcome) -> Figure:
     prediction = prediction_of(run, 1)
     withheld = to_show(prediction, WITHHELD, 4)
-    answers = spread(prediction.of_role(FITTED), 6 - len(withheld)) + withheld
+    fitted = sorted(prediction.of_role(FITTED), key=lambda answer: answer.trial.size)
+    answers = spread(fitted, 6 - len(withheld)) + withheld
     with styled():
         figure = new_figure(13, 10, layout=None)
         grid = figure.add_gridspec(
-            3, 3, left=0.06, right=0.98, bottom=0.06, top=0.87, wspace=0.25, hspace=0.35
+            3, 3, left=0.06, right=0.98, bottom=0.06, top=0.86, wspace=0.25, hspace=0.35
         )
         for k, answer in enumerate(answers):
             draw_sweep(figure, grid[k], answer)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..series._sweep_lists import called
+from ._drift import Finding
 from ._prediction import Answer, Prediction
 from ._protocols import STEPS
 from ._rule import FITTED, SPIKE, WITHHELD, are_most
@@ -84,12 +85,14 @@ def listed(answers: Sequence[Answer]) -> str:
     return called([answer.trial.number for answer in answers])
 
 
-def behaviours(prediction: Prediction) -> dict[str, list[Answer]]:
+def behaviours(prediction: Prediction) -> list[Finding]:
     """Return a sentence on each of them, with its sweeps. They may also occur in a good count."""
     answers = prediction.of_role(FITTED) + prediction.of_role(WITHHELD)
     steps = [answer for answer in answers if answer.trial.kind == STEPS]
     having = {said: list(filter(does, steps)) for said, does in _BEHAVIOURS.items()}
-    return {said.format(listed(own)): own for said, own in having.items() if own}
+    return [
+        (said.format(listed(own)), [a.trial for a in own]) for said, own in having.items() if own
+    ]
 
 
 def _of_the_spike(prediction: Prediction) -> str:

@@ -1,6 +1,7 @@
 """How well a cell agrees with itself. No model has a part in this."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._stimulus import ramp_in
 
 _STEADY = 0.83  # the least ratio between a ramp's spikes and those that the steps imply
 _WANDERING, _SAME_HOLDING, _SHORTEST_REST = 5, 10, 10  # mV, pA and ms
+Finding = tuple[str, list[Trial]]  # a sentence, and the sweeps whose misses it would explain
 _FEWEST_COMPARED, _SIGN_TEST = 3, 2.6  # the latter in sds, which chance passes once in 100
 
 
@@ -68,17 +70,18 @@ def _listed(trials: Sequence[Trial]) -> str:
     return called([trial.number for trial in trials])
 
 
-def _of_series(trials: Sequence[Trial], fitted: Collection[int]) -> Iterator[str]:
+def _of_series(trials: Sequence[Trial], fitted: Collection[int]) -> Iterator[Finding]:
     for pair in comparisons(trials, fitted):
         if pair.disagrees:
-            is_aside = any(trial.sweep.role == SET_ASIDE for trial in pair.other)
-            yield (
+            said = (
                 f"The cell's series disagree: {_listed(pair.other)} have {pair.own.sum()} spikes, "
-                f"where {_listed(pair.fitted)} have {pair.expected.sum()} at the same currents. In "
-                f"{pair.wrong} of {len(pair.own)} the gap is more than a prediction is allowed."
-                + " So the former are set aside. To fit them, name some in `sweeps`."
-                * is_aside
+                f"where {_listed(pair.fitted)} have {pair.expected.sum()} at the same currents."
             )
+            if pair.wrong:
+                said += f" In {pair.wrong} of {len(pair.own)}, the gap is beyond the rule's limit."
+            if any(trial.sweep.role == SET_ASIDE for trial in pair.other):
+                said += " The former are set aside. To fit them, name some in `sweeps`."
+            yield said, pair.other
 
 
 def implied_count(ramp: Trial, steps: Sequence[Trial]) -> tuple[int, float] | None:
@@ -92,9 +95,8 @@ def implied_count(ramp: Trial, steps: Sequence[Trial]) -> tuple[int, float] | No
     return int(is_during.sum()), float(step * rates.sum())
 
 
-def of_ramps(trials: Sequence[Trial]) -> Iterator[str]:
+def _of_ramps(trials: Sequence[Trial], fitted: Collection[int]) -> Iterator[Finding]:
     """A gap counts only if every repeat of the ramp has it."""
-    fitted = [trial.number for trial in trials if trial.sweep.role == FITTED]
     protocols = by_protocol(trials)
     of_steps = [_fitted_series(p, fitted) for p in protocols if p[0].kind == STEPS]
     if not (steps := max(of_steps, key=len, default=[])):
@@ -103,32 +105,39 @@ def of_ramps(trials: Sequence[Trial]) -> Iterator[str]:
         pairs = [pair for ramp in ramps if (pair := implied_count(ramp, steps))]
         if pairs and all(min(p) < _STEADY * max(p) and np.ptp(p) > FEW_SPIKES for p in pairs):
             own, implied = np.median(pairs, axis=0)
-            yield (
+            said = (
                 "The cell drifts, or answers ramps in its own way: its own steps miss its ramps. "
-                f"The rates of {_listed(steps)} add up to {implied:.1f} spikes over the "
-                f"ramp of {_listed(ramps)}, which has {own:g}. A model of those steps is not "
-                "expected to meet that ramp."
+                f"The rates of {_listed(steps)} add up to {implied:.1f} spikes over the ramp of "
+                f"{_listed(ramps)}, which has {own:g}. A model of those steps is not expected to "
+                "meet that ramp."
             )
+            yield said, ramps
 
 
-def of_rest(trials: Sequence[Trial]) -> Iterator[str]:
+def _of_rest(trials: Sequence[Trial]) -> Iterator[Finding]:
     rests = [t for t in trials if t.kind == STEPS and t.main and t.edges[1] >= _SHORTEST_REST]
-    holding = np.median([trial.levels[0] for trial in rests] or [0])
-    voltages = [
-        np.median(t.sweep.data.values[: round(t.edges[1] / t.sweep.data.step)])
-        for t in rests
-        if abs(t.levels[0] - holding) <= _SAME_HOLDING
-    ]
+    holdings = np.array([trial.levels[0] for trial in rests] or [0])
+    is_usual = np.abs(holdings - np.sort(holdings)[len(holdings) // 2]) <= _SAME_HOLDING
+    if np.ptp(holdings) > max(2 * _SAME_HOLDING, 0.05 * np.ptp([t.size for t in trials])):
+        said = (
+            f"The holding current goes from {holdings.min():z.0f} to {holdings.max():z.0f} pA "
+            "between sweeps. If it was adjusted to keep the voltage, then the cell drifts."
+        )
+        yield said, list(compress(rests, ~is_usual))
+    rests = list(compress(rests, is_usual))
+    voltages = [trial.voltage_in(0) for trial in rests]
     if len(voltages) > 1 and np.ptp(np.quantile(voltages, [0.1, 0.9])) > _WANDERING:
-        yield (
+        said = (
             f"The cell's voltage before the step wanders from {min(voltages):.0f} to "
             f"{max(voltages):.0f} mV between sweeps. The model starts every sweep in one state."
         )
+        is_far = np.abs(voltages - np.median(voltages)) > _WANDERING / 2
+        yield said, list(compress(rests, is_far))
 
 
-def drift_in_words(trials: Sequence[Trial]) -> list[str]:
+def drifts(trials: Sequence[Trial]) -> list[Finding]:
     fitted = [trial.number for trial in trials if trial.sweep.role == FITTED]
-    return [*_of_series(trials, fitted), *of_ramps(trials), *of_rest(trials)]
+    return [*_of_series(trials, fitted), *_of_ramps(trials, fitted), *_of_rest(trials)]
 
 
 def repeats_table(trials: Sequence[Trial]) -> pd.DataFrame:
@@ -146,12 +155,8 @@ def repeats_table(trials: Sequence[Trial]) -> pd.DataFrame:
                 "current": group[0].size,
                 "spikes": counts,
                 "first": [t.spikes[0] if len(t.spikes) else np.nan for t in group],
-                "voltage": [float(np.median(t.sweep.data.values[_samples(t)])) for t in group],
+                "voltage": [t.voltage_in(t.main) for t in group],
                 "agrees": all(is_right(counts[-1], count, share) for count in counts),
             }
         )
     return pd.DataFrame(rows)
-
-
-def _samples(trial: Trial) -> slice:
-    return slice(*(round(time / trial.sweep.data.step) for time in trial.window))

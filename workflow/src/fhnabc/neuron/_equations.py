@@ -7,12 +7,12 @@ u follows c(x) and stands for the membrane's charge. Above it, x and u make a sp
     du = s / (2 rise) dt - openness(x) / gain (total / capacitance dt + diffusion dW), to -0.1
     total = J + leak (d - q) + rectifier q + (a - A) - b (1 - d / 50)
     lag da = (A - a) dt, where A = sag rectifier q + creep d / (d + 10)
-    adapt db = (jump s - b) dt
-    voltage = knee + gain x + peak (x+)^3 + lift b
+    adapt db = (jump s+ - b) dt
+    voltage = knee + gain x + peak (x+)^3 + lift b (1 - x+ / 1.3)
 
 Here x+ is max(x, 0) and x- is min(x, 0). The depth below the knee is d = -gain x-, and q is
-d^2 / (d + 80). Only in a spike is s = (x - 1 / sqrt(3))+ above 0. J is the injected current beyond
-`bias`, which levels off at `saturation`. The units are mV, ms, pA, nS and pF.
+d^2 / (d + 80). The term s = x+ (x - 1 / sqrt(3)) first sets a spike off, and then ends it. J is the
+injected current beyond `bias`, which levels off at `saturation`. The units are mV, ms, pA, nS, pF.
 """
 
 import math
@@ -43,7 +43,7 @@ MEANINGS = {
 PARAMETERS = tuple(MEANINGS)
 ROOT_3 = math.sqrt(3)
 RECTIFYING, CREEPING, REVERSING = 80.0, 10.0, 50.0  # depths in mV
-LEAST_U = -0.1  # so that a strong current makes no taller spike
+LEAST_U, TOP = -0.1, 1.3  # every spike starts from this u, and so peaks near this x
 
 
 def _cubic(x: float) -> float:
@@ -78,8 +78,8 @@ def plain_path(theta: Array, current: Array, step: float, substeps: int, normals
     x, a, b, spiking = -max(d, 1) / gain, target(d), 0.0, 0.0
     u, dt, voltage = _cubic(x), step / substeps, np.empty(len(current))
     for i, injected in enumerate(current):
-        voltage[i] = knee + gain * x + peak * max(x, 0) ** 3 + lift * b
-        d = -gain * min(x, 0)
+        above, d = max(x, 0), -gain * min(x, 0)
+        voltage[i] = knee + gain * x + peak * above**3 + lift * b * (1 - above / TOP)
         q = d * d / (d + RECTIFYING)
         a -= math.expm1(-step / lag) * (target(d) - a)
         b -= math.expm1(-step / adapt) * (jump * spiking - b)
@@ -87,10 +87,10 @@ def plain_path(theta: Array, current: Array, step: float, substeps: int, normals
         total = drive + leak * (d - q) + rectifier * q + a - target(d) - b * (1 - d / REVERSING)
         speed, spiking = total / capacitance + diffusion * normals[i] / math.sqrt(step), 0.0
         for _ in range(substeps):
-            s = max(x - 1 / ROOT_3, 0)
+            s = max(x, 0) * (x - 1 / ROOT_3)
             u = max(u + dt * (s / (2 * rise) - _openness(x) * speed / gain), LEAST_U)
             h = dt / (rise * (1 + drag * max(u - _cubic(min(x, 0)), 0)))
             z = h * x * (2 * ROOT_3 - 3 * x)
             x += h * (_cubic(x) - u) / (1 - z / 2 + z**2 / 12)  # Pade's form of (e^z - 1) / z
-            spiking += s / substeps
+            spiking += max(s, 0) / substeps
     return voltage

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..model._driver import Recorder, Scheme, driver
 from ..runtime.arrays import Array
 from ..runtime.compiled import _compiled_only, inlined
-from ._equations import CREEPING, LEAST_U, RECTIFYING, REVERSING, ROOT_3
+from ._equations import CREEPING, LEAST_U, RECTIFYING, REVERSING, ROOT_3, TOP
 
 _TINY = 1e-9  # pA. It keeps b from decaying into subnormal numbers, which are slow on some CPUs
 
@@ -76,17 +76,18 @@ def _with_currents(state: tuple, c: _Constants, z: tuple, current: float) -> tup
 def _step(state: tuple, c: _Constants, dt: float, z: tuple, current: float) -> tuple:
     x, u, a, b, push, spiking = state
     cubic, slope = x * x * (ROOT_3 - x), x * (2 * ROOT_3 - 3 * x)
-    s, openness = max(x - 1 / ROOT_3, 0), 2 - slope if x < 0 else max(2 - 8 * x, 0)
+    s, openness = max(x, 0) * (x - 1 / ROOT_3), 2 - slope if x < 0 else max(2 - 8 * x, 0)
     u = max(u + c.recovery * s - push * openness, LEAST_U)
     steps = c.rise + c.drag * max(u - cubic if x < 0 else u, 0)  # in x's time constant
     damped = steps * steps + slope * (1 / 12 * slope - 0.5 * steps)
-    return x + (cubic - u) * steps / damped, u, a, b, push, spiking + s
+    return x + (cubic - u) * steps / damped, u, a, b, push, spiking + max(s, 0)
 
 
 @inlined
 def _observe(state: tuple, c: _Constants, z: tuple) -> float:
     x, _, _, b, _, _ = state
-    return c.knee + c.gain * x + c.peak * max(x, 0) * x * x + c.lift * b
+    above = max(x, 0)
+    return c.knee + c.gain * x + c.peak * above * x * x + c.lift * b * (1 - above * (1 / TOP))
 
 
 _drive = driver(Scheme(_constants, _start, _step, _observe, _with_currents, value_noises=1))

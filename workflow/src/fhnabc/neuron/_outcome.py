@@ -10,7 +10,7 @@ import pandas as pd
 from ..assessment.outcome import Outcome
 from ..results._record import Record
 from ._causes import behaviours, listed, other_causes
-from ._drift import drift_in_words, of_ramps, repeats_table
+from ._drift import drifts, repeats_table
 from ._prediction import Answer, Prediction, counts_at_half_the_step, prediction_of
 from ._rule import FITTED, SPIKE, VOLTAGE, WITHHELD, are_most
 
@@ -91,18 +91,15 @@ def _miss_in_words(answer: Answer) -> str:
 def _findings(prediction: Prediction, parts: dict[str, Criterion]) -> Iterator[str]:
     """Yield the causes of a failure, then each miss, and what else the model does not do."""
     failed = [answer for part in parts.values() if not part.holds for answer in part.missed]
-    shown = behaviours(prediction)
-    causes = [said for said, own in shown.items() if any(answer in failed for answer in own)]
-    explained = [answer for said in causes for answer in shown[said]]
-    if (drifts := list(of_ramps(prediction.trials))) and any(a.is_ramp for a in failed):
-        causes, explained = causes + drifts, explained + [a for a in failed if a.is_ramp]
-    causes += other_causes(prediction, [answer for answer in failed if answer not in explained])
-    yield from (f"Cause: {said}" for said in causes)
+    known = (shown := behaviours(prediction)) + drifts(prediction.trials)
+    causes = {said: own for said, own in known if any(answer.trial in own for answer in failed)}
+    unexplained = [a for a in failed if not any(a.trial in own for own in causes.values())]
+    yield from (f"Cause: {said}" for said in (*causes, *other_causes(prediction, unexplained)))
     missed = sorted((a for p in parts.values() for a in p.missed), key=lambda a: a.trial.number)
     yield from map(_miss_in_words, missed[:_MOST_LISTED])
     if missed[_MOST_LISTED:]:
         yield f"It also misses {listed(missed[_MOST_LISTED:])}."
-    yield from (said for said in shown if said not in causes)
+    yield from (said for said, _ in shown if said not in causes)
     if "voltage" not in parts:
         yield "The voltage below threshold was not tested, since no withheld sweep is silent."
 
@@ -137,14 +134,12 @@ def outcome(run: Record, table: pd.DataFrame) -> NeuronOutcome:
         else "The neuron is not tested, since no sweep that fires was withheld"
     )
     findings = list(_findings(prediction, parts))
-    drifts = [
-        said for said in drift_in_words(prediction.trials) if f"Cause: {said}" not in findings
-    ]
+    others = [said for said, _ in drifts(prediction.trials) if f"Cause: {said}" not in findings]
     return NeuronOutcome(
         table,
         f"{verdict}: {'; '.join(part.said for part in parts.values())}.",
         findings,
-        [f"Warning: {said}" for said in (*drifts, *_on_the_fit(run, prediction))],
+        [f"Warning: {said}" for said in (*others, *_on_the_fit(run, prediction))],
         is_predicted=is_tested and holds,
         repeats=repeats_table(prediction.trials),
     )

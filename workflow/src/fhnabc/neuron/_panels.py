@@ -12,6 +12,7 @@ from ..series._window import outline
 from ._prediction import Answer, Prediction
 from ._protocols import STEPS
 from ._rule import FITTED, SET_ASIDE, WITHHELD
+from ._stimulus import kept_part
 
 _MOST_POINTS = 4000
 _MISSED = "#A84600"
@@ -28,11 +29,12 @@ def spread(answers: Sequence[Answer], most: int) -> list[Answer]:
 
 
 def to_show(prediction: Prediction, role: str, most: int) -> list[Answer]:
-    """Choose one sweep of each protocol, then some that are missed, and then an even spread."""
+    """Choose a sweep of each protocol, then some that are missed, and then an even spread."""
     answers = prediction.of_role(role)
-    of_protocols = {answer.trial.protocol: answer for answer in answers}
-    missed = spread([answer for answer in answers if not answer.is_right], most // 2)
-    chosen = list(dict.fromkeys([*list(of_protocols.values())[: most - len(missed)], *missed]))
+    of_protocols = {a.trial.protocol: a for a in sorted(answers, key=lambda a: not a.is_right)}
+    chosen = list(of_protocols.values())[:most]
+    missed = [answer for answer in answers if not (answer.is_right or answer in chosen)]
+    chosen += spread(missed, min(most // 2, most - len(chosen)))
     chosen += spread([answer for answer in answers if answer not in chosen], most - len(chosen))
     return sorted(chosen, key=lambda answer: answer.trial.number)
 
@@ -47,9 +49,12 @@ def draw_sweep(figure: Figure, place: SubplotSpec, answer: Answer) -> None:
         model = figure.add_subplot(grid[2], sharex=above, sharey=cell)
         cell.tick_params(labelbottom=False)
     times = sweep.data.step * np.arange(len(answer.path))
+    ends = np.concatenate([times[kept_part(trial.current, sweep.data.step)][[0, -1]], trial.spikes])
+    margin, ends = 0.02 * np.ptp(ends), np.append(ends, answer.spikes)
+    part = (times >= ends.min() - margin) & (times <= ends.max() + margin)  # without a long rest
     lines = (above, trial.current, GREY), (cell, sweep.data.values, "k"), (model, answer.path, BLUE)
     for ax, values, colour in lines:
-        ax.plot(*outline(times, values, _MOST_POINTS), color=colour, linewidth=0.7)
+        ax.plot(*outline(times[part], values[part], _MOST_POINTS), color=colour, linewidth=0.7)
         ax.set(ylabel="mV", xmargin=0)
         ax.tick_params(labelsize="small")
     above.set_axis_off()

@@ -49,6 +49,11 @@ class Trial:
     def evoked(self) -> int:
         return len(self.during(self.spikes))
 
+    def voltage_in(self, stretch: int) -> float:
+        """Return its median."""
+        first, end = np.rint(self.edges[stretch : stretch + 2] / self.sweep.data.step).astype(int)
+        return float(np.median(self.sweep.data.values[first:end]))
+
     def during(self, spikes: Array) -> Array:
         """Return those of the main stretch."""
         return spikes[(spikes >= self.window[0]) & (spikes < self.window[1])]
