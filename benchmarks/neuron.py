@@ -93,7 +93,7 @@ def terms(given: argparse.Namespace) -> pd.DataFrame:
     """Fit without each term in turn, with fewer particles."""
     rows = {
         (name, term): scores(fitted(given, name, f"without_{k}", prior=prior, particles=96))
-        for name in given.only or ["parvalbumin", "C060109A1", "C060112A3"]
+        for name in given.only or ["171116sh", "C060109A1", "C060112A3", "C060116A5"]
         for k, (term, prior) in enumerate(WITHOUT.items())
     }
     return pd.DataFrame(rows).T.drop(columns="IDhyperpol")

@@ -38,6 +38,9 @@ class TestChoice:
         sweeps = [*steps(), blocked, *paired, sweep(ramp())]
         assert having("fitted", sweeps) == having("fitted", steps())
 
+    def test_ramps_are_fitted_if_there_are_no_steps(self):
+        assert having("withheld", [sweep(ramp(top, 500)) for top in (400, 550, 700)]) == [2]
+
     def test_the_fewest_sweeps_leave_one_to_test_on(self):
         assert having("withheld", steps()[10:13]) == [2]
 
@@ -117,6 +120,11 @@ class TestRun:
         again = fhnabc.fit(steps(), withhold=[sweep(ramp())], out=tmp_path, **PILOT)
         assert again.iterations.equals(run.iterations)  # with its seconds
         assert fhnabc.load_run(tmp_path).check()["stimulus"][18] == "ramp"
+
+    def test_populations_are_pooled_and_each_observation_is_predicted(self):
+        run = fhnabc.fit(steps()[::3], populations=2, **PILOT)
+        assert len(run.posterior) == 40 and "interval" not in str([run.warnings(), run.outcome()])
+        assert run.predict(2, observation=3).shape == (2, len(run.observations[2].values))
 
     def test_damaged_sweeps_are_said_to_be_and_come_back(self, tmp_path):
         fhnabc.fit(steps(), out=tmp_path, **PILOT)

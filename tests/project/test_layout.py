@@ -15,7 +15,16 @@ from fhnabc._compat import MOVED
 from fhnabc.runtime.sources import PACKAGE, dependencies
 from paper.planning.params import ROOTS, SCRIPTS
 
-EXTENSIONS = ("cells", "free_units", "refinement", "assessment", "recordings", "cli", "_compat")
+EXTENSIONS = (
+    "cells",
+    "neuron",
+    "free_units",
+    "refinement",
+    "assessment",
+    "recordings",
+    "cli",
+    "_compat",
+)
 
 
 def test_scripts_are_entry_points_that_use_neither_each_other_nor_the_command():

@@ -14,7 +14,6 @@ from ..assessment.plots import new_figure, styled
 from ..recordings._cell_sweeps import warnings_of
 from ..results._record import Record
 from . import _rule
-from ._choice import roles_in_words
 from ._outcome import outcome
 from ._panels import PANELS, draw_sweep, spread, to_show
 from ._prediction import PATHS, Answer, check, prediction_of
@@ -44,7 +43,6 @@ def _curves(run: Record, _: Outcome) -> list[Picture]:
 def _of_the_fit(run: Record) -> dict[str, Any]:
     warnings = warnings_of(((one.number, one.warnings) for one in run._sweeps), len(run._sweeps))
     return {
-        "roles": roles_in_words(run._sweeps),
         "warnings": list(warnings),
         "convergence": [tile("The threshold", panels.thresholds, run)],
     }

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..recordings._cell_sweeps import Sweep
-from ..results.stored_series import _StoredSweep
+from ..results.stored_series import _StoredSweep, series_hash
 from ..series._observation import Observation
 from ..series._sweep_lists import called, in_ranges, sweeps_in
 from ..settings import whole_number
@@ -39,19 +39,17 @@ def _numbered(cell: Any) -> dict[int, Sweep]:
     return numbered
 
 
-def _is_same(one: Sweep, other: Sweep) -> bool:
-    return one.step == other.step and np.array_equal(one.voltage, other.voltage)
-
-
 def _numbers(named: Any, option: str, sweeps: dict[int, Sweep]) -> list[int]:
     """Return the numbers of the named sweeps. A `Sweep` that is not yet in `sweeps` is added."""
+    if named is None:
+        return []
     if isinstance(named, str):
         named = sweeps_in(named, option) or list(sweeps)
-    numbers = []
-    for one in named if isinstance(named, Iterable) else [] if named is None else [named]:
+    numbers, known = [], {series_hash(sweeps[k].voltage): k for k in reversed(sweeps)}
+    for one in named if isinstance(named, Iterable) else [named]:
         if isinstance(one, Sweep):
-            known = (number for number, sweep in sweeps.items() if _is_same(sweep, one))
-            sweeps.setdefault(number := next(known, max(sweeps) + 1), one)
+            number = known.setdefault(series_hash(one.voltage), max(sweeps) + 1)
+            sweeps.setdefault(number, one)
         elif not (isinstance(one, Integral) and (number := int(one)) in sweeps):
             raise InputError(
                 f"There is no sweep {one}. Choose `{option}` from {in_ranges(sweeps)}."
@@ -70,13 +68,13 @@ def _with_currents(sweeps: dict[int, Sweep], named: list[int]) -> dict[int, Swee
         )
     if lacking:
         logger.warning("Warning: with no current, %s cannot be used.", called(lacking))
-    usable: dict[int, Sweep] = {}
+    firsts: dict[str, int] = {}
     for number in sorted(set(sweeps) - set(lacking), key=lambda k: (k not in named, k)):
-        if not any(_is_same(sweeps[number], other) for other in usable.values()):
-            usable[number] = sweeps[number]
+        firsts.setdefault(series_hash(sweeps[number].voltage), number)
+    usable = {number: sweeps[number] for number in sorted(firsts.values())}
     if copies := set(sweeps) - set(lacking) - set(usable):
         logger.warning("Warning: as a copy of another, %s cannot be used.", called(copies))
-    return dict(sorted(usable.items()))
+    return usable
 
 
 def scale_for(sweeps: Iterable[tuple[Any, float]], which: str) -> Scale:

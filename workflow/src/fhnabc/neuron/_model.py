@@ -27,7 +27,7 @@ from ._stimulus import cropped
 if TYPE_CHECKING:
     from ..assessment._assessor import Assessor
 
-_STEPS_PER_WIDTH, _MOST_STEPS = 24, 5_000_000
+_STEPS_PER_WIDTH, _MOST_STEPS = 32, 5_000_000
 _UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "least_bandwidth")
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ..assessment.outcome import Outcome
 from ..results._record import Record
 from ._causes import behaviours, listed, other_causes
+from ._choice import roles_in_words
 from ._drift import drifts, repeats_table
 from ._prediction import Answer, Prediction, counts_at_half_the_step, prediction_of
 from ._rule import FITTED, SPIKE, VOLTAGE, WITHHELD, are_most
@@ -28,6 +29,7 @@ class Criterion(NamedTuple):
 class NeuronOutcome(Outcome):
     is_predicted: bool = field(kw_only=True)
     repeats: pd.DataFrame = field(kw_only=True)
+    roles: str = field(kw_only=True)
 
     @property
     def fits(self) -> bool:
@@ -38,7 +40,8 @@ class NeuronOutcome(Outcome):
         return False
 
     def __str__(self) -> str:
-        return "\n".join([self.headline, *(f"  {line}" for line in self.findings), *self.cautions])
+        findings = (f"  {line}" for line in self.findings)
+        return "\n".join([self.headline, *findings, *self.cautions, self.roles])
 
     __repr__ = __str__
 
@@ -142,4 +145,5 @@ def outcome(run: Record, table: pd.DataFrame) -> NeuronOutcome:
         [f"Warning: {said}" for said in (*others, *_on_the_fit(run, prediction))],
         is_predicted=is_tested and holds,
         repeats=repeats_table(prediction.trials),
+        roles=roles_in_words(run._sweeps),
     )

@@ -33,10 +33,13 @@ _MOVED_AT_ONCE = 0.3
 
 
 def ranges_for(spike: Scale, span: float, noise: float) -> dict[str, list[float]]:
-    """Return the box for these spikes, this span of currents in pA, and this noise in mV/√ms."""
+    """Return the box for these spikes, this span of currents in pA, and this noise in mV/√ms.
+
+    A shorter rise would be under two steps of the scheme.
+    """
     onset, height, width = spike
     return {
-        "rise": [width / 25, width / 1.5],
+        "rise": [width / 16, width / 1.5],
         "drag": [width / 30, 6 * width],
         "gain": [height / 80, height / 1.5],
         "peak": [height / 20, height],

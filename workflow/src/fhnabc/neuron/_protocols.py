@@ -98,7 +98,7 @@ def trials_of(sweeps: Sequence[_StoredSweep], scale: Scale) -> list[Trial]:
             [levels_of(t.current, np.rint(edges / t.sweep.data.step).astype(int)) for t in group]
         )
         if (spreads := np.ptp(levels, axis=0)).max() <= _SAME_CURRENT:
-            spreads = np.abs(levels[0] - levels[0, 0])
+            spreads = np.abs(levels[0] - group[0].current[0])
         main = int(np.argmax(spreads >= 0.9 * spreads.max()))
         trials += [
             replace(trial, edges=edges, levels=own, protocol=number, main=main)

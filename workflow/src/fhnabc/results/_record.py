@@ -194,7 +194,8 @@ class Record(ABC):
         for number, one in enumerate(populations := self.populations, start=1):
             which = f"In population {number}: " * (len(populations) > 1)
             found += [which + sentence for sentence in one._on_the_sampling()]
-        found += disagreement([one.posterior for one in populations])
+        if self.model.has_intervals:
+            found += disagreement([one.posterior for one in populations])
         marginals = self.model.marginals(self.settings)
         return [*found, *against_the_prior(self.posterior, marginals, self.model.wording)]
 

@@ -20,6 +20,7 @@ from .stored_series import series_hash
 _BYSTANDERS = (
     *("_models.py", "_released.py", "_version.py", "checkpoints.py", "run.py", "results"),
     *("sampler/_batching.py", "sampler/progress.py"),
+    *("neuron/_choice.py", "neuron/_rule.py"),  # a run is known by the sweeps that were chosen
     *(
         f"runtime/{name}.py"
         for name in ("disk_cache", "process", "storage", "workers", "yaml_files")
