@@ -126,14 +126,14 @@ def speed(given: argparse.Namespace) -> pd.DataFrame:
 
 
 def length(given: argparse.Namespace) -> pd.DataFrame:
-    """Fit a fitted neuron's own, simulated answers to steps of 0.3 s and of 3 s."""
+    """Fit a fitted neuron's own, simulated answers in sweeps of 0.4 s and of 4 s."""
     run, rows = fitted(given, "C060112A3"), {}
     for times in (1, 10):
-        pulse = np.repeat([0.0, 1, 0], [100, 1200 * times, 400])
+        pulse = np.repeat([0.0, 1, 0], times * np.array([80, 1200, 320]))
         currents = [size * pulse for size in range(-200, 500, 50)]
         simulated = [fhnabc.Sweep(run.respond(i, 0.25, 1)[0], i, 0.25) for i in currents]
         last = fhnabc.fit(simulated, model="neuron", seed=given.seed).iterations.iloc[-1]
-        rows[f"{0.3 * times:g} s"] = last[["seconds", "simulations", "threshold"]]
+        rows[f"{0.4 * times:g} s"] = last[["seconds", "simulations", "threshold"]]
     return pd.DataFrame(rows).T
 
 

@@ -38,6 +38,9 @@ class TestChoice:
         sweeps = [*steps(), blocked, *paired, sweep(ramp())]
         assert having("fitted", sweeps) == having("fitted", steps())
 
+    def test_negative_steps_count_though_they_are_a_later_series(self):
+        assert having("fitted", steps()[5:] + steps()[:5]) == [1, 2, 3, 7, 12, 13, 15]
+
     def test_ramps_are_fitted_if_there_are_no_steps(self):
         assert having("withheld", [sweep(ramp(top, 500)) for top in (400, 550, 700)]) == [2]
 

@@ -51,7 +51,7 @@ def test_wrong_counts_fail_with_their_sizes_but_one_in_five_may_be_wrong():
 def test_the_silent_sweeps_must_be_within_three_millivolts(shift, fits):
     moved = {k: replace(steps()[k - 1], voltage=steps()[k - 1].voltage - shift) for k in (2, 4)}
     outcome = outcome_with(moved)
-    assert outcome.fits == fits
+    assert outcome.fits == fits == ("allowed), which fails" not in outcome.headline)
     assert float(re.search(r"off by (\S+) mV", outcome.headline)[1]) == pytest.approx(shift, 0.1)
 
 

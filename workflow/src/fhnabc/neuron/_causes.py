@@ -101,8 +101,9 @@ def _of_the_spike(prediction: Prediction) -> str:
         return "The model does not fire in the sweep whose mean spike was fitted."
     worst = np.argmax(np.abs(gaps := model - cell))
     return (
-        f"The model cannot take the shape of this spike. It is {abs(gaps[worst]):.1f} mV too "
-        f"{'high' if gaps[worst] > 0 else 'low'} at {times[worst]:.1f} ms from the rise."
+        f"The fit misses the shape of this spike, and is {abs(gaps[worst]):.1f} mV too "
+        f"{'high' if gaps[worst] > 0 else 'low'} at {times[worst]:.1f} ms from the rise. If "
+        "another `seed` does so too, the model cannot take that shape."
     )
 
 

@@ -20,8 +20,7 @@ from ._spikes import Scale, scale_of
 
 logger = logging.getLogger(__name__)
 USE_CELL = "Or fit one sweep that fires with `model` cell, which needs no current."
-VALUES_PER_WIDTH = 4
-_FEWEST_FIRING, _MOST_VALUES = 3, 1_000_000
+_VALUES_PER_WIDTH, _FEWEST_FIRING, _MOST_VALUES = 4, 3, 1_000_000
 # The places of the fitted sweeps among so many or more, from the weakest to the strongest. The
 # rate changes fastest just above the rheobase.
 _OF_FIRING = {8: (0, 0.13, 0.5, 1), 5: (0, 0.5, 1), 0: (0, 1)}
@@ -87,7 +86,7 @@ def scale_for(sweeps: Iterable[tuple[Any, float]], which: str) -> Scale:
 
 
 def _thinned(number: int, sweep: Sweep, scale: Scale, thin: int | None) -> _StoredSweep:
-    thin = thin or max(1, int(scale.width / VALUES_PER_WIDTH / sweep.step + 0.3))
+    thin = thin or max(1, int(scale.width / _VALUES_PER_WIDTH / sweep.step + 0.3))
     assert sweep.current is not None
     data = Observation(sweep.voltage[::thin], thin * sweep.step, sweep.current[::thin])
     if not 2 <= len(data.values) <= _MOST_VALUES:
@@ -120,7 +119,8 @@ def _chosen(trials: Sequence[Trial]) -> list[Trial]:
         last = [one for one in series if 2 * len(_firing(one)) >= most][-1]
         if len(_firing(last)) >= _FEWEST_FIRING:
             candidates.append(last)
-        silent += [trial for trial in last if not trial.evoked]
+        usable = (one for one in series if one is last or not _firing(one))
+        silent += [trial for one in usable for trial in one if not trial.evoked]
     if not candidates:
         firing = sum(len(trial.spikes) > 0 for trial in trials)
         raise InputError(

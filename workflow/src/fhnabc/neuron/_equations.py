@@ -30,7 +30,7 @@ MEANINGS = {
     "leak": "The conductance just below the knee, in nS.",
     "rectifier": "The conductance that is approached far below the knee, in nS.",
     "capacitance": "That of the membrane, in pF.",
-    "bias": "The current at which steady firing begins, in pA.",
+    "bias": "The steady current that would hold the voltage at the knee, in pA.",
     "saturation": "The most that a current can act beyond the bias, in pA.",
     "diffusion": "The strength of the noise, in mV per √ms.",
     "adapt": "How long the brake lasts that each spike leaves, in ms.",

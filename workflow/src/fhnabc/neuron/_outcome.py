@@ -137,10 +137,11 @@ def outcome(run: Record, table: pd.DataFrame) -> NeuronOutcome:
         else "The neuron is not tested, since no sweep that fires was withheld"
     )
     findings = list(_findings(prediction, parts))
+    sizes = (part.said + ", which fails" * (not part.holds) for part in parts.values())
     others = [said for said, _ in drifts(prediction.trials) if f"Cause: {said}" not in findings]
     return NeuronOutcome(
         table,
-        f"{verdict}: {'; '.join(part.said for part in parts.values())}.",
+        f"{verdict}: {'; '.join(sizes)}.",
         findings,
         [f"Warning: {said}" for said in (*others, *_on_the_fit(run, prediction))],
         is_predicted=is_tested and holds,

@@ -79,10 +79,11 @@ class NeuronPrior(CubePrior):
 
     def marginals(self) -> dict[str, Marginal]:
         def family(name: str) -> str:
-            return "log-" * (name not in _UNIFORM) + "uniform"
+            quantity = f" in {_RANGED[name]}" if name in _RANGED else ""
+            return f"{'' if name in _UNIFORM else 'log-'}uniform{quantity}:"
 
         return {
-            name: Marginal(family(name), ends.tolist(), quantity=_RANGED.get(name, ""))
+            name: Marginal(family(name), ends.tolist())
             for name, ends in zip(PARAMETERS, self.ends.T, strict=True)
         }
 

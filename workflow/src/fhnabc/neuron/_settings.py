@@ -39,20 +39,29 @@ def with_the_spike(fitted: Sequence[Observation], scale: Scale) -> Observation:
     return next((one for one in fitted if len(_spikes(one, scale))), fitted[0])
 
 
+def _silences(sweep: Observation, scale: Scale) -> Iterator[tuple[int, int]]:
+    """Yield each stretch without spikes, and the wait for a first spike that comes late."""
+    assert sweep.input is not None
+    spikes = _spikes(sweep, scale)
+    for first, end in pairwise(edges_of(sweep.input, sweep.step)):
+        if not ((spikes >= first) & (spikes < end)).any():
+            yield first, end
+        elif spikes[0] > (first + end) / 2:
+            yield first, int(spikes[0])
+
+
 def _rests(fitted: Sequence[Observation], scale: Scale) -> Iterator[tuple[float, float, float]]:
-    """Yield the current, the voltage and its noise in the later half of each silent stretch."""
+    """Yield the current and voltage late in each silence, and its noise in mV/√ms."""
     for sweep in fitted:
         assert sweep.input is not None
-        spikes, block = _spikes(sweep, scale), max(1, round(_NOISE_BLOCK / sweep.step))
-        for first, end in pairwise(edges_of(sweep.input, sweep.step)):
-            if not ((spikes >= first) & (spikes < end)).any() or spikes[0] > (first + end) / 2:
-                end = int(min([end, *spikes[spikes >= first][:1]]))
-                if (end - first) * sweep.step >= _SHORTEST_REST:
-                    late, whole = slice((first + end) // 2, end), (end - first) // block
-                    means = sweep.values[end - whole * block : end].reshape(-1, block).mean(axis=1)
-                    jitter = np.median(np.abs(np.diff(means, 2))) if whole > 2 else 0
-                    noise = 1.48 * jitter / math.sqrt(block * sweep.step)  # as an sd, not a median
-                    yield np.median(sweep.input[late]), np.median(sweep.values[late]), noise
+        block = max(1, round(_NOISE_BLOCK / sweep.step))
+        for first, end in _silences(sweep, scale):
+            if (end - first) * sweep.step >= _SHORTEST_REST:
+                late, blocks = slice((first + end) // 2, end), (end - first) // block
+                means = sweep.values[end - blocks * block : end].reshape(-1, block).mean(axis=1)
+                jitter = np.median(np.abs(np.diff(means, 2))) if blocks > 2 else 0
+                noise = 1.48 * jitter / math.sqrt(block * sweep.step)  # as an sd, not a median
+                yield np.median(sweep.input[late]), np.median(sweep.values[late]), noise
 
 
 def prior_from(fitted: Sequence[Observation], scale: Scale, given: Any) -> dict[str, Any]:
