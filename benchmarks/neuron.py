@@ -113,9 +113,9 @@ def _timed(path: Path | None, seed: int, is_early: bool) -> tuple[float, float]:
 
 def speed(given: argparse.Namespace) -> pd.DataFrame:
     """Time the cell whose stored fit took the median time, in a process of its own."""
-    took = {
-        name: fitted(given, name).iterations["seconds"].iloc[-1] for name in given.only or CELLS
-    }
+    # A new process starts with its parent's peak of memory, so this one reads no recordings.
+    stored = (fhnabc.load_run(folder_of(given, name)) for name in CELLS)
+    took = dict(zip(CELLS, (run.iterations["seconds"].iloc[-1] for run in stored), strict=True))
     median, rows = sorted(took, key=took.__getitem__)[len(took) // 2], {}
     path = given.folder / CELLS[median]
     jobs = {"the paper's": (None, True), median: (path, True), "no early rejection": (path, False)}

@@ -9,9 +9,10 @@ from pathlib import Path
 from PIL import Image
 
 WIDTH, COLOURS = 1100, 96
-# What the commands of the README and the tutorial draw, and its name in the gallery.
+# What the commands of the manual draw, and its name in the gallery.
 OF_THE_MANUAL = {
     "cell/fit.png": "readme_fit.png",
+    "neuron/fit.png": "neuron_fit.png",
     "window.png": "tutorial_window.png",
     "cell_1/fit.png": "tutorial_fit.png",
 }

@@ -64,6 +64,7 @@ def test_a_spike_of_another_shape_fails_alone():
 def test_a_model_that_misses_what_was_fitted_says_that():
     outcome = run_on(steps(), {"bias": 5000, "leak": 300}).outcome()
     assert "also misses the fitted" in causes(outcome) and "does not fire" in causes(outcome)
+    assert "The fitted sweep 1 (steps, -200 pA) is off by" in str(outcome)
 
 
 def test_a_ramp_fails_by_its_first_spike_or_by_its_count():

@@ -88,7 +88,8 @@ def _miss_in_words(answer: Answer) -> str:
     else:
         said = f"has {len(trial.spikes)} spikes, and the model {len(answer.spikes)}"
         said += f", of which the first is {_timing(answer.lateness)}" if answer.is_ramp else ""
-    return f"Sweep {trial.number} ({trial.kind}, {trial.size:z.0f} pA) {said}."
+    which = "The fitted sweep" if trial.sweep.role == FITTED else "Sweep"
+    return f"{which} {trial.number} ({trial.kind}, {trial.size:z.0f} pA) {said}."
 
 
 def _findings(prediction: Prediction, parts: dict[str, Criterion]) -> Iterator[str]:
@@ -98,7 +99,7 @@ def _findings(prediction: Prediction, parts: dict[str, Criterion]) -> Iterator[s
     causes = {said: own for said, own in known if any(answer.trial in own for answer in failed)}
     unexplained = [a for a in failed if not any(a.trial in own for own in causes.values())]
     yield from (f"Cause: {said}" for said in (*causes, *other_causes(prediction, unexplained)))
-    missed = sorted((a for p in parts.values() for a in p.missed), key=lambda a: a.trial.number)
+    missed = [a for role in (WITHHELD, FITTED) for a in prediction.of_role(role) if not a.is_right]
     yield from map(_miss_in_words, missed[:_MOST_LISTED])
     if missed[_MOST_LISTED:]:
         yield f"It also misses {listed(missed[_MOST_LISTED:])}."
