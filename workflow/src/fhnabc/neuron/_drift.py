@@ -125,7 +125,7 @@ def _of_rest(trials: Sequence[Trial]) -> Iterator[Finding]:
         )
         yield said, list(compress(rests, ~is_usual))
     rests = list(compress(rests, is_usual))
-    voltages = [trial.voltage_in(0) for trial in rests]
+    voltages = np.array([trial.voltage_in(0) for trial in rests])
     if len(voltages) > 1 and np.ptp(np.quantile(voltages, [0.1, 0.9])) > _WANDERING:
         said = (
             f"The cell's voltage before the step wanders from {min(voltages):.0f} to "
