@@ -131,7 +131,7 @@ class TestRun:
 
     def test_damaged_sweeps_are_said_to_be_and_come_back(self, tmp_path):
         fhnabc.fit(steps(), out=tmp_path, **PILOT)
-        (file := tmp_path / "cell_sweeps.parquet").write_bytes(file.read_bytes()[:-100])
+        (file := tmp_path / "fitted_and_withheld.parquet").write_bytes(file.read_bytes()[:-100])
         with pytest.raises(fhnabc.InputError, match="Run its fit again"):
             fhnabc.load_run(tmp_path).check()
         assert fhnabc.load_run(tmp_path).respond(pulse(0), STEP, 1).shape == (1, 1700)

@@ -45,7 +45,7 @@ def number(value: float, digits: int = 3) -> str:
 
 def estimates(run: Record) -> pd.DataFrame:
     summary = run.summary()
-    return as_text(summary) if run.model.has_intervals else summary[["median"]].map(number)
+    return as_text(summary) if run._has_intervals else summary[["median"]].map(number)
 
 
 def as_text(summary: pd.DataFrame) -> pd.DataFrame:

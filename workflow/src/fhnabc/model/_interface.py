@@ -121,7 +121,6 @@ class BaseModel(ABC):
     spikes: bool | None = True  # whether its check counts them. With None, the data decide
     fits_sweeps = False  # whether its outcome has the estimates that a table of sweeps needs
     takes_sweeps = False  # whether it is given all of a cell's sweeps, to `select` from
-    has_intervals = True  # unless its posterior's spread is known to be too narrow
     can_simulate = True  # which a user's own cannot, once its run has been stored
     steps_per_batch = 40_000_000  # about 0.15 s of simulating, so that Ctrl-C is quick
 

@@ -33,7 +33,7 @@ _UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "l
 
 class NeuronModel(BaseModel):
     name, parameters = "neuron", PARAMETERS
-    takes_sweeps, has_intervals = True, False
+    takes_sweeps = True
     defaults: Mapping[str, Any] = {
         **{"particles": 192, "pilot": 1536, "budget": 2_000_000},
         **{"sampler": "metropolis", "burn_in": 30},
@@ -98,6 +98,9 @@ class NeuronModel(BaseModel):
         for one in observations:
             check_steps(len(one.values), settings._at_step(one.step), limit=_MOST_STEPS)
         return Selection(tuple(observations), settings, sweeps, roles_in_words(sweeps))
+
+    def describe(self, length: int, settings: Settings) -> dict[str, Any]:
+        return {"name": self.name, "intervals": False}
 
     def assessor(self) -> "Assessor":
         from ._assessor import NEURON_ASSESSOR

@@ -178,13 +178,18 @@ class Record(ABC):
         last = self.particles["iteration"] == self.particles["iteration"].max()
         return self.particles[last].reset_index(drop=True)
 
+    @property
+    def _has_intervals(self) -> bool:
+        """It has, unless its model has noted that the posterior's spread is too narrow."""
+        return bool(self.metadata.get("model", {}).get("intervals", True))
+
     def summary(self) -> pd.DataFrame:
         """Return the weighted `mean`, `sd`, `median`, `q05` and `q95` of each parameter.
 
         The neuron model gives only `mean` and `median`, because its spread is too narrow.
         """
         summary = summarise(self.posterior)
-        return summary if self.model.has_intervals else summary[["mean", "median"]]
+        return summary if self._has_intervals else summary[["mean", "median"]]
 
     def warnings(self) -> list[str]:
         """Return a sentence on each fault of the simulator, the sampling or the prior."""
@@ -194,7 +199,7 @@ class Record(ABC):
         for number, one in enumerate(populations := self.populations, start=1):
             which = f"In population {number}: " * (len(populations) > 1)
             found += [which + sentence for sentence in one._on_the_sampling()]
-        if self.model.has_intervals:
+        if self._has_intervals:
             found += disagreement([one.posterior for one in populations])
         marginals = self.model.marginals(self.settings)
         return [*found, *against_the_prior(self.posterior, marginals, self.model.wording)]

@@ -15,7 +15,7 @@ from ..series._observation import Observation
 
 SERIES_FILE = "fitted_series.parquet"
 _OBSERVATIONS_FILE = "fitted_observations.parquet"  # if there are several, or there is an input
-_SWEEPS_FILE = "cell_sweeps.parquet"  # if some of a cell's sweeps were fitted, and others withheld
+_SWEEPS_FILE = "fitted_and_withheld.parquet"  # for a model that takes a cell's sweeps
 
 
 @dataclass(frozen=True)
