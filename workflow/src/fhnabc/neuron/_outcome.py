@@ -86,8 +86,10 @@ def _miss_in_words(answer: Answer) -> str:
     if answer.is_silent:
         said = f"is off by {answer.voltage_miss:.1f} mV"
     else:
-        said = f"has {len(trial.spikes)} spikes, and the model {len(answer.spikes)}"
-        said += f", of which the first is {_timing(answer.lateness)}" if answer.is_ramp else ""
+        own = len(trial.spikes)
+        said = f"has {own} spike{'s' * (own != 1)}, and the model {len(answer.spikes)}"
+        if answer.is_ramp and len(answer.spikes):
+            said += f", of which the first is {_timing(answer.lateness)}"
     which = "The fitted sweep" if trial.sweep.role == FITTED else "Sweep"
     return f"{which} {trial.number} ({trial.kind}, {trial.size:z.0f} pA) {said}."
 
