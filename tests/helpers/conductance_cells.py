@@ -25,13 +25,11 @@ class Channels(NamedTuple):
     inward_rectifier: float = 0.0
     d_current: float = 0.0  # slowly inactivating, so that it delays the first spike
     h_current: float = 0.0
-    t_current: float = 0.0  # a rebound
 
 
 KINDS = {
     "delayed": Channels(leak=2, reversal=-80, m_current=0, inward_rectifier=20, d_current=40),
     "sagging": Channels(leak=3, reversal=-75, h_current=14),
-    "rebounding": Channels(leak=3, reversal=-68, h_current=6, t_current=60),
 }
 
 
@@ -47,7 +45,7 @@ def _linear(x, k):
 
 @numba.njit
 def _voltage(g, current, noise):
-    v, m, h, n, p, d, q, t = g.reversal, 0.0, 1.0, 0.0, 0.0, 1.0, 0.1, 0.0
+    v, m, h, n, p, d, q = g.reversal, 0.0, 1.0, 0.0, 0.0, 1.0, 0.1
     dt, path = STEP / _SUBSTEPS, np.empty(len(current))
     for i in range(len(current)):
         path[i] = v
@@ -60,12 +58,10 @@ def _voltage(g, current, noise):
             p += dt * (_sigmoid((v + 35) / 10) - p) * rate / 800
             d += dt * (_sigmoid(-(v + 70) / 7) - d) / 400
             q += dt * (_sigmoid(-(v + 82) / 7) - q) / 120
-            t += dt * (_sigmoid(-(v + 81) / 4) - t) / (25 if v > -70 else 120)
             outward = g.potassium * n**4 + g.m_current * p
             outward += g.inward_rectifier * _sigmoid(-(v + 85) / 10)
             outward += g.d_current * _sigmoid((v + 45) / 10) * d
             inward = g.sodium * m**3 * h * (50 - v) + g.h_current * q * (-35 - v)
-            inward += g.t_current * _sigmoid((v + 59) / 6.2) ** 2 * t * (120 - v)
             total = current[i] + noise[i] + inward + g.leak * (g.reversal - v) - outward * (v + 90)
             v += dt * total / g.capacitance
     return path

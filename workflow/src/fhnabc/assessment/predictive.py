@@ -24,13 +24,18 @@ def recorded(run: Record, values: Array) -> Array:
     return frame_of(run).recorded(values) / run.source.scale
 
 
+def _posterior_draws(run: Record, count: int, seed: int) -> tuple[Array, Array]:
+    """Return thetas from the posterior, and a key of noise for each."""
+    key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]  # that of no iteration
+    return resample(run.posterior, count, seed), proposal_keys(key, 0, count)
+
+
 def posterior_paths(run: Record, count: int, seed: int) -> Iterator[Array]:
     """Yield paths in the frame's units, a few rows at a time. Each group overwrites the last."""
     count, seed = whole_number("count", count, 1, 10**7), whole_number("seed", seed, 0, 2**128)
     settings, frame, length = run.settings, frame_of(run), run.metadata["data_length"]
-    model, thetas = run.model.driven_by(run._input), resample(run.posterior, count, seed)
-    key = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]  # that of no iteration
-    keys = proposal_keys(key, 0, count)
+    model = run.model.driven_by(run._input)
+    thetas, keys = _posterior_draws(run, count, seed)
     buffer = np.empty((min(count, rows_at_a_time(length)), length), np.float32)
     for group in in_groups(count, len(buffer)):
         paths = buffer[: len(keys[group])]

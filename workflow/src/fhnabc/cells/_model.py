@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..model._interface import (
+    WITHOUT_SUMMARIES,
     BaseModel,
     Frame,
     Marginal,
@@ -29,14 +30,13 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = 5_000_000  # of one path: 200 spikes that are 600 widths apart
 _VOLTAGES, _TIMES = ("gain", "noise"), ("rise", "fast", "slow", "relax")
-_UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "least_bandwidth")
 
 
 class CellModel(BaseModel):
     name, parameters, estimated_units = "cell", PARAMETERS, frozenset({"gain", "time", "noise"})
     logarithmic, signed, fits_sweeps = True, ("boost", "drive"), True
     defaults: Mapping[str, Any] = {"particles": 400, "budget": 5_000_000, "sampler": "metropolis"}
-    fixed: Mapping[str, Any] = {name: getattr(Settings, name) for name in _UNUSED}
+    fixed: Mapping[str, Any] = WITHOUT_SUMMARIES
     wording = Wording(
         "Cell model fit",
         time_unit="ms",

@@ -25,6 +25,9 @@ from ..summaries._target import GRID_BANDWIDTH, OverPilot, Target
 from ._parts import Fill, Parts, Simulator
 
 _STANDARD_RANGE = 2  # that of the paper's spikes, which the density's grid suits
+_UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "least_bandwidth")
+# `BaseModel.fixed` for a model that has its own distance, and none of the paper's summaries.
+WITHOUT_SUMMARIES = {name: getattr(Settings, name) for name in _UNUSED}
 
 
 class Prepared(NamedTuple):

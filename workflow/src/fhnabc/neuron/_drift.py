@@ -144,10 +144,8 @@ def repeats_table(trials: Sequence[Trial]) -> pd.DataFrame:
     """Return a row for each stimulus that was repeated. Its last sweep stands for a prediction."""
     rows = []
     for group in (g for p in by_protocol(trials) for g in repeats_in(p) if len(g) > 1):
-        counts, share = (
-            [len(t.spikes) for t in group],
-            RAMP_COUNT if group[0].kind == RAMP else COUNT,
-        )
+        counts = [len(trial.spikes) for trial in group]
+        share = RAMP_COUNT if group[0].kind == RAMP else COUNT
         rows.append(
             {
                 "sweeps": ", ".join(str(trial.number) for trial in group),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ..model._interface import BaseModel, Frame, Marginal, Selection, Wording
+from ..model._interface import WITHOUT_SUMMARIES, BaseModel, Frame, Marginal, Selection, Wording
 from ..model._parts import Parts, Simulator
 from ..runtime.arrays import Array
 from ..runtime.workers import Workers
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from ..assessment._assessor import Assessor
 
 _STEPS_PER_WIDTH, _MOST_STEPS = 32, 5_000_000
-_UNUSED = ("units", "refine", "center", "kernel", "summaries", "span_factor", "least_bandwidth")
 
 
 class NeuronModel(BaseModel):
@@ -38,7 +37,7 @@ class NeuronModel(BaseModel):
         **{"particles": 192, "pilot": 1536, "budget": 2_000_000},
         **{"sampler": "metropolis", "burn_in": 30},
     }
-    fixed: Mapping[str, Any] = {name: getattr(Settings, name) for name in _UNUSED}
+    fixed: Mapping[str, Any] = WITHOUT_SUMMARIES
     wording = Wording(
         "Neuron model fit",
         time_unit="ms",

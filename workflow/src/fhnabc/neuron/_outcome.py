@@ -11,7 +11,7 @@ from ..assessment.outcome import Outcome
 from ..results._record import Record
 from ._causes import behaviours, listed, other_causes
 from ._choice import roles_in_words
-from ._drift import drifts, repeats_table
+from ._drift import Finding, drifts, repeats_table
 from ._prediction import Answer, Prediction, counts_at_half_the_step, prediction_of
 from ._rule import FITTED, SPIKE, VOLTAGE, WITHHELD, are_most
 
@@ -94,20 +94,19 @@ def _miss_in_words(answer: Answer) -> str:
     return f"{which} {trial.number} ({trial.kind}, {trial.size:z.0f} pA) {said}."
 
 
-def _findings(prediction: Prediction, parts: dict[str, Criterion]) -> Iterator[str]:
-    """Yield the causes of a failure, then each miss, and what else the model does not do."""
+def _causes(prediction: Prediction, parts: dict[str, Criterion], known: list[Finding]) -> list[str]:
+    """Return what is known of the sweeps that fail the verdict, and then any other cause."""
     failed = [answer for part in parts.values() if not part.holds for answer in part.missed]
-    known = (shown := behaviours(prediction)) + drifts(prediction.trials)
     causes = {said: own for said, own in known if any(answer.trial in own for answer in failed)}
     unexplained = [a for a in failed if not any(a.trial in own for own in causes.values())]
-    yield from (f"Cause: {said}" for said in (*causes, *other_causes(prediction, unexplained)))
+    return [*causes, *other_causes(prediction, unexplained)]
+
+
+def _misses(prediction: Prediction) -> Iterator[str]:
     missed = [a for role in (WITHHELD, FITTED) for a in prediction.of_role(role) if not a.is_right]
     yield from map(_miss_in_words, missed[:_MOST_LISTED])
     if missed[_MOST_LISTED:]:
         yield f"It also misses {listed(missed[_MOST_LISTED:])}."
-    yield from (said for said, _ in shown if said not in causes)
-    if "voltage" not in parts:
-        yield "The voltage below threshold was not tested, since no withheld sweep is silent."
 
 
 def is_moved(count: float, at_half_the_step: float) -> bool:
@@ -129,19 +128,24 @@ def _on_the_fit(run: Record, prediction: Prediction) -> Iterator[str]:
 def outcome(run: Record, table: pd.DataFrame) -> NeuronOutcome:
     prediction = prediction_of(run, 1)
     parts, unseen = criteria(prediction), len(prediction.of_role(WITHHELD))
-    is_tested, holds = (
-        bool(parts.keys() & {"counts", "ramps"}),
-        all(p.holds for p in parts.values()),
-    )
+    is_tested = bool(parts.keys() & {"counts", "ramps"})
+    holds = all(part.holds for part in parts.values())
     verdict = (
         f"The neuron is {'' if holds else 'not '}predicted on the "
         f"{f'{unseen} sweeps' if unseen > 1 else 'one sweep'} that the fit did not see"
         if is_tested
         else "The neuron is not tested, since no sweep that fires was withheld"
     )
-    findings = list(_findings(prediction, parts))
+    shown, drifting = behaviours(prediction), drifts(prediction.trials)
+    causes = _causes(prediction, parts, shown + drifting)
+    findings = [*(f"Cause: {said}" for said in causes), *_misses(prediction)]
+    findings += [said for said, _ in shown if said not in causes]
+    if "voltage" not in parts:
+        findings += [
+            "The voltage below threshold was not tested, since no withheld sweep is silent."
+        ]
     sizes = (part.said + ", which fails" * (not part.holds) for part in parts.values())
-    others = [said for said, _ in drifts(prediction.trials) if f"Cause: {said}" not in findings]
+    others = [said for said, _ in drifting if said not in causes]
     return NeuronOutcome(
         table,
         f"{verdict}: {'; '.join(sizes)}.",

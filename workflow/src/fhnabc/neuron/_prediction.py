@@ -105,10 +105,8 @@ def _answer(run: Record, trial: Trial, scale: Scale, seed: int) -> Answer:
 def _mean_spikes(run: Record, scale: Scale, seed: int) -> Array:
     sweep = with_the_spike(run.observations, scale)
     assert sweep.input is not None
-    offsets, groups = (
-        offsets_of(scale, sweep.step),
-        responses(run, sweep.input, sweep.step, PATHS, seed),
-    )
+    offsets = offsets_of(scale, sweep.step)
+    groups = responses(run, sweep.input, sweep.step, PATHS, seed)
     rows = [sweep.values.astype(np.float32), *np.concatenate(list(groups))]
     cell, *model = (mean_spike(y, spike_times(y, scale.rule), offsets) for y in rows)
     return np.array([sweep.step * offsets, cell, pd.DataFrame(model).median()])

@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..assessment.predictive import _posterior_draws
 from ..errors import InputError
 from ..model._interface import Frame
 from ..model.noise import LANES
 from ..results._record import Record
-from ..results._statistics import resample
 from ..runtime.arrays import Array, as_vector, in_groups
-from ..runtime.streams import proposal_keys
 from ..series._window import is_finite
 from ..settings import whole_number
 
@@ -29,11 +28,8 @@ def responses(
     if (length := (len(current) - 1) * between + 1) > finer * _MOST_IN_PATH:
         raise InputError(f"The current lasts {step * len(current):g} ms. Give it in shorter parts.")
     settings = replace(fitted, sim_step=fitted.sim_step / finer)._at_step(step / between)
-    model, thetas = (
-        run.model.driven_by(current.repeat(between)),
-        resample(run.posterior, count, seed),
-    )
-    keys = proposal_keys(np.random.SeedSequence(seed).generate_state(1, np.uint64)[0], 0, count)
+    model = run.model.driven_by(current.repeat(between))
+    thetas, keys = _posterior_draws(run, count, seed)
     for group in in_groups(count, LANES):
         paths = np.empty((len(keys[group]), max(length, 2)), np.float32)
         model.fill_paths(paths, thetas[group], keys[group], settings, Frame())
