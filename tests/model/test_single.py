@@ -37,6 +37,13 @@ def test_the_functions_are_numpys(x):
     np.testing.assert_allclose(found[5:], expected[5:], rtol=2e-5)  # exp magnifies log's rounding
 
 
+def test_the_logarithm_is_close_for_every_mantissa():
+    """Random draws seldom meet the few places where its series is worst."""
+    x = np.linspace(0.5, 2, 3001, dtype=np.float32)
+    found = [functions(float(value))[1] for value in x]
+    np.testing.assert_allclose(found, np.log(x.astype(float)), rtol=4e-7)
+
+
 @pytest.mark.parametrize("x", SPECIAL)
 def test_so_are_their_limits(x):
     defined = slice(None) if x != -np.inf else slice(6)  # C gives (-inf)^1.7 = inf, and we NaN
