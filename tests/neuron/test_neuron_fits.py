@@ -7,11 +7,12 @@ from dataclasses import replace
 import conductance_cells
 import numpy as np
 import pytest
-from simulated_steps import PILOT, QUICK, STEP, pulse, ramp, steps, sweep, write
+from simulated_steps import PILOT, QUICK, STEP, firing_at, pulse, ramp, steps, sweep, write
 
 import fhnabc
 from fhnabc.cli import main
 from fhnabc.neuron._choice import with_roles
+from fhnabc.neuron._settings import scale_in, with_the_spike
 from fhnabc.sampler import _metropolis
 
 STATED = ["--currents=-200:60", "--pulse", "100-600", "--model", "neuron"]
@@ -46,6 +47,11 @@ class TestChoice:
 
     def test_the_fewest_sweeps_leave_one_to_test_on(self):
         assert having("withheld", steps()[10:13]) == [2]
+
+    def test_the_mean_spike_is_not_taken_from_a_rebound(self):
+        sweeps = [firing_at(steps()[0], range(620, 720, 20)), steps()[5], steps()[6], steps()[16]]
+        fitted = fhnabc.fit(sweeps, sweeps="all", **PILOT).observations
+        assert with_the_spike(fitted, scale_in(fitted)).input.max() > 0
 
     def test_either_set_can_be_named_by_number_text_or_sweep(self):
         assert having("fitted", steps(), "2,9-10") == [2, 9, 10]

@@ -9,6 +9,8 @@ from simulated_steps import PILOT, SIZES, STEP, count, firing_at, pulse, ramp, s
 from simulated_steps import with_truth as run_on
 
 import fhnabc
+from fhnabc.neuron._causes import _rebounds
+from fhnabc.neuron._prediction import prediction_of
 from fhnabc.neuron._rule import are_most, is_right
 
 FITTED = [1, 3, 6, 7, 8, 12, 17]
@@ -90,6 +92,13 @@ def test_the_cause_of_a_failure_is_named(numbers, times, cause):
     outcome = outcome_with({k: firing_at(steps()[k - 1], times) for k in numbers})
     assert not outcome.fits
     assert cause in causes(outcome) and causes(outcome).count("Cause") == 1
+
+
+def test_half_of_a_rebound_is_a_cause_and_most_of_it_is_none():
+    sweeps = [firing_at(steps()[0], range(620, 740, 20)), *steps()[1:]]
+    answer = prediction_of(run_on(sweeps), 1).answers[0]
+    named = [_rebounds(replace(answer, spikes=answer.trial.spikes[:n])) for n in (3, 5)]
+    assert named == [True, False]
 
 
 def test_nothing_withheld_is_no_prediction():

@@ -37,7 +37,7 @@ def _rebounds(answer: Answer) -> bool:
     def after(spikes: Array) -> int:
         return int(np.sum((spikes[:, None] >= ends) & (spikes[:, None] < ends + _REBOUND)))
 
-    return not _fires_at_rest(answer) and after(trial.spikes) > 2 * after(answer.spikes)
+    return not _fires_at_rest(answer) and after(trial.spikes) > 1.5 * after(answer.spikes)
 
 
 def _fires_at_rest(answer: Answer) -> bool:

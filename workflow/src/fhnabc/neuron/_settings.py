@@ -27,11 +27,21 @@ def _spikes(sweep: Observation, scale: Scale) -> Array:
     return spike_times(sweep.values.astype(np.float32), scale.rule)
 
 
+def _is_driven(sweep: Observation, scale: Scale) -> bool:
+    """Whether it fires above the holding current. The spikes of a rebound have another shape."""
+    assert sweep.input is not None
+    currents = sweep.input[_spikes(sweep, scale).astype(int)]
+    return bool(np.any(currents > sweep.input[0] + np.ptp(sweep.input) / 4))
+
+
 def in_order(fitted: Sequence[Observation], scale: Scale) -> list[Observation]:
     """The silent sweeps reject most cheaply. Next comes the one whose mean spike is compared."""
     ordered = sorted(fitted, key=lambda sweep: len(_spikes(sweep, scale)))
     silent = sum(not len(_spikes(sweep, scale)) for sweep in ordered)
-    ordered.insert(silent, ordered.pop(min((silent + len(ordered)) // 2, len(ordered) - 1)))
+    middle = min((silent + len(ordered)) // 2, len(ordered) - 1)
+    driven = [k for k, sweep in enumerate(ordered) if _is_driven(sweep, scale)]
+    chosen = min(driven, key=lambda k: abs(k - middle), default=middle)
+    ordered.insert(silent, ordered.pop(chosen))
     return ordered
 
 
