@@ -27,6 +27,7 @@ def test_every_spike_is_found_in_any_unit_and_nothing_is_mended(intervals, noise
 
 
 @given(INTERVALS, st.floats(0, 1), st.sampled_from([-1000, 150, 300, 1e5]))
+@example([50] * 10, 0.99999, -1000)  # the last sample but one
 def test_an_artefact_hides_no_spike(intervals, place, size):
     values = train(intervals)
     values[int(place * (len(values) - 1))] += size

@@ -65,7 +65,8 @@ def spans_of(y: Array, rule: SpikeRule) -> Array:
 
 def _without_artefacts(series: Array) -> Array:
     """Replace the few single samples that jump out far more sharply than any other."""
-    padded = np.pad(series, 1, "reflect")
+    # An end is compared with the two samples next to it, so that neither of them counts twice.
+    padded = np.delete(np.pad(series, 2, "reflect"), [1, -2])
     smooth = np.median([padded[:-2], series, padded[2:]], axis=0)
     jumps = np.abs(series - smooth)
     # Beside an artefact, the median of three is the other neighbour, so it disturbs two more.
