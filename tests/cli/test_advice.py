@@ -84,6 +84,13 @@ def test_on_the_command_line(
         assert command(capsys, "check", path, *followed(flags, err)).code == 0, err
 
 
+def test_a_coarse_step_is_refined_where_a_wider_window_would_meet_a_gap(tmp_path, capsys):
+    rows, flags = np.r_[:900, 950:3001], ["--obs-step=0.2", "--sim-step=0.02"]
+    path = csv(tmp_path, {"time (ms)": 0.002 * rows, "V": LONG[rows]})
+    refusal = command(capsys, "check", path, *flags).err
+    assert command(capsys, "check", path, *followed(flags, refusal)).code == 0
+
+
 def test_advice_leads_to_the_voltage_unless_another_channel_was_chosen(tmp_path, capsys):
     path = csv(tmp_path, {"time (ms)": times(), "I (pA)": 300 * V, "Vm (mV)": 45 * V})
     assert "add: --channel Vm --scale" in command(capsys, "check", path).err

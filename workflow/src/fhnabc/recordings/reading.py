@@ -145,7 +145,8 @@ def _read(cell: Cell, usual_step: float, options: Options) -> Reading:
         amplitude=current.amplitude,
     )
     finer = {"obs_step": timing.step} if window.step > 1.5 * timing.step else {}
-    longer = widening(options.start, options.duration) or finer
+    wider = widening(options.start, options.duration)
+    longer = wider or finer if timing.uneven is None else finer or wider  # which may meet a gap
     unit = trace.unit or (likely_unit(samples) if cell.finds_voltage else "")
     origin = Origin(window.start, options.scale, unit, longer, current.amplitude or 0)
     return Reading(recording, origin, trace.better)
