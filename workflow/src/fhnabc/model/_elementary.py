@@ -11,7 +11,7 @@ from numpy import float32, int32
 
 from ..runtime.compiled import inlined
 from ..runtime.polynomials import approximate, polynomial
-from .noise import _SQRT_HALF_BITS
+from .noise import _split
 
 _EXP = approximate(lambda x: np.expm1(x) / x, 5, -0.35, 0.35)
 _LOG = approximate(lambda x: np.log1p(x) / x, 8, math.sqrt(0.5) - 1, math.sqrt(2) - 1)
@@ -64,10 +64,8 @@ def exp(x: Any) -> Any:
 @inlined
 def log(x: Any) -> Any:
     """The noise has a shorter series, which is off by up to 12 units in the last place."""
-    bits = float32(greater(x, _TINY)).view(int32)
-    exponent = int32(int32(bits - _SQRT_HALF_BITS) >> 23)
-    rest = int32(bits - (exponent << 23)).view(float32) - float32(1)
-    value = rest * polynomial(_LOG, rest) + float32(math.log(2)) * float32(exponent)
+    exponent, rest = _split(greater(x, _TINY))
+    value = rest * polynomial(_LOG, rest) + float32(math.log(2)) * exponent
     beyond = float32(-np.inf) if x == 0 else float32(np.nan) if x < 0 else x
     return value if (x > 0) & (x < float32(np.inf)) else beyond
 

@@ -28,12 +28,17 @@ _SQRT_HALF_BITS = int(float32(math.sqrt(0.5)).view(int32))
 
 
 @inlined
-def _minus_two_log(u: Any) -> Any:
-    """Splits u into 2^exponent times a mantissa near 1."""
+def _split(u: Any) -> tuple[Any, Any]:
+    """Return the exponent and the small x for which u is 2^exponent (1 + x)."""
     bits = float32(u).view(int32)
     exponent = int32(int32(bits - _SQRT_HALF_BITS) >> 23)
-    x = int32(bits - (exponent << 23)).view(float32) - float32(1)
-    return multiply_add(x, polynomial(_LOG, x), float32(-2 * math.log(2)) * float32(exponent))
+    return float32(exponent), int32(bits - (exponent << 23)).view(float32) - float32(1)
+
+
+@inlined
+def _minus_two_log(u: Any) -> Any:
+    exponent, x = _split(u)
+    return multiply_add(x, polynomial(_LOG, x), float32(-2 * math.log(2)) * exponent)
 
 
 @inlined
