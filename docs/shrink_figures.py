@@ -12,7 +12,7 @@ WIDTH, COLOURS = 1100, 96
 # What the commands of the manual draw, and its name in the gallery.
 OF_THE_MANUAL = {
     "cell/fit.png": "readme_fit.png",
-    "neuron/fit.png": "neuron_fit.png",
+    "C060112A3/fit.png": "neuron_fit.png",
     "window.png": "tutorial_window.png",
     "cell_1/fit.png": "tutorial_fit.png",
 }
