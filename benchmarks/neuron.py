@@ -47,7 +47,8 @@ WITHOUT = {
 
 def fitted(given: argparse.Namespace, name: str, label: str = "", **settings: Any) -> fhnabc.Run:
     sweeps, out = fhnabc.read_sweeps(given.folder / CELLS[name]), folder_of(given, name, label)
-    return fhnabc.fit(sweeps, model="neuron", seed=given.seed, out=out, **settings)
+    settings |= {"seed": given.seed, "out": out, "threads": given.threads}
+    return fhnabc.fit(sweeps, model="neuron", **settings)
 
 
 def folder_of(given: argparse.Namespace, name: str, label: str = "") -> Path:
@@ -148,6 +149,7 @@ if __name__ == "__main__":
     parser.add_argument("out", type=Path)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", nargs="+", choices=CELLS)
+    parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
     logging.disable()
     print(STUDIES[arguments.study](arguments).to_string(float_format="{:.3g}".format))

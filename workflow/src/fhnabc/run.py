@@ -141,6 +141,50 @@ class Run(Record):
 
         return respond(self, current, step, count, seed)
 
+    def properties(self, seed: int = 1) -> pd.DataFrame:
+        """Measure what the fitted neurons do under the cell's steps. It needs the neuron model.
+
+        Parameters
+        ----------
+        seed : int
+            It decides the draws from the posterior, and their noise.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows are "rheobase", "input resistance", "time constant", "rate slope",
+            "adaptation", "spike threshold" and "spike width". Each has the models' `median`, their
+            90% interval from `q05` to `q95`, its `unit`, the value that was measured on the `cell`,
+            and whether that `agrees`. A value is NaN if no step shows it. A fit of one population
+            has no intervals. docs/properties.md has the definitions.
+        """
+        from .neuron._properties import properties_of
+
+        return properties_of(self, seed).copy()
+
+    def export(
+        self, file: StrPath, to: str, draws: int = 100, seed: int = 1, overwrite: bool = False
+    ) -> None:
+        """Write the fitted neuron's equations and posterior draws as one Python file.
+
+        Parameters
+        ----------
+        file : path
+            The file, which can be imported where fhnabc is not installed.
+        to : "python" or "brian2"
+            The first needs only NumPy, and defines `respond`. The second defines `neurons`, which
+            returns a group of Brian 2.
+        draws : int
+            The number of draws from the posterior.
+        seed : int
+            It decides them.
+        overwrite : bool
+            Whether to replace a file that holds something else.
+        """
+        from .neuron._export import export
+
+        export(self, file, to, draws, seed, overwrite)
+
     def check(self, series: ArrayLike | None = None, seed: int = 1) -> pd.DataFrame:
         """Compare features of the data with those of paths from the posterior.
 

@@ -29,10 +29,11 @@ class Assessor:
     overview: Callable[[Record, Outcome], Figure] = _usual_overview
     tiles: Callable[[Record, Outcome], list[Any]] = beside_the_model
     template: Path = FOLDER / "page.html"
-    content: Mapping[str, Any] = field(default_factory=dict)  # for the template
+    content: Mapping[str, Any] = field(default_factory=dict)  # for both templates
     sections: Callable[[Record], list[Record]] = attrgetter("_by_observation")
     traces: Callable[[Record], Any] = traces
     of_the_fit: Callable[[Record], dict[str, Any]] = of_the_posterior
+    notebook: Path = FOLDER / "notebook.html"
 
 
 @runtime_checkable

@@ -44,16 +44,15 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def estimates(run: Record) -> pd.DataFrame:
-    summary = run.summary()
-    return as_text(summary) if run._has_intervals else summary[["median"]].map(number)
+    return as_text(run.summary())
 
 
 def as_text(summary: pd.DataFrame) -> pd.DataFrame:
     """Medians and 90% intervals as text, with enough digits to tell the ends apart."""
 
     def written(row: pd.Series) -> pd.Series:
-        size = row.abs().max()
-        sharpness = size / max(row["q95"] - row["q05"], 1e-9 * size)
+        size, width = row.abs().max(), row["q95"] - row["q05"]
+        sharpness = size / max(width, 1e-9 * size) if size > 0 and width >= 0 else 1
         return row.map(lambda value: number(value, max(3, 2 + math.ceil(math.log10(sharpness)))))
 
     return summary[["median", "q05", "q95"]].apply(written, axis=1)

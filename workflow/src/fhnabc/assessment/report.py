@@ -73,4 +73,5 @@ def notebook_view(run: Record) -> str:
         return _render(notebook, run, outcome=None, picture=None)
     outcome = outcome_of(run)
     drawn = picture("The data beside the fit", overview(run, outcome), 90)
-    return _render(notebook, run, outcome=outcome, picture=drawn)
+    assessor = assessor_of(run)
+    return _render(assessor.notebook, run, outcome=outcome, picture=drawn, **assessor.content)

@@ -41,11 +41,13 @@ def main(argv: Sequence[str] | None = None) -> None:
 
             write_example(arguments.file, arguments.with_rest)
             return
-        from .commands import check_recording, fit_recording, report_run
+        from .commands import check_recording, export_run, fit_recording, report_run
 
         if arguments.command == "fit":
             fit_recording(arguments, joined(["fhnabc", *(sys.argv[1:] if argv is None else argv)]))
         elif arguments.command == "check":
             check_recording(arguments)
+        elif arguments.command == "export":
+            export_run(arguments)
         else:
             report_run(arguments)

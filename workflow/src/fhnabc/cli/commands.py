@@ -1,4 +1,4 @@
-"""What `fhnabc check`, `fit` and `report` do."""
+"""What `fhnabc check`, `fit`, `report` and `export` do."""
 
 import logging
 import math
@@ -85,7 +85,10 @@ def _conclude(run: Run, folder: str, with_report: bool) -> None:
     outcome = outcome_of(run)
     for warning in run.warnings():
         logger.warning("Warning: %s", warning)
-    if run.model.takes_sweeps:  # its verdict matters, and its parameters hardly do
+    if run.model.takes_sweeps:  # what it does matters, and its parameters hardly do
+        from ..neuron._property_table import in_words
+
+        print(f"{with_flags(in_words(run))}\n")
         print(f"{with_flags(str(outcome))}\n\nThe fit is stored in {folder}.", flush=True)
         return _write_report(run, folder, outcome) if with_report else None
     kind = "Refined posterior" if run.is_refined else "Posterior"
@@ -195,3 +198,9 @@ def report_run(arguments: Namespace) -> None:
     elif given := [name for name in READING if getattr(arguments, name)]:
         raise InputError(f"`{given[0]}` needs a FILE, and cannot change a stored run. Drop it.")
     _conclude(run, arguments.folder, with_report=True)
+
+
+def export_run(arguments: Namespace) -> None:
+    run = load_run(arguments.folder)
+    run.export(arguments.out, arguments.to, arguments.draws, arguments.seed, arguments.overwrite)
+    print(f"Wrote {arguments.out}. {outcome_of(run).headline}")

@@ -95,7 +95,7 @@ def with_flags(message: str) -> str:
     """Messages name settings as Python and the config do."""
     names = "|".join(
         [*READING, *_CURRENT, *FITTING, "model", "center", "sweeps", "withhold"]
-        + ["threads", "out", "overwrite"]
+        + ["threads", "out", "overwrite", "draws"]
     )
     return re.sub(f"`({names})`", lambda found: _flag(found[1]), message)
 
@@ -138,6 +138,13 @@ def build_parser() -> argparse.ArgumentParser:
     report.add_argument(
         "file", metavar="FILE", nargs="?", help="the recording, if the run has no stored series"
     )
+    export = commands.add_parser("export", help="write a fitted neuron as a file of its own")
+    export.add_argument("folder", metavar="DIR")
+    export.add_argument("--to", required=True, choices=("brian2", "python"))
+    export.add_argument("--out", metavar="FILE", required=True, help="such as my_neuron.py")
+    export.add_argument("--draws", type=int, metavar="N", default=100, help="of parameters (100)")
+    export.add_argument("--seed", type=int, metavar="N", default=1, help="of those draws (1)")
+    export.add_argument("--overwrite", action="store_true", help="replace a different FILE")
     init = commands.add_parser("init", help="lay out the paper's workflow in a folder")
     init.add_argument("folder", metavar="DIR")
     example = commands.add_parser("example", help="write a simulated trace to try a fit on")

@@ -17,6 +17,7 @@ from . import _rule
 from ._outcome import outcome
 from ._panels import PANELS, draw_sweep, spread, to_show
 from ._prediction import PATHS, Answer, check, prediction_of
+from ._property_table import notes_on, rows_of
 from ._rule import FITTED, WITHHELD
 
 _PAGE = Path(__file__).with_name("templates") / "neuron.html"
@@ -77,8 +78,9 @@ NEURON_ASSESSOR = Assessor(
     _overview,
     _curves,
     _PAGE,
-    {"rule": _rule, "paths": PATHS},
+    {"rule": _rule, "paths": PATHS, "rows_of": rows_of, "notes_on": notes_on},
     sections=lambda run: [run],
     traces=_sweeps,
     of_the_fit=_of_the_fit,
+    notebook=_PAGE.with_name("notebook.html"),
 )

@@ -14,7 +14,8 @@ from ..series._observation import Observation
 from ..series._sweep_lists import called, in_ranges, sweeps_in
 from ..settings import whole_number
 from ._drift import comparisons
-from ._protocols import STEPS, Trial, by_protocol, repeats_in, series_in, trials_of
+from ._family import measures_of
+from ._protocols import STEPS, Trial, by_protocol, firing_in, last_full_series, repeats_in, series_in, trials_of
 from ._rule import FITTED, SET_ASIDE, WITHHELD
 from ._spikes import Scale, scale_of
 
@@ -103,23 +104,14 @@ def _spread(groups: list[list[Trial]], places: Mapping[int, Sequence[float]]) ->
     return [groups[round(share * (len(groups) - 1))][-1] for share in shares if groups]
 
 
-def _firing(series: Sequence[Trial]) -> list[list[Trial]]:
-    """Return its sizes that fire, up to the highest rate. Beyond that lies a block."""
-    groups = repeats_in([trial for trial in series if trial.evoked])
-    counts = np.array([group[-1].evoked for group in groups])
-    return groups[: np.flatnonzero(counts >= 0.9 * counts.max())[-1] + 1] if groups else []
-
-
 def _chosen(trials: Sequence[Trial]) -> list[Trial]:
     """Choose from the fullest protocol of steps, and from its last series, once it has settled."""
     candidates, silent = [], []
     for protocol in by_protocol(trials):
-        series = series_in(protocol)
-        most = max(len(_firing(one)) for one in series)
-        last = [one for one in series if 2 * len(_firing(one)) >= most][-1]
-        if len(_firing(last)) >= _FEWEST_FIRING:
+        last = last_full_series(protocol)
+        if len(firing_in(last)) >= _FEWEST_FIRING:
             candidates.append(last)
-        usable = (one for one in series if one is last or not _firing(one))
+        usable = (one for one in series_in(protocol) if one == last or not firing_in(one))
         silent += [trial for one in usable for trial in one if not trial.evoked]
     if not candidates:
         firing = sum(len(trial.spikes) > 0 for trial in trials)
@@ -128,9 +120,9 @@ def _chosen(trials: Sequence[Trial]) -> list[Trial]:
             f"may be fitted fire. It needs one protocol that fires at {_FEWEST_FIRING} sizes of "
             f"the current, with a rising rate. Give more sweeps. {USE_CELL}"
         )
-    best = max(candidates, key=lambda one: (one[0].kind == STEPS, len(_firing(one))))
+    best = max(candidates, key=lambda one: (one[0].kind == STEPS, len(firing_in(one))))
     silent = [trial for trial in silent if trial.kind in (STEPS, best[0].kind)]
-    return _spread(repeats_in(silent), _OF_SILENT) + _spread(_firing(best), _OF_FIRING)
+    return _spread(repeats_in(silent), _OF_SILENT) + _spread(firing_in(best), _OF_FIRING)
 
 
 def with_roles(cell: Any, fitted: Any, withheld: Any, thin: Any) -> tuple[_StoredSweep, ...]:
@@ -142,20 +134,25 @@ def with_roles(cell: Any, fitted: Any, withheld: Any, thin: Any) -> tuple[_Store
     if not (usable := _with_currents(sweeps, to_fit + to_test)).keys() - to_test:
         raise InputError("`withhold` leaves no sweep to fit. Name fewer.")
 
-    def thinned_for(numbers: Iterable[int], which: str) -> list[Trial]:
-        voltages = ((sweeps[k].voltage, sweeps[k].step) for k in numbers)
-        scale = scale_for(voltages, which)
+    def scale_in(numbers: Iterable[int], which: str) -> Scale:
+        return scale_for(((sweeps[k].voltage, sweeps[k].step) for k in numbers), which)
+
+    def thinned_for(scale: Scale) -> list[Trial]:
         return trials_of([_thinned(k, sweep, scale, thin) for k, sweep in usable.items()], scale)
 
     if not to_fit:
-        trials = thinned_for(usable.keys() - to_test, "the sweeps that may be fitted")
+        trials = thinned_for(scale_in(usable.keys() - to_test, "the sweeps that may be fitted"))
         to_fit = sorted({t.number for t in _chosen([t for t in trials if t.number not in to_test])})
     # From here on, no withheld sweep has a part in what is fitted.
-    trials = thinned_for(to_fit, "those of `sweeps`")
+    trials = thinned_for(scale := scale_in(to_fit, "those of `sweeps`"))
     others = [pair.other for pair in comparisons(trials, to_fit) if pair.disagrees]
     aside = {trial.number for other in others for trial in other} - set(to_test)
     roles = dict.fromkeys(aside, SET_ASIDE) | dict.fromkeys(to_fit, FITTED)
-    return tuple(t.sweep._replace(role=roles.get(t.number, WITHHELD)) for t in trials)
+    measures = measures_of(usable, scale)  # since thinning blurs a spike's threshold
+    return tuple(
+        t.sweep._replace(role=roles.get(t.number, WITHHELD), measures=measures[t.number])
+        for t in trials
+    )
 
 
 def roles_in_words(sweeps: Sequence[_StoredSweep]) -> str:

@@ -10,6 +10,7 @@ from ..runtime.compiled import compiled, vectorised
 from ..series._observation import Observation
 from ..summaries._spike_rule import SpikeRule
 from ..summaries._target import PathDistance
+from ._measures import charging_time, deflection, spike_shape
 from ._spikes import Scale, mean_spike, offsets_of, spike_times
 from ._stimulus import edges_of, levels_of, pieces_of
 
@@ -21,6 +22,11 @@ _SILENT_WEIGHT, _FIRING_WEIGHT = 3.0, 0.5
 # For the logarithms of the latency, the first and last intervals, and their local variation.
 _TIMING_GAPS, _TIMING_WEIGHTS = np.array([0.2, 0.2, 0.2, 0.5]), np.array([0.3, 0.1, 0.1, 0.05])
 _NO_TIMING, _NO_SPIKE = 3.0, 50.0  # what it costs to lack a feature of the cell's
+import os
+# For the deflection of a silent step, as a share; for the logarithms of its time constant, of the
+# adaptation and of the spike's width; and for the threshold in mV.
+_PROPERTY_GAPS = np.array([0.04, 0.12, 0.12, 0.04, 0.8])
+_LEAST_DEFLECTION = 3  # mV, below which those of a silent step are mostly noise
 _SHORT_LATENCY, _LOW_VARIATION = 3, 0.01  # added, so that tiny values are alike
 
 
@@ -33,6 +39,8 @@ class Ruler(NamedTuple):
     pieces: Array
     strongest: tuple[int, int]  # the stretch of the highest current, whose spikes are timed
     offsets: Array  # of the mean spike, or none if it is not compared
+    pulse: tuple[int, int]  # the first stretch after the rest
+    weights: Array  # of the properties; 0 for those that this sweep does not show
 
 
 def ruler_for(sweep: Observation, scale: Scale, with_spike: bool = False) -> Ruler:
@@ -42,7 +50,8 @@ def ruler_for(sweep: Observation, scale: Scale, with_spike: bool = False) -> Rul
     k = int(np.argmax(levels >= levels.max() - 0.05 * np.ptp(levels)))
     offsets = offsets_of(scale, sweep.step)[: None if with_spike else 0]
     pieces, strongest = pieces_of(edges, sweep.step), (int(edges[k]), int(edges[k + 1]))
-    return Ruler(scale.rule, scale.onset, sweep.step, pieces, strongest, offsets)
+    pulse = (int(edges[1]), int(edges[2])) if len(edges) > 2 else strongest
+    return Ruler(scale.rule, scale.onset, sweep.step, pieces, strongest, offsets, pulse, np.zeros(5))
 
 
 @vectorised
@@ -87,13 +96,29 @@ def _timing(times: Array, ruler: Ruler) -> Array:
 
 
 @compiled
+def _properties(y: Array, timing: Array, ruler: Ruler) -> Array:
+    """Return those that have a weight, in the order of their gaps."""
+    (first, end), found = ruler.pulse, np.full(5, np.nan)
+    if ruler.weights[0]:
+        moved = deflection(y, first, end)
+        found[0] = math.log(abs(moved))
+        found[1] = math.log(charging_time(y, ruler.step, first, end, np.sign(moved)))
+    found[2] = timing[2] - timing[1]
+    if ruler.weights[3]:
+        threshold, width = spike_shape(y, ruler.step, ruler.rule)
+        found[3], found[4] = math.log(width), threshold
+    return found
+
+
+@compiled
 def _features(y: Array, ruler: Ruler) -> tuple[Array, Array, Array, Array]:
     """Return the roots of 1 + the spikes until each piece's end, and the other features."""
     times, roots = spike_times(y, ruler.rule), np.empty(len(ruler.pieces) - 1)
     for k in range(len(roots)):
         roots[k] = math.sqrt(1 + _count_before(times, ruler.pieces[k + 1]))
     spike = mean_spike(y, times, ruler.offsets) if len(ruler.offsets) else np.empty(0)
-    return roots, mean_voltages(y, ruler), _timing(times, ruler), spike
+    timing = _timing(times, ruler)
+    return roots, mean_voltages(y, ruler), timing, spike, _properties(y, timing, ruler)
 
 
 @compiled
@@ -107,7 +132,7 @@ def _distances(paths: Array, ruler: Ruler, cell: tuple, height: float) -> Array:
     distances, pieces = np.empty(len(paths)), len(ruler.pieces) - 1
     of_voltage = _FIRING_WEIGHT if cell[0][-1] > 1 else _SILENT_WEIGHT
     for j in range(len(paths)):
-        roots, means, timing, spike = _features(paths[j], ruler)
+        roots, means, timing, spike, properties = _features(paths[j], ruler)
         total = _softened((roots[-1] - cell[0][-1]) / _COUNT_GAP)
         for k in range(pieces):
             total += _softened((roots[k] - cell[0][k]) / _COUNT_GAP) / pieces
@@ -116,6 +141,10 @@ def _distances(paths: Array, ruler: Ruler, cell: tuple, height: float) -> Array:
             if not math.isnan(cell[2][k]):
                 gap = (timing[k] - cell[2][k]) / _TIMING_GAPS[k]
                 total += _TIMING_WEIGHTS[k] * (_NO_TIMING if gap != gap else math.log1p(gap**2))
+        for k in range(len(properties)):
+            if ruler.weights[k] and not math.isnan(cell[4][k]):
+                gap = (properties[k] - cell[4][k]) / _PROPERTY_GAPS[k]
+                total += ruler.weights[k] * (2 * _NO_TIMING if gap != gap else math.log1p(gap**2))
         squares = 0.0
         for k in range(len(spike)):
             squares += (spike[k] - cell[3][k]) ** 2 / len(spike)
@@ -124,7 +153,12 @@ def _distances(paths: Array, ruler: Ruler, cell: tuple, height: float) -> Array:
     return distances
 
 
-def distance_from(sweep: Observation, scale: Scale, with_spike: bool) -> PathDistance:
-    ruler = ruler_for(sweep, scale, with_spike)
-    cell = _features(sweep.values.astype(np.float32), ruler)
+def distance_from(sweep: Observation, scale: Scale, with_spike: bool, is_strongest: bool) -> PathDistance:
+    ruler, y = ruler_for(sweep, scale, with_spike), sweep.values.astype(np.float32)
+    first, end = ruler.pulse
+    is_silent = first > 0 and not np.any(spike_times(y, scale.rule) < end)
+    is_passive = is_silent and abs(deflection(y, first, end)) > _LEAST_DEFLECTION
+    W = np.array(eval(os.environ.get("W", "[0]*5")))
+    ruler = ruler._replace(weights=W * np.array([is_passive] * 2 + [is_strongest] + [with_spike] * 2, float))
+    cell = _features(y, ruler)
     return lambda paths, _threshold: _distances(paths, ruler, cell, scale.height)

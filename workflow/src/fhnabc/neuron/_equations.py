@@ -1,6 +1,7 @@
 """The neuron model and its numerical scheme, in plain float64. _lanes.py is the fast form.
+An exported file holds the rest of this text, and all that follows PARAMETERS.
 
-It keeps the cell model's cubic c(x) = x^2 (sqrt(3) - x), whose knee is at x = 0. Below the knee,
+The model has the cubic c(x) = x^2 (sqrt(3) - x), whose knee is at x = 0. Below the knee,
 u follows c(x) and stands for the membrane's charge. Above it, x and u make a spike.
 
     rise (1 + drag (u - c(x-))+) dx = (c(x) - u) dt
@@ -18,8 +19,6 @@ injected current beyond `bias`, which levels off at `saturation`. The units are 
 import math
 
 import numpy as np
-
-from ..runtime.arrays import Array
 
 MEANINGS = {
     "rise": "The time scale of the spike's rise, in ms.",
@@ -60,12 +59,14 @@ def _openness(x: float) -> float:
     return 2 * min(max(1 - 4 * x, 0), 1) - below * (2 * ROOT_3 - 3 * below)
 
 
-def plain_path(theta: Array, current: Array, step: float, substeps: int, normals: Array) -> Array:
+def plain_path(
+    theta: np.ndarray, current: np.ndarray, step: float, substeps: int, normals: np.ndarray
+) -> np.ndarray:
     """Return the voltage at the times of `current`, whose values are `step` apart.
 
     It starts in the steady state of the first current, or just below the knee if there is none.
     The currents are worked out once for each value, with one of the standard `normals`. Then x and
-    u take `substeps` steps, by the cell model's scheme.
+    u take `substeps` steps, in which x's equation is linearised, since it is stiff.
     """
     rise, drag, gain, peak, knee, leak, rectifier, capacitance, bias, *others = theta
     saturation, diffusion, adapt, jump, lift, lag, creep, sag = others

@@ -21,7 +21,7 @@ from ._equations import MEANINGS, PARAMETERS
 from ._lanes import simulate_neurons
 from ._prior import NeuronPrior
 from ._rule import FITTED
-from ._settings import in_order, prior_from, scale_in, with_the_spike
+from ._settings import in_order, most_firing, prior_from, scale_in, with_the_spike
 from ._stimulus import cropped
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class NeuronModel(BaseModel):
     name, parameters = "neuron", PARAMETERS
     takes_sweeps = True
     defaults: Mapping[str, Any] = {
-        **{"particles": 192, "pilot": 1536, "budget": 2_000_000},
+        **{"particles": 96, "populations": 4, "pilot": 768, "budget": 2_000_000},
         **{"sampler": "metropolis", "burn_in": 30},
     }
     fixed: Mapping[str, Any] = WITHOUT_SUMMARIES
@@ -73,14 +73,15 @@ class NeuronModel(BaseModel):
         self, observations: Sequence[Observation], settings: Settings, workers: Workers
     ) -> Parts[Any]:
         scale = scale_in(observations)
-        spiking = with_the_spike(observations, scale)
+        spiking, strongest = with_the_spike(observations, scale), most_firing(observations, scale)
 
         def simulator(sweep: Observation) -> Simulator:
             fill, own = self.driven_by(sweep.input).fill_paths, settings._at_step(sweep.step)
             return Simulator(sweep, partial(fill, settings=own, frame=Frame()), workers)
 
         def distance(of: Simulator) -> Any:
-            return of.distance_by(distance_from(of.observation, scale, of.observation is spiking))
+            roles = (of.observation is one for one in (spiking, strongest))
+            return of.distance_by(distance_from(of.observation, scale, *roles))
 
         return Parts(observations, self.prior_for(settings), simulator, distance)
 

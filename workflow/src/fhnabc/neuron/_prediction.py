@@ -6,13 +6,12 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
 from ..results._record import Record
 from ..runtime.arrays import Array
 from ..settings import whole_number
 from ._distance import mean_voltages, ruler_for
 from ._protocols import RAMP, Trial, trials_of
-from ._response import responses
+from ._response import responses, stored_sweeps
 from ._rule import FEW_SPIKES, RAMP_COUNT, RAMP_LATENCY, VOLTAGE, is_right
 from ._settings import scale_in, with_the_spike
 from ._spikes import Scale, mean_spike, offsets_of, spike_times
@@ -114,12 +113,9 @@ def _mean_spikes(run: Record, scale: Scale, seed: int) -> Array:
 
 @lru_cache(1)  # the check, the outcome and the pictures all ask for it
 def prediction_of(run: Record, seed: int) -> Prediction:
-    if not run._sweeps:
-        raise InputError(
-            "This run's sweeps are lost or damaged. Run its fit again, to restore them."
-        )
+    sweeps = stored_sweeps(run)
     scale, seed = scale_in(run.observations), whole_number("seed", seed, 0, 2**128)
-    answers = [_answer(run, trial, scale, seed) for trial in trials_of(run._sweeps, scale)]
+    answers = [_answer(run, trial, scale, seed) for trial in trials_of(sweeps, scale)]
     return Prediction(answers, scale, _mean_spikes(run, scale, seed))
 
 

@@ -46,6 +46,11 @@ class Trial:
         return float(self.levels[self.main] if self.kind == STEPS else self.current.max())
 
     @property
+    def amplitude(self) -> float:
+        """Its size above the holding current."""
+        return self.size - float(self.levels[0])
+
+    @property
     def evoked(self) -> int:
         return len(self.during(self.spikes))
 
@@ -130,3 +135,17 @@ def repeats_in(protocol: Sequence[Trial]) -> list[list[Trial]]:
             groups.append([])
         groups[-1].append(trial)
     return [sorted(group, key=lambda trial: trial.number) for group in groups]
+
+
+def firing_in(series: Sequence[Trial]) -> list[list[Trial]]:
+    """Return its sizes that fire, up to the highest rate. Beyond that lies a block."""
+    groups = repeats_in([trial for trial in series if trial.evoked])
+    counts = np.array([group[-1].evoked for group in groups])
+    return groups[: np.flatnonzero(counts >= 0.9 * counts.max())[-1] + 1] if groups else []
+
+
+def last_full_series(protocol: Sequence[Trial]) -> list[Trial]:
+    """A cell has settled by its last series, unless that was broken off."""
+    series = series_in(protocol)
+    most = max(len(firing_in(one)) for one in series)
+    return [one for one in series if 2 * len(firing_in(one)) >= most][-1]

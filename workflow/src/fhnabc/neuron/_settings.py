@@ -49,6 +49,10 @@ def with_the_spike(fitted: Sequence[Observation], scale: Scale) -> Observation:
     return next((one for one in fitted if len(_spikes(one, scale))), fitted[0])
 
 
+def most_firing(fitted: Sequence[Observation], scale: Scale) -> Observation:
+    return max(fitted, key=lambda sweep: len(_spikes(sweep, scale)))
+
+
 def _silences(sweep: Observation, scale: Scale) -> Iterator[tuple[int, int]]:
     """Yield each stretch without spikes, and the wait for a first spike that comes late."""
     assert sweep.input is not None

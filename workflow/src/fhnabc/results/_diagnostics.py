@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..model._interface import Marginal, Wording
 
 _EDGE, _CROWD = 0.025, 0.2  # so much of the weight, in such a share of the prior at one end
+_OF_THE_PRIOR = 1 / 3  # the most of it that the interval of a determined parameter holds
 
 
 def _thetas(particles: pd.DataFrame) -> Array:
@@ -90,10 +91,21 @@ def against_the_prior(
             yield f"The posterior of {quantity} piles up {place}. {wording.if_piled_up}"
 
 
-def disagreement(posteriors: Sequence[pd.DataFrame]) -> Iterator[str]:
+def _are_apart(posteriors: Sequence[pd.DataFrame]) -> Array:
     """Independent populations estimate one posterior, so their intervals must overlap."""
     low, high = np.stack([quantiles(posterior, [0.05, 0.95]) for posterior in posteriors], axis=1)
-    if len(apart := np.array(parameters_in(posteriors[0]))[low.max(axis=0) > high.min(axis=0)]):
+    return low.max(axis=0) > high.min(axis=0)
+
+
+def are_determined(posteriors: Sequence[pd.DataFrame], of_prior: Array) -> Array:
+    """Whether several populations agree on each parameter, and on more than the prior's draws."""
+    low, high = quantiles(pd.concat(posteriors), [0.05, 0.95])
+    is_narrow = np.mean((of_prior >= low) & (of_prior <= high), axis=0) <= _OF_THE_PRIOR
+    return is_narrow & ~_are_apart(posteriors) & (len(posteriors) > 1)
+
+
+def disagreement(posteriors: Sequence[pd.DataFrame]) -> Iterator[str]:
+    if len(apart := np.array(parameters_in(posteriors[0]))[_are_apart(posteriors)]):
         yield (
             f"The populations disagree on {', '.join(apart)}: their 90% intervals do not overlap. "
             "So even the pooled interval may be too narrow. Raise `particles` or `populations`."

@@ -17,7 +17,7 @@ from ..runtime.storage import StrPath, read_metadata, read_parquet, write_parque
 from ..sampler.population import RefinementEnding
 from ..series._observation import Observation
 from ..settings import Settings
-from ._diagnostics import against_the_prior, disagreement, low_size
+from ._diagnostics import against_the_prior, are_determined, disagreement, low_size
 from ._statistics import parameters_in, summarise
 from ._tables import POPULATION, side_by_side
 from .stored_series import (
@@ -180,16 +180,23 @@ class Record(ABC):
 
     @property
     def _has_intervals(self) -> bool:
-        """It has, unless its model has noted that the posterior's spread is too narrow."""
+        """It has for every parameter, unless its model has noted that populations often differ."""
         return bool(self.metadata.get("model", {}).get("intervals", True))
 
     def summary(self) -> pd.DataFrame:
         """Return the weighted `mean`, `sd`, `median`, `q05` and `q95` of each parameter.
 
-        The neuron model gives only `mean` and `median`, because its spread is too narrow.
+        The neuron model adds `determined`, which needs its independent populations to agree. Its
+        other parameters have NaN for their spread.
         """
         summary = summarise(self.posterior)
-        return summary if self._has_intervals else summary[["mean", "median"]]
+        if self._has_intervals:
+            return summary
+        uniforms = np.random.default_rng(0).random((4000, len(summary)))
+        of_prior = self.model.prior_for(self.settings).quantiles(uniforms)
+        determined = are_determined([one.posterior for one in self.populations], of_prior)
+        summary.loc[~determined, ["sd", "q05", "q95"]] = np.nan
+        return summary.assign(determined=determined)
 
     def warnings(self) -> list[str]:
         """Return a sentence on each fault of the simulator, the sampling or the prior."""

@@ -1,7 +1,7 @@
 """The series that a run was fitted to, as its folder holds it."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -49,6 +49,7 @@ class _StoredSweep(NamedTuple):
     role: str  # such as "fitted" or "withheld"
     data: Observation
     warnings: Sequence[str] = ()
+    measures: Mapping[str, float] = {}  # taken before it was thinned
 
 
 def series_hash(values: Array) -> str:
@@ -113,7 +114,7 @@ def _read_observations(
 
 
 def _sweeps_described(sweeps: Sequence[_StoredSweep]) -> dict[str, Any]:
-    labels = [[one.number, one.title, one.role, list(one.warnings)] for one in sweeps]
+    labels = [[s.number, s.title, s.role, list(s.warnings), dict(s.measures)] for s in sweeps]
     return {"sweeps": labels, "observations": _described([one.data for one in sweeps])}
 
 
@@ -129,7 +130,7 @@ def _read_sweeps(folder: StrPath, fitted_hash: str) -> tuple[_StoredSweep, ...]:
         metadata = read_metadata(Path(folder, _SWEEPS_FILE))
         found = _read_observations(folder, metadata["observations"], _SWEEPS_FILE)
         pairs = zip(metadata["sweeps"], found, strict=True)
-        sweeps = tuple(_StoredSweep(k, title, role, one, w) for (k, title, role, w), one in pairs)
+        sweeps = tuple(_StoredSweep(k, t, role, one, w, m) for (k, t, role, w, m), one in pairs)
         return sweeps if metadata["data_sha256"] == fitted_hash else ()
     except (OSError, ValueError, KeyError):
         return ()

@@ -1,0 +1,145 @@
+"""What is measured in the answer to one step. A recorded sweep and a simulated one are alike here.
+
+The definitions are eFEL's, whose names are given in brackets. Places are in samples.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..runtime.arrays import Array
+from ..runtime.compiled import compiled
+from ..summaries._spike_rule import SpikeRule, spans_of
+from ._spikes import spike_times
+
+_GRID = 0.1  # ms, to which a spike is resampled
+_TAKE_OFF = 10  # mV/ms
+_SETTLED = 0.1  # the last share of the rest, and of the step, over which the voltage is averaged
+_SKIPPED, _FLAT_TIME, _FLAT_SLOPE = 1, 70, 0.005  # ms, ms and mV/ms
+_FEWEST_VALUES = 5
+
+
+@compiled
+def _mean(y: Array, first: int, end: int) -> float:
+    total = 0.0
+    for i in range(first, end):
+        total += y[i]
+    return total / (end - first)
+
+
+@compiled
+def deflection(y: Array, first: int, end: int) -> float:
+    """Return the voltage at the end of the step, less that before it."""
+    late, before = math.ceil(_SETTLED * (end - first)), math.ceil(_SETTLED * first)
+    return _mean(y, end - late, end) - _mean(y, first - before, first + 1)
+
+
+@compiled
+def charging_time(y: Array, step: float, first: int, end: int, sign: float) -> float:
+    """Fit an exponential from just after the step's start until the voltage is flat.
+
+    An exponential obeys y(t) = y(0) + c t - (the integral of y) / tau, so the fit is linear.
+    """
+    start, middle = first + math.ceil(_SKIPPED / step), (first + end) // 2
+    flat, ahead = start + 1, min(round(_FLAT_TIME / step), end - 1 - middle)
+    while flat < middle and (
+        sign * (y[flat + 1] - y[flat - 1]) > 2 * step * _FLAT_SLOPE
+        or sign * (y[flat + ahead] - y[flat]) > ahead * step * _FLAT_SLOPE
+    ):
+        flat += 1
+    n = flat - start
+    if n < _FEWEST_VALUES:
+        return np.nan
+    area = s_v = s_a = s_tv = s_ta = s_av = s_aa = 0.0
+    for k in range(n):
+        t, v = k - (n - 1) / 2, y[start + k] - y[flat]
+        a, area = area + v / 2, area + v
+        s_v, s_a, s_tv, s_ta = s_v + v, s_a + a, s_tv + t * v, s_ta + t * a
+        s_av, s_aa = s_av + a * v, s_aa + a * a
+    s_tt = n * (n * n - 1.0) / 12
+    covariance = s_av - s_a * s_v / n - s_ta * s_tv / s_tt
+    variance = s_aa - s_a * s_a / n - s_ta * s_ta / s_tt
+    return -step * variance / covariance if covariance < 0 < variance else np.nan
+
+
+@compiled
+def spike_shape(y: Array, step: float, rule: SpikeRule) -> tuple[float, float]:
+    """Return the mean threshold of the spikes that y holds whole, and their mean width.
+
+    The threshold is where the upstroke begins to rise faster than 10 mV/ms. The width is taken
+    half way from there to the peak.
+    """
+    spans, count, thresholds, widths = spans_of(y, rule), 0, 0.0, 0.0
+    for k in range(len(spans)):
+        begin = peak = spans[k, 0]
+        for i in range(spans[k, 0], spans[k, 1]):
+            peak = i if y[i] > y[peak] else peak
+        while begin > 1 and y[begin] - y[begin - 2] > 2 * step * _TAKE_OFF:
+            begin -= 1
+        half, up, down = (y[begin] + y[peak]) / 2, peak, peak
+        while y[up] > half:
+            up -= 1
+        while down < len(y) and y[down] > half:
+            down += 1
+        if begin < spans[k, 0] and up < peak < down < len(y):
+            rise = up + (half - y[up]) / (y[up + 1] - y[up])
+            fall = down - (half - y[down]) / (y[down - 1] - y[down])
+            count, thresholds, widths = count + 1, thresholds + y[begin], widths + fall - rise
+    return (thresholds / count, step * widths / count) if count else (np.nan, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class StepResponse:
+    """A measure is NaN where the sweep does not allow it."""
+
+    voltage: Array  # float32
+    step: float
+    first: int  # of the step's samples
+    end: int
+    size: float  # in pA above the holding current
+    rule: SpikeRule
+
+    @cached_property
+    def _spikes(self) -> Array:
+        times = spike_times(self.voltage, self.rule)
+        return times[(times >= self.first) & (times < self.end)]
+
+    @cached_property
+    def _shape(self) -> tuple[float, float]:
+        grid, places = np.arange(self.first, self.end - 1, _GRID / self.step), np.arange(self.end)
+        resampled = np.interp(grid, places, self.voltage[: self.end])
+        return spike_shape(resampled.astype(np.float32), _GRID, self.rule)
+
+    @property
+    def _is_passive(self) -> bool:
+        return bool(self.size) and not len(self._spikes)
+
+    def rate(self) -> float:
+        """In Hz: the spikes in the step [spike_count_stimint], over its length."""
+        return 1000 * len(self._spikes) / (self.step * (self.end - self.first))
+
+    def resistance(self) -> float:
+        """In MΩ [ohmic_input_resistance_vb_ssse]."""
+        moved = deflection(self.voltage, self.first, self.end)
+        return 1000 * moved / self.size if self._is_passive else np.nan
+
+    def time_constant(self) -> float:
+        """In ms [time_constant]."""
+        found = charging_time(self.voltage, self.step, self.first, self.end, np.sign(self.size))
+        return found if self._is_passive else np.nan
+
+    def adaptation(self) -> float:
+        """The last interval over the first [all_ISI_values]."""
+        intervals = np.diff(self._spikes)
+        return intervals[-1] / intervals[0] if len(intervals) > 1 else np.nan
+
+    def threshold(self) -> float:
+        """In mV: the mean over the step's spikes [AP_begin_voltage]."""
+        return self._shape[0]
+
+    def width(self) -> float:
+        """In ms: the mean over the step's spikes [AP_duration_half_width]."""
+        return self._shape[1]
