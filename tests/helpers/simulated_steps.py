@@ -16,7 +16,7 @@ TRUTH = {
 }
 THETA, STEP = np.array(list(TRUTH.values()), float), 0.5
 SIZES = range(-200, 800, 60)  # sweeps 1 to 6 are silent
-PILOT = {"model": "neuron", "particles": 20, "pilot": 100, "budget": 1}
+PILOT = {"model": "neuron", "particles": 20, "pilot": 100, "budget": 1, "populations": 1}
 QUICK = PILOT | {"particles": 32, "budget": 1500}
 
 

@@ -4,10 +4,11 @@ import pickle
 import re
 from dataclasses import replace
 
+import brian
 import conductance_cells
 import numpy as np
 import pytest
-from simulated_steps import PILOT, QUICK, STEP, firing_at, pulse, ramp, steps, sweep, write
+from simulated_steps import PILOT, QUICK, STEP, count, firing_at, pulse, ramp, steps, sweep, write
 
 import fhnabc
 from fhnabc.cli import main
@@ -16,7 +17,7 @@ from fhnabc.neuron._settings import scale_in, with_the_spike
 from fhnabc.sampler import _metropolis
 
 STATED = ["--currents=-200:60", "--pulse", "100-600", "--model", "neuron"]
-BRIEF = ["--particles", "20", "--pilot", "100", "--budget", "1"]
+BRIEF = ["--particles", "20", "--pilot", "100", "--budget", "1", "--populations", "2"]
 
 
 def having(role, sweeps, fitted=None, withheld=None):
@@ -131,7 +132,7 @@ class TestRun:
         assert fhnabc.load_run(tmp_path).check()["stimulus"][18] == "ramp"
 
     def test_populations_are_pooled_and_each_observation_is_predicted(self):
-        run = fhnabc.fit(steps()[::3], populations=2, **PILOT)
+        run = fhnabc.fit(steps()[::3], **PILOT | {"populations": 2})
         assert len(run.posterior) == 40 and "interval" not in str([run.warnings(), run.outcome()])
         assert run.predict(2, observation=3).shape == (2, len(run.observations[2].values))
 
@@ -144,12 +145,15 @@ class TestRun:
         fhnabc.fit(steps(), out=tmp_path, **PILOT)
         assert len(fhnabc.load_run(tmp_path).check()) == 17
 
-    def test_no_interval_is_shown_and_titles_stay_text(self, tmp_path):
+    def test_one_population_has_no_intervals_and_titles_stay_text(self, tmp_path):
         run = fhnabc.fit([replace(s, title="<b>$simulated^") for s in steps()[::3]], **PILOT)
         run.write_report(tmp_path)
         page = (tmp_path / "report.html").read_text("utf-8")
-        assert list(run.summary()) == ["mean", "median"] and "<b>" not in page
-        assert "90%" not in page + run._repr_html_() and "our extension" in page
+        for table in run.summary(), run.properties():
+            assert table[["q05", "q95"]].isna().all(axis=None)
+        assert "<b>" not in page and "our extension" in page
+        assert page.count("<td>not determined</td>") == 17
+        assert "would be too narrow" in page and "would be too narrow" in run._repr_html_()
         call = re.search(r"<pre>(.*)</pre>", page, re.S)[1].replace("&#39;", "'")
         repeated = eval(call, {"fhnabc": fhnabc, "run": run, "sweeps": steps()[::3]})
         assert repeated.particles.equals(run.particles)
@@ -165,10 +169,11 @@ class TestCommand:
         main(["fit", file, *STATED, *BRIEF, "--withhold", str(ramps), *out, "--no-report"])
         printed = capsys.readouterr()
         assert "Fitted: sweeps 1, 3, 6-8, 12, 17. Withheld" in printed.err
-        assert printed.out.startswith("The neuron is not predicted on the 11 sweeps")
+        assert re.match(r" +model +90% interval +cell +agrees\nrheobase .* 100 to 160 ", printed.out)
+        assert "\nThe neuron is not predicted on the 11 sweeps" in printed.out
         assert "of 1 ramps" in printed.out and "q05" not in printed.out
         main(["report", out[1]])
-        assert capsys.readouterr().out.splitlines()[0] == printed.out.splitlines()[0]
+        assert capsys.readouterr().out.startswith(printed.out)
         assert (tmp_path / "run/report.html").exists() and (tmp_path / "run/fit.png").exists()
 
     def test_check_says_what_would_be_fitted(self, tmp_path, capsys):
@@ -197,18 +202,48 @@ class TestCommand:
     ("kind", "sizes"), [("delayed", range(-120, 520, 40)), ("sagging", range(-200, 320, 30))]
 )
 def test_a_cell_of_other_equations_is_predicted(kind, sizes):
-    outcome = fhnabc.fit(
-        conductance_cells.steps(kind, sizes), model="neuron", particles=96
-    ).outcome()
+    sweeps = conductance_cells.steps(kind, sizes)
+    outcome = fhnabc.fit(sweeps, model="neuron", populations=1).outcome()
     assert outcome.fits, outcome
 
 
+@pytest.fixture(scope="module")
+def real_run(real_data):
+    sweeps = fhnabc.read_sweeps(real_data / "cortex/C060112A3")
+    return fhnabc.fit(sweeps, model="neuron", populations=1)
+
+
 @pytest.mark.slow
-def test_a_real_cell_that_is_fitted_on_steps_has_its_ramps_predicted(real_data):
-    run = fhnabc.fit(
-        fhnabc.read_sweeps(real_data / "cortex/C060112A3"), model="neuron", particles=96
+def test_an_exported_real_cell_fires_in_brian_as_it_does_here(real_run, tmp_path):
+    python = brian.installed(tmp_path / "environment")
+    real_run.export(tmp_path / "my_neuron.py", "brian2", draws=brian.PATHS)
+    holding, times = real_run.observations[0].input[0], np.arange(0, 700, brian.STEP)
+    rising = np.clip((times - 50) / 600, 0, 1)
+    currents = holding + np.array(
+        [*(size * (rising > 0) for size in (-200, 200, 500)), 500 * rising]
     )
-    table, outcome = run.check(), run.outcome()
+    theirs = brian.answers(python, tmp_path, currents)
+
+    for current, voltages, counts in zip(currents, theirs["v"], theirs["counts"], strict=True):
+        ours = real_run.respond(current, brian.STEP, brian.PATHS)  # under the same draws
+        assert np.array_equal(counts, count(voltages)) and counts.any() == (current[-1] > holding)
+        assert counts.mean() == pytest.approx(count(ours).mean(), abs=0.3)
+        for measure in (np.min, np.max, np.mean):
+            assert measure(voltages, 1).mean() == pytest.approx(measure(ours, 1).mean(), abs=0.5)
+        firsts = [np.argmax(v > -20, axis=1).mean() for v in (voltages, ours)]
+        assert firsts[0] == pytest.approx(firsts[1], rel=0.02)
+        if not counts.any():  # where the changes are the noise
+            assert np.diff(voltages)[:, -2000:].std() == pytest.approx(
+                np.diff(ours)[:, -2000:].std(), rel=0.1
+            )
+
+    alone, coupled = (brian.spikes_in_the_manuals_network(python, tmp_path, on) for on in (0, 1))
+    assert 0 < alone < coupled
+
+
+@pytest.mark.slow
+def test_a_real_cell_that_is_fitted_on_steps_has_its_ramps_predicted(real_run):
+    table, outcome = real_run.check(), real_run.outcome()
     assert table["title"][table["role"] == "fitted"].str.contains("IDrest|IV").all()
     assert outcome.fits and "ramps are right" in outcome.headline, outcome
     assert "series disagree" in str(outcome) and not re.search("drifts|budget|half", str(outcome))

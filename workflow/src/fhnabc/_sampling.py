@@ -41,7 +41,7 @@ def sample(
         own = folder and folder._of_population(number)
         state = own.resume(finished and finished.populations[number - 1]) if own else State()
         sampler = replace(common, settings=settings._of_population(number))
-        stage, expected = _stage_of(sampler)
+        stage, expected = _stage_of(sampler, parts)
         state, reason = _run_stage(stage, state, expected, own, progress)
         state = State(state.populations, rounds=state.rounds if settings.refine else ())
         if settings.refine:
@@ -88,13 +88,13 @@ def _one_draw(sampler: Sampler) -> tuple[Array, Array]:
     return sampler.prior.draw(keys).thetas, keys
 
 
-def _stage_of(sampler: Sampler) -> tuple[_Stage, int]:
+def _stage_of(sampler: Sampler, parts: Parts[Any]) -> tuple[_Stage, int]:
     """Return the chosen sampler's loop, and its expected cost, or 0 if it stops by itself."""
     if sampler.settings.sampler == "paper":
         return sampler.run, sampler.settings.budget
     from .sampler._metropolis import run
 
-    return partial(run, sampler), 0
+    return partial(run, sampler, close_enough=parts.close_enough), 0
 
 
 def _refining(sampler: Sampler, parts: Parts[Any]) -> _Stage:

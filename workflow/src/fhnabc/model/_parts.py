@@ -60,12 +60,13 @@ AnySimulator = TypeVar("AnySimulator", bound=Simulator)
 
 @dataclass(frozen=True)
 class Parts(Generic[AnySimulator]):
-    """A sampler gets only `prior` and `distances`."""
+    """A sampler gets only `prior`, `distances` and `close_enough`."""
 
     observations: Sequence[Observation]
     prior: BasePrior
     simulator: Callable[[Observation], AnySimulator]
     distance: Callable[[AnySimulator], Distance]  # from that simulator's observation
+    close_enough: float = 0  # a threshold at which the Metropolis sampler stops
 
     @cached_property
     def simulators(self) -> list[AnySimulator]:

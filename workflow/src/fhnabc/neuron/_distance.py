@@ -19,15 +19,19 @@ from ._stimulus import edges_of, levels_of, pieces_of
 _COUNT_GAP, _VOLTAGE_GAP, _SPIKE_GAP = 0.15, 2.0, 0.02
 # Of the voltage. In a sweep that fires it also holds the spikes' timing, which is partly chance.
 _SILENT_WEIGHT, _FIRING_WEIGHT = 3.0, 0.5
+_SPIKE_WEIGHT = 3.0
 # For the logarithms of the latency, the first and last intervals, and their local variation.
 _TIMING_GAPS, _TIMING_WEIGHTS = np.array([0.2, 0.2, 0.2, 0.5]), np.array([0.3, 0.1, 0.1, 0.05])
+_SHORT_LATENCY, _LOW_VARIATION = 3, 0.01  # added, so that tiny values are alike
 _NO_TIMING, _NO_SPIKE = 3.0, 50.0  # what it costs to lack a feature of the cell's
-import os
 # For the deflection of a silent step, as a share; for the logarithms of its time constant, of the
 # adaptation and of the spike's width; and for the threshold in mV.
 _PROPERTY_GAPS = np.array([0.04, 0.12, 0.12, 0.04, 0.8])
+_PROPERTY_WEIGHTS = np.array([0.5, 0.5, 0.3, 0.3, 0.3])
 _LEAST_DEFLECTION = 3  # mV, below which those of a silent step are mostly noise
-_SHORT_LATENCY, _LOW_VARIATION = 3, 0.01  # added, so that tiny values are alike
+# For each sweep. A closer fit would take the scheme's error and the rig's noise for the cell's
+# doing, and so give intervals that are too narrow.
+CLOSE_ENOUGH = 0.35
 
 
 class Ruler(NamedTuple):
@@ -111,7 +115,7 @@ def _properties(y: Array, timing: Array, ruler: Ruler) -> Array:
 
 
 @compiled
-def _features(y: Array, ruler: Ruler) -> tuple[Array, Array, Array, Array]:
+def _features(y: Array, ruler: Ruler) -> tuple[Array, Array, Array, Array, Array]:
     """Return the roots of 1 + the spikes until each piece's end, and the other features."""
     times, roots = spike_times(y, ruler.rule), np.empty(len(ruler.pieces) - 1)
     for k in range(len(roots)):
@@ -149,7 +153,7 @@ def _distances(paths: Array, ruler: Ruler, cell: tuple, height: float) -> Array:
         for k in range(len(spike)):
             squares += (spike[k] - cell[3][k]) ** 2 / len(spike)
         gap = math.sqrt(squares) / (_SPIKE_GAP * height)
-        distances[j] = total + (_NO_SPIKE if gap != gap else 2 * _softened(gap))
+        distances[j] = total + (_NO_SPIKE if gap != gap else _SPIKE_WEIGHT * _softened(gap))
     return distances
 
 
@@ -158,7 +162,7 @@ def distance_from(sweep: Observation, scale: Scale, with_spike: bool, is_stronge
     first, end = ruler.pulse
     is_silent = first > 0 and not np.any(spike_times(y, scale.rule) < end)
     is_passive = is_silent and abs(deflection(y, first, end)) > _LEAST_DEFLECTION
-    W = np.array(eval(os.environ.get("W", "[0]*5")))
-    ruler = ruler._replace(weights=W * np.array([is_passive] * 2 + [is_strongest] + [with_spike] * 2, float))
+    is_shown = np.array([is_passive, is_passive, is_strongest, with_spike, with_spike])
+    ruler = ruler._replace(weights=_PROPERTY_WEIGHTS * is_shown)
     cell = _features(y, ruler)
     return lambda paths, _threshold: _distances(paths, ruler, cell, scale.height)

@@ -13,7 +13,6 @@ import numpy as np
 from ..runtime.arrays import Array
 from ..runtime.compiled import compiled
 from ..summaries._spike_rule import SpikeRule, spans_of
-from ._spikes import spike_times
 
 _GRID = 0.1  # ms, to which a spike is resampled
 _TAKE_OFF = 10  # mV/ms
@@ -66,6 +65,26 @@ def charging_time(y: Array, step: float, first: int, end: int, sign: float) -> f
 
 
 @compiled
+def _peak_of(y: Array, span: Array) -> int:
+    peak = span[0]
+    for i in range(span[0], span[1]):
+        peak = i if y[i] > y[peak] else peak
+    return peak
+
+
+@compiled
+def _peak_times(y: Array, rule: SpikeRule) -> Array:
+    """Each is the top of the parabola through a spike's highest sample and its neighbours."""
+    spans = spans_of(y, rule)
+    times = np.empty(len(spans))
+    for k in range(len(spans)):
+        i = _peak_of(y, spans[k])
+        up, down = y[i] - y[i - 1], y[i] - y[min(i + 1, len(y) - 1)]
+        times[k] = i + (up - down) / (2 * (up + down))
+    return times
+
+
+@compiled
 def spike_shape(y: Array, step: float, rule: SpikeRule) -> tuple[float, float]:
     """Return the mean threshold of the spikes that y holds whole, and their mean width.
 
@@ -74,9 +93,7 @@ def spike_shape(y: Array, step: float, rule: SpikeRule) -> tuple[float, float]:
     """
     spans, count, thresholds, widths = spans_of(y, rule), 0, 0.0, 0.0
     for k in range(len(spans)):
-        begin = peak = spans[k, 0]
-        for i in range(spans[k, 0], spans[k, 1]):
-            peak = i if y[i] > y[peak] else peak
+        begin, peak = spans[k, 0], _peak_of(y, spans[k])
         while begin > 1 and y[begin] - y[begin - 2] > 2 * step * _TAKE_OFF:
             begin -= 1
         half, up, down = (y[begin] + y[peak]) / 2, peak, peak
@@ -104,13 +121,13 @@ class StepResponse:
 
     @cached_property
     def _spikes(self) -> Array:
-        times = spike_times(self.voltage, self.rule)
+        times = _peak_times(self.voltage, self.rule)
         return times[(times >= self.first) & (times < self.end)]
 
     @cached_property
     def _shape(self) -> tuple[float, float]:
-        grid, places = np.arange(self.first, self.end - 1, _GRID / self.step), np.arange(self.end)
-        resampled = np.interp(grid, places, self.voltage[: self.end])
+        grid = np.arange(0, self.end - 1, _GRID / self.step)
+        resampled = np.interp(grid[grid >= self.first], np.arange(len(self.voltage)), self.voltage)
         return spike_shape(resampled.astype(np.float32), _GRID, self.rule)
 
     @property

@@ -16,7 +16,7 @@ from ..series._checks import check_steps
 from ..series._observation import Observation
 from ..settings import Settings, as_given
 from ._choice import roles_in_words, with_roles
-from ._distance import distance_from
+from ._distance import CLOSE_ENOUGH, distance_from
 from ._equations import MEANINGS, PARAMETERS
 from ._lanes import simulate_neurons
 from ._prior import NeuronPrior
@@ -83,7 +83,8 @@ class NeuronModel(BaseModel):
             roles = (of.observation is one for one in (spiking, strongest))
             return of.distance_by(distance_from(of.observation, scale, *roles))
 
-        return Parts(observations, self.prior_for(settings), simulator, distance)
+        close_enough = CLOSE_ENOUGH * len(observations)
+        return Parts(observations, self.prior_for(settings), simulator, distance, close_enough)
 
     def select(self, cell: Any, fitted: Any, withheld: Any, given: Mapping[str, Any]) -> Selection:
         chosen = as_given(given)

@@ -25,10 +25,12 @@ _FEWEST_SURVIVORS = 10
 _LANES = 32  # paths that are simulated side by side
 
 
-def run(sampler: Sampler, state: State) -> Iterator[State]:
+def run(sampler: Sampler, state: State, close_enough: float = 0) -> Iterator[State]:
     """Continue from `state`, and yield the state after each iteration."""
     while state.simulations < sampler.settings.budget and not has_settled(state.populations):
         started, done = time.perf_counter(), state.populations
+        if done and done[-1].threshold < close_enough:
+            return
         population = _next(sampler, done[-1], len(done) + 1) if done else _first(sampler)
         state = State((*done, replace(population, seconds=time.perf_counter() - started)))
         yield state
