@@ -25,20 +25,29 @@ def exported(run, folder, **options):
     return runpy.run_path(str(folder / "my_neuron.py"))
 
 
-@pytest.mark.parametrize(("current", "step"), [(pulse(400), 0.5), (ramp()[::8], 2), (pulse(500), 0.05)])
+@pytest.mark.parametrize(
+    ("current", "step"), [(pulse(400), 0.5), (ramp()[::8], 2), (pulse(500), 0.05)]
+)
 def test_the_plain_file_answers_as_the_run_does(run, tmp_path, current, step):
     quiet = replace(run, particles=run.particles.assign(diffusion=0.0))
-    ours, theirs = quiet.respond(current, step, 1), exported(run, tmp_path)["respond"](current, step, noise=0)
+    ours, theirs = (
+        quiet.respond(current, step, 1),
+        exported(run, tmp_path)["respond"](current, step, noise=0),
+    )
     assert count(ours) > 1 and theirs == pytest.approx(ours, abs=1)
 
 
 def test_it_holds_whole_draws_by_their_weight_and_the_verdict(run, tmp_path):
     first = run.particles.index < 10
-    mixed = run.particles.assign(lag=100 + 50.0 * first, sag=0.3 * first, weight=0.02 + 0.06 * first)
+    mixed = run.particles.assign(
+        lag=100 + 50.0 * first, sag=0.3 * first, weight=0.02 + 0.06 * first
+    )
     names = exported(run := replace(run, particles=mixed), tmp_path, draws=400)
     draws = names["DRAWS"]
     assert np.mean(draws[:, -1] > 0) == pytest.approx(0.8, abs=0.06)
-    assert np.array_equal(draws[:, -1] > 0, draws[:, -3] > 100) and (draws[:, :-3] == THETA[:-3]).all()
+    assert (
+        np.array_equal(draws[:, -1] > 0, draws[:, -3] > 100) and (draws[:, :-3] == THETA[:-3]).all()
+    )
     assert names["VERDICT"][0] == run.outcome().headline and names["FITTED_TO"] == TITLE
     assert not np.array_equal(*(names["respond"](pulse(0)[:50], 0.5, seed=k) for k in (1, 2)))
 

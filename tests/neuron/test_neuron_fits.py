@@ -169,7 +169,9 @@ class TestCommand:
         main(["fit", file, *STATED, *BRIEF, "--withhold", str(ramps), *out, "--no-report"])
         printed = capsys.readouterr()
         assert "Fitted: sweeps 1, 3, 6-8, 12, 17. Withheld" in printed.err
-        assert re.match(r" +model +90% interval +cell +agrees\nrheobase .* 100 to 160 ", printed.out)
+        assert re.match(
+            r" +model +90% interval +cell +agrees\nrheobase .* 100 to 160 ", printed.out
+        )
         assert "\nThe neuron is not predicted on the 11 sweeps" in printed.out
         assert "of 1 ramps" in printed.out and "q05" not in printed.out
         main(["report", out[1]])

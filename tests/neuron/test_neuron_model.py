@@ -141,7 +141,8 @@ def test_the_distance_sees_each_parameter(name):
     changed = {"knee": -42, "creep": 60}.get(name, 2 * TRUTH[name])
     thetas = [THETA] * 16 + [np.array(list((TRUTH | {name: changed}).values()), float)] * 16
     found = sum(
-        distance_from(one, scale, *[one is cell[-1]] * 2)(fast(thetas, one.input), np.inf) for one in cell
+        distance_from(one, scale, *[one is cell[-1]] * 2)(fast(thetas, one.input), np.inf)
+        for one in cell
     )
     assert np.median(found[16:]) > found[:16].max()
 

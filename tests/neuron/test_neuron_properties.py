@@ -112,7 +112,11 @@ def test_the_properties_of_real_cells_are_efels(real_data, cell):
     family = Family.among(trials_of(with_roles(sweeps, None, None, thin=1), scale))
     ours = family.of_the_cell()
     theirs = {n: family.value(n, lambda t, m: by_efel(t).get(m, np.nan))[0] for n in ours.index}
-    print(cell, (ours / pd.Series(theirs)).round(3).to_dict(), ours.iloc[5] - theirs["spike threshold"])
+    print(
+        cell,
+        (ours / pd.Series(theirs)).round(3).to_dict(),
+        ours.iloc[5] - theirs["spike threshold"],
+    )
     assert ours["spike threshold"] == pytest.approx(theirs["spike threshold"], abs=0.3)
     shares = {"input resistance": 0.01, "rate slope": 0.02, "adaptation": 0.03, "spike width": 0.05}
     # eFEL's time constant takes a negative step, and one from a steady rest.
@@ -137,11 +141,19 @@ class TestFamily:
     def test_a_block_a_ramp_and_a_step_after_another_do_not_count(self):
         primed = np.select([TIMES < 40, TIMES < 100, TIMES < 600], [0, -100, 1], 0)
         others = [
-            fhnabc.Sweep(triangles(range(110, 110 + size, 10)), primed * (primed < 0) + size * (primed > 0), 0.1)
+            fhnabc.Sweep(
+                triangles(range(110, 110 + size, 10)),
+                primed * (primed < 0) + size * (primed > 0),
+                0.1,
+            )
             for size in (20, 40, 60, 80)
         ]
         others += [drawn(250, triangles([110])), fhnabc.Sweep(triangles([400]), TIMES / 10, 0.1)]
-        assert family_of(self.cell() + others).of_the_cell().equals(family_of(self.cell()).of_the_cell())
+        assert (
+            family_of(self.cell() + others)
+            .of_the_cell()
+            .equals(family_of(self.cell()).of_the_cell())
+        )
 
     def test_without_negative_steps_the_weakest_silent_one_is_taken(self):
         assert family_of(self.cell()[2:]).of_the_cell().iloc[1] == pytest.approx(200, rel=1e-3)
@@ -223,7 +235,10 @@ def test_a_parameter_is_determined_where_populations_agree_on_a_part_of_the_prio
         narrow, wide = rng.uniform(0, 0.05, 100), rng.random(100)
         return pd.DataFrame({"same": narrow, "apart": place + narrow, "flat": wide, "weight": 0.01})
 
-    populations, of_prior = [population(0.1), population(0.1), population(0.2)], rng.random((999, 3))
+    populations, of_prior = (
+        [population(0.1), population(0.1), population(0.2)],
+        rng.random((999, 3)),
+    )
     assert are_determined(populations, of_prior).tolist() == [True, False, False]
     assert not are_determined(populations[:1], of_prior).any()
 

@@ -15,7 +15,16 @@ from ..series._sweep_lists import called, in_ranges, sweeps_in
 from ..settings import whole_number
 from ._drift import comparisons
 from ._family import measures_of
-from ._protocols import STEPS, Trial, by_protocol, firing_in, last_full_series, repeats_in, series_in, trials_of
+from ._protocols import (
+    STEPS,
+    Trial,
+    by_protocol,
+    firing_in,
+    last_full_series,
+    repeats_in,
+    series_in,
+    trials_of,
+)
 from ._rule import FITTED, SET_ASIDE, WITHHELD
 from ._spikes import Scale, scale_of
 

@@ -55,7 +55,9 @@ def ruler_for(sweep: Observation, scale: Scale, with_spike: bool = False) -> Rul
     offsets = offsets_of(scale, sweep.step)[: None if with_spike else 0]
     pieces, strongest = pieces_of(edges, sweep.step), (int(edges[k]), int(edges[k + 1]))
     pulse = (int(edges[1]), int(edges[2])) if len(edges) > 2 else strongest
-    return Ruler(scale.rule, scale.onset, sweep.step, pieces, strongest, offsets, pulse, np.zeros(5))
+    return Ruler(
+        scale.rule, scale.onset, sweep.step, pieces, strongest, offsets, pulse, np.zeros(5)
+    )
 
 
 @vectorised
@@ -157,7 +159,9 @@ def _distances(paths: Array, ruler: Ruler, cell: tuple, height: float) -> Array:
     return distances
 
 
-def distance_from(sweep: Observation, scale: Scale, with_spike: bool, is_strongest: bool) -> PathDistance:
+def distance_from(
+    sweep: Observation, scale: Scale, with_spike: bool, is_strongest: bool
+) -> PathDistance:
     ruler, y = ruler_for(sweep, scale, with_spike), sweep.values.astype(np.float32)
     first, end = ruler.pulse
     is_silent = first > 0 and not np.any(spike_times(y, scale.rule) < end)

@@ -23,7 +23,9 @@ _BRIANS_STEP = 0.1  # ms; the neurons' step divides it, so that other clocks may
 
 
 def _part(name: str) -> Template:
-    return Template(Path(__file__).with_name("templates").joinpath(f"{name}.txt").read_text("utf-8"))
+    return Template(
+        Path(__file__).with_name("templates").joinpath(f"{name}.txt").read_text("utf-8")
+    )
 
 
 def source_of(run: Record, to: str, draws: int, seed: int) -> str:
