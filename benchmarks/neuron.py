@@ -1,6 +1,7 @@
 """The measurements in docs/neuron.md. FOLDER holds the recordings that CONTRIBUTING.md lists.
 
-python benchmarks/neuron.py cells | terms | speed | length FOLDER OUT [--seed N] [--only NAME ...]
+python benchmarks/neuron.py cells | terms | speed | length FOLDER OUT
+    [--seed N] [--only NAME ...] [--threads N]
 
 Each fit is stored in OUT, so a benchmark resumes, and `--only` runs a part of it. `cells` also
 writes the reports there. Run `speed` and `length` alone on the machine, after `cells`.
@@ -55,6 +56,12 @@ def folder_of(given: argparse.Namespace, name: str, label: str = "") -> Path:
     return given.out / f"{name}_{given.seed}{'_' * bool(label)}{label}"
 
 
+def ending(run: fhnabc.Run) -> dict[str, float]:
+    """Return the populations' mean distance, and what they cost together."""
+    last = pd.DataFrame([one.iterations.iloc[-1] for one in run.populations])
+    return {"distance": last["threshold"].mean(), **last[["seconds", "simulations"]].sum()}
+
+
 def scores(run: fhnabc.Run) -> dict[str, Any]:
     prediction, table = prediction_of(run, 1), run.check()
     withheld = table[table["role"] == "withheld"]
@@ -72,8 +79,7 @@ def scores(run: fhnabc.Run) -> dict[str, Any]:
         "ramp count": f"{ramps['spikes'].median():g}, {ramps['model_spikes'].median():g}",
         "first": f"{ramps['first_spike'].median():.0f}, {ramps['model_first_spike'].median():.0f}",
         "IDhyperpol": " ".join(f"{row.spikes},{row.model_spikes}" for row in paired.itertuples()),
-        "distance": run.iterations["threshold"].iloc[-1],
-        "seconds": run.iterations["seconds"].iloc[-1],
+        **ending(run),
     }
 
 
@@ -91,9 +97,9 @@ def cells(given: argparse.Namespace) -> pd.DataFrame:
 
 
 def terms(given: argparse.Namespace) -> pd.DataFrame:
-    """Fit without each term in turn, with fewer particles."""
+    """Fit without each term in turn, with one population."""
     rows = {
-        (name, term): scores(fitted(given, name, f"without_{k}", prior=prior, particles=96))
+        (name, term): scores(fitted(given, name, f"without_{k}", prior=prior, populations=1))
         for name in given.only or ["171116sh", "C060109A1", "C060112A3", "C060116A5"]
         for k, (term, prior) in enumerate(WITHOUT.items())
     }
@@ -116,7 +122,7 @@ def speed(given: argparse.Namespace) -> pd.DataFrame:
     """Time the cell whose stored fit took the median time, in a process of its own."""
     # A new process starts with its parent's peak of memory, so this one reads no recordings.
     stored = (fhnabc.load_run(folder_of(given, name)) for name in CELLS)
-    took = dict(zip(CELLS, (run.iterations["seconds"].iloc[-1] for run in stored), strict=True))
+    took = dict(zip(CELLS, (ending(run)["seconds"] for run in stored), strict=True))
     median, rows = sorted(took, key=took.__getitem__)[len(took) // 2], {}
     path = given.folder / CELLS[median]
     jobs = {"the paper's": (None, True), median: (path, True), "no early rejection": (path, False)}
@@ -133,8 +139,8 @@ def length(given: argparse.Namespace) -> pd.DataFrame:
         pulse = np.repeat([0.0, 1, 0], times * np.array([80, 1200, 320]))
         currents = [size * pulse for size in range(-200, 500, 50)]
         simulated = [fhnabc.Sweep(run.respond(i, 0.25, 1)[0], i, 0.25) for i in currents]
-        last = fhnabc.fit(simulated, model="neuron", seed=given.seed).iterations.iloc[-1]
-        rows[f"{0.4 * times:g} s"] = last[["seconds", "simulations", "threshold"]]
+        own = fhnabc.fit(simulated, model="neuron", seed=given.seed, populations=1)
+        rows[f"{0.4 * times:g} s"] = ending(own)
     return pd.DataFrame(rows).T
 
 

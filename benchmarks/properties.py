@@ -1,6 +1,6 @@
-"""Are the intervals of a neuron's properties honest, and how wide are they? See docs/neuron.md.
+"""Are the intervals of a neuron's properties honest, and are they sharp? See docs/properties.md.
 
-python benchmarks/properties.py simulated FOLDER OUT [--only NUMBER ...] [--threads N]
+python benchmarks/properties.py simulated | parameters FOLDER OUT [--only NUMBER ...] [--threads N]
 python benchmarks/properties.py seeds FOLDER OUT [--only NAME ...] [--threads N]
 
 FOLDER and OUT are those of benchmarks/neuron.py, whose fits of the real cells are shared. Each
@@ -59,11 +59,14 @@ def truth_of(neuron: fhnabc.Run, sweeps: list) -> dict[str, float]:
     return {name: pd.Series(probe.value(name)).median() for name in PROPERTIES}
 
 
+def _fit_of(given: argparse.Namespace, number: int, sweeps: list) -> fhnabc.Run:
+    out = given.out / f"simulated_{number}"
+    return fhnabc.fit(sweeps, model="neuron", seed=number, out=out, threads=given.threads)
+
+
 def _of_simulated(given: argparse.Namespace, number: int) -> pd.DataFrame:
     neuron, sweeps = simulated_neuron(given, number)
-    out = given.out / f"simulated_{number}"
-    run = fhnabc.fit(sweeps, model="neuron", seed=number, out=out, threads=given.threads)
-    truth = pd.Series(truth_of(neuron, sweeps))
+    run, truth = _fit_of(given, number, sweeps), pd.Series(truth_of(neuron, sweeps))
     return properties_of(run, 1).assign(truth=truth, neuron=number, source=sweeps[0].title)
 
 
@@ -84,6 +87,18 @@ def simulated(given: argparse.Namespace) -> pd.DataFrame:
     return of_each.agg(**columns, width=("width", "median"))
 
 
+def parameters(given: argparse.Namespace) -> pd.DataFrame:
+    """Count how often a parameter is called determined, and its interval then holds the truth."""
+    tables = []
+    for number in map(int, given.only or NEURONS):
+        neuron, sweeps = simulated_neuron(given, number)
+        table = _fit_of(given, number, sweeps).summary()
+        truth = neuron.posterior[neuron.parameters].iloc[0]
+        tables.append(table.assign(holds=truth.between(table["q05"], table["q95"])))
+    counts = pd.concat(tables).groupby(level=0, sort=False)[["determined", "holds"]].sum()
+    return pd.concat([counts, counts.sum().to_frame("all").T])
+
+
 def seeds(given: argparse.Namespace) -> pd.DataFrame:
     """Count the real cells in which the intervals of seeds 1 and 2 overlap."""
 
@@ -100,7 +115,7 @@ def seeds(given: argparse.Namespace) -> pd.DataFrame:
     return of_each.agg(**columns, width=("width", "median"))
 
 
-STUDIES = {study.__name__: study for study in (simulated, seeds)}
+STUDIES = {study.__name__: study for study in (simulated, parameters, seeds)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

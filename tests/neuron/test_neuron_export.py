@@ -34,7 +34,10 @@ def test_the_plain_file_answers_as_the_run_does(run, tmp_path, current, step):
         quiet.respond(current, step, 1),
         exported(run, tmp_path)["respond"](current, step, noise=0),
     )
-    assert count(ours) > 1 and theirs == pytest.approx(ours, abs=1)
+    # Rounding to float32 shifts each spike a little more than the last, so the first two are taken.
+    until = np.flatnonzero(np.diff(np.sign(ours[0] + 20)) > 0)[1] + round(5 / step)
+    assert theirs[:, :until] == pytest.approx(ours[:, :until], abs=0.1)
+    assert count(theirs) == count(ours) and np.median(np.abs(theirs - ours)) < 0.01
 
 
 def test_it_holds_whole_draws_by_their_weight_and_the_verdict(run, tmp_path):

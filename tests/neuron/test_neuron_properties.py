@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from simulated_steps import PILOT, TRUTH, count, pulse, ramp, steps, sweep, with_truth
 
 import fhnabc
-from fhnabc.neuron import _model
+from fhnabc.neuron import _distance, _model
 from fhnabc.neuron._choice import with_roles
 from fhnabc.neuron._family import Family, measures_of
 from fhnabc.neuron._measures import StepResponse
@@ -79,6 +79,29 @@ class TestMeasures:
         assert np.isnan(response(triangles([599])).width())
 
 
+@pytest.mark.parametrize(
+    ("term", "cell", "path"),
+    [
+        (0, charged(-100), charged(-100, resistance=108)),
+        (1, charged(-100), charged(-100, tau=25)),
+        (2, triangles([150, 200, 300]), triangles([150, 200, 325])),
+        (3, triangles([150, 200, 300]), triangles([150, 200, 300], fall=3.3)),
+        (4, triangles([150, 200, 300]), triangles([150, 200, 300], threshold=-43)),
+    ],
+)
+def test_the_distance_has_a_term_for_each_measure(monkeypatch, term, cell, path):
+    observed = fhnabc.Observation(cell, 0.1, drawn(100 if term > 1 else -100, cell).current)
+
+    def distances(weights):
+        monkeypatch.setattr(_distance, "_PROPERTY_WEIGHTS", weights)
+        measure = _distance.distance_from(observed, SCALE, term > 1, term > 1)
+        return measure(np.float32([cell, path]), np.inf)
+
+    others = np.full(5, 1e-9)  # a weight of 0 would skip the measure
+    same, other = distances(others + np.eye(5)[term]) - distances(others)
+    assert same == 0 and other > 1
+
+
 def by_efel(trial):
     data, (start, end) = trial.sweep.data, trial.window
     trace = {"T": data.step * np.arange(len(data.values)), "V": data.values}
@@ -104,7 +127,7 @@ def by_efel(trial):
 @pytest.mark.parametrize(
     "cell",
     ["171116sh_0018.abf", "pfc_pvalb_aps_01.abf", "2019_07_24_0055_fsi.abf"]
-    + [f"cortex/{name}" for name in CORTEX],
+    + [pytest.param(f"cortex/{name}", marks=pytest.mark.slow) for name in CORTEX],
 )
 def test_the_properties_of_real_cells_are_efels(real_data, cell):
     sweeps = fhnabc.read_sweeps(real_data / cell)
@@ -112,15 +135,10 @@ def test_the_properties_of_real_cells_are_efels(real_data, cell):
     family = Family.among(trials_of(with_roles(sweeps, None, None, thin=1), scale))
     ours = family.of_the_cell()
     theirs = {n: family.value(n, lambda t, m: by_efel(t).get(m, np.nan))[0] for n in ours.index}
-    print(
-        cell,
-        (ours / pd.Series(theirs)).round(3).to_dict(),
-        ours.iloc[5] - theirs["spike threshold"],
-    )
-    assert ours["spike threshold"] == pytest.approx(theirs["spike threshold"], abs=0.3)
-    shares = {"input resistance": 0.01, "rate slope": 0.02, "adaptation": 0.03, "spike width": 0.05}
+    assert ours["spike threshold"] == pytest.approx(theirs["spike threshold"], abs=0.01)
+    shares = {"input resistance": 0.01, "rate slope": 0.02, "adaptation": 0.02, "spike width": 0.03}
     # eFEL's time constant takes a negative step, and one from a steady rest.
-    shares |= {} if cell.startswith(("pfc", "2019")) else {"time constant": 0.1}
+    shares |= {} if cell.startswith(("pfc", "2019")) else {"time constant": 0.07}
     for name, share in shares.items():
         assert ours[name] == pytest.approx(theirs[name], rel=share), name
 
