@@ -70,10 +70,13 @@ def _of_simulated(given: argparse.Namespace, number: int) -> pd.DataFrame:
     return properties_of(run, 1).assign(truth=truth, neuron=number, source=sweeps[0].title)
 
 
-def _with_widths(table: pd.DataFrame) -> pd.DataFrame:
-    """They are in % of the median, and in mV for the threshold."""
+def _by_property(table: pd.DataFrame, *counted: str) -> pd.DataFrame:
+    """The median width is in % of the interval's median, and in mV for the threshold."""
     unit = (table["median"].abs() / 100).where(table["property"] != THRESHOLD, 1)
-    return table.assign(width=(table["q95"] - table["q05"]) / unit)
+    of_each = table.assign(width=(table["q95"] - table["q05"]) / unit).groupby(
+        "property", sort=False
+    )
+    return of_each[list(counted)].sum().assign(of=of_each.size(), width=of_each["width"].median())
 
 
 def simulated(given: argparse.Namespace) -> pd.DataFrame:
@@ -82,9 +85,7 @@ def simulated(given: argparse.Namespace) -> pd.DataFrame:
         for k in map(int, given.only or NEURONS)
     )
     table["holds"] = table["truth"].between(table["q05"], table["q95"])
-    of_each = _with_widths(table).groupby("property", sort=False)
-    columns = {"holds": ("holds", "sum"), "of": ("holds", "size"), "agrees": ("agrees", "sum")}
-    return of_each.agg(**columns, width=("width", "median"))
+    return _by_property(table, "holds", "agrees")
 
 
 def parameters(given: argparse.Namespace) -> pd.DataFrame:
@@ -110,9 +111,8 @@ def seeds(given: argparse.Namespace) -> pd.DataFrame:
     first, second = (pd.concat(of(name, k) for name in given.only or CELLS) for k in (1, 2))
     first["overlap"] = (first["q05"] <= second["q95"]) & (second["q05"] <= first["q95"])
     print("Apart:", first.loc[~first["overlap"], ["name", "property"]].to_numpy().tolist())
-    of_each = _with_widths(first).groupby("property", sort=False)
-    columns = {"overlap": ("overlap", "sum"), "of": ("name", "size"), "agrees": ("agrees", "sum")}
-    return of_each.agg(**columns, width=("width", "median"))
+    first["inside"] = first["cell"].between(first["q05"], first["q95"])
+    return _by_property(first, "overlap", "agrees", "inside")
 
 
 STUDIES = {study.__name__: study for study in (simulated, parameters, seeds)}

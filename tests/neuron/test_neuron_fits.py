@@ -153,7 +153,7 @@ class TestRun:
             assert table[["q05", "q95"]].isna().all(axis=None)
         assert "<b>" not in page and "our extension" in page
         assert page.count("<td>not determined</td>") == 17
-        assert "would be too narrow" in page and "would be too narrow" in run._repr_html_()
+        assert "need several" in page and "need several" in run._repr_html_()
         call = re.search(r"<pre>(.*)</pre>", page, re.S)[1].replace("&#39;", "'")
         repeated = eval(call, {"fhnabc": fhnabc, "run": run, "sweeps": steps()[::3]})
         assert repeated.particles.equals(run.particles)

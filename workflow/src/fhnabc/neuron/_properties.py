@@ -85,6 +85,6 @@ def properties_of(run: Record, seed: int) -> pd.DataFrame:
             "agrees": pd.NA if np.isnan(own) else _agrees(name, low, own, paths),
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("property")
-    if len(run.populations) == 1:  # which settles on a part of the posterior
+    if len(run.populations) == 1:  # which may have settled on a part of the posterior
         table[["q05", "q95"]] = np.nan
     return table.astype({"agrees": "boolean"})

@@ -31,7 +31,7 @@ def notes_on(run: Record) -> list[str]:
     if family.firing and abs(holding := family.firing[0][0].levels[0]) >= 1:
         notes += [f"The rheobase is counted from the holding current of {holding:.0f} pA."]
     if len(run.populations) == 1:
-        notes += ["One population's intervals would be too narrow. To get any, drop `populations`."]
+        notes += ["Intervals need several populations, since one may stall. Drop `populations`."]
     if table["cell"].isna().any():
         notes += ["A dash means that no step from rest shows the property."]
     if not table["agrees"].all():
