@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
 from ..recordings._cell_sweeps import Sweep
 from ..results.stored_series import _StoredSweep, series_hash

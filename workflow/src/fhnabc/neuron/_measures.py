@@ -4,7 +4,6 @@ The definitions are eFEL's, whose names are given in brackets. Places are in sam
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
