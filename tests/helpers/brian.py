@@ -18,6 +18,7 @@ from my_neuron import neurons
 currents = np.load("currents.npy")
 stimulus = TimedArray(np.repeat(currents, {PATHS}, axis=0).T.copy() * pA, {STEP} * ms)
 group = neurons({PATHS} * len(currents), "I = stimulus(t, i) : amp", currents[0, 0] * pA)
+group.diffusion = group.diffusion * np.repeat(np.load("noises.npy"), {PATHS})
 spikes, voltage = SpikeMonitor(group), StateMonitor(group, "v", True, dt={STEP} * ms)
 run({STEP} * ms * currents.shape[1])
 shape = len(currents), {PATHS}
@@ -39,7 +40,8 @@ def _printed(python, folder, code):
     return done.stdout
 
 
-def answers(python, folder, currents):
+def answers(python, folder, currents, noises):
+    np.save(folder / "noises.npy", noises)
     np.save(folder / "currents.npy", currents)
     _printed(python, folder, ANSWERS)
     return np.load(folder / "answers.npz")

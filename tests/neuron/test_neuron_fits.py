@@ -224,9 +224,17 @@ def test_an_exported_real_cell_fires_in_brian_as_it_does_here(real_run, tmp_path
     currents = holding + np.array(
         [*(size * (rising > 0) for size in (-200, 200, 500)), 500 * rising]
     )
-    theirs = brian.answers(python, tmp_path, currents)
+    theirs = brian.answers(python, tmp_path, [*currents, *currents[1:]], [1] * 4 + [0] * 3)
 
-    for current, voltages, counts in zip(currents, theirs["v"], theirs["counts"], strict=True):
+    quiet = replace(real_run, particles=real_run.particles.assign(diffusion=0.0))
+    for current, voltages in zip(currents[1:], theirs["v"][4:], strict=True):
+        for pair in zip(voltages, quiet.respond(current, brian.STEP, brian.PATHS), strict=True):
+            there, here = (times[np.flatnonzero(np.diff(np.sign(v + 20)) > 0)] for v in pair)
+            both = min(len(there), len(here))
+            assert both and abs(len(there) - len(here)) <= 1  # the last may fall beyond the end
+            assert there[:both] == pytest.approx(here[:both], rel=0.005)
+
+    for current, voltages, counts in zip(currents, theirs["v"], theirs["counts"], strict=False):
         ours = real_run.respond(current, brian.STEP, brian.PATHS)  # under the same draws
         assert np.array_equal(counts, count(voltages)) and counts.any() == (current[-1] > holding)
         assert counts.mean() == pytest.approx(count(ours).mean(), abs=0.3)
