@@ -61,8 +61,12 @@ def firing_at(like, times):
     return replace(like, voltage=voltage)
 
 
+def is_rise(voltage):
+    return (voltage[..., 1:] > -20) & (voltage[..., :-1] <= -20)
+
+
 def count(voltage):
-    return np.sum((voltage[..., 1:] > -20) & (voltage[..., :-1] <= -20), axis=-1)
+    return np.sum(is_rise(voltage), axis=-1)
 
 
 def write(sweeps, file):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from files import command
-from simulated_steps import THETA, count, pulse, ramp, steps, with_truth
+from simulated_steps import THETA, count, is_rise, pulse, ramp, steps, with_truth
 
 import fhnabc
 from fhnabc.results.stored_series import Source
@@ -35,7 +35,7 @@ def test_the_plain_file_answers_as_the_run_does(run, tmp_path, current, step):
         exported(run, tmp_path)["respond"](current, step, noise=0),
     )
     # Rounding to float32 shifts each spike a little more than the last, so the first two are taken.
-    until = np.flatnonzero(np.diff(np.sign(ours[0] + 20)) > 0)[1] + round(5 / step)
+    until = np.flatnonzero(is_rise(ours[0]))[1] + round(5 / step)
     assert theirs[:, :until] == pytest.approx(ours[:, :until], abs=0.1)
     assert count(theirs) == count(ours) and np.median(np.abs(theirs - ours)) < 0.01
 

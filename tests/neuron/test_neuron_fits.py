@@ -8,7 +8,19 @@ import brian
 import conductance_cells
 import numpy as np
 import pytest
-from simulated_steps import PILOT, QUICK, STEP, count, firing_at, pulse, ramp, steps, sweep, write
+from simulated_steps import (
+    PILOT,
+    QUICK,
+    STEP,
+    count,
+    firing_at,
+    is_rise,
+    pulse,
+    ramp,
+    steps,
+    sweep,
+    write,
+)
 
 import fhnabc
 from fhnabc.cli import main
@@ -229,7 +241,7 @@ def test_an_exported_real_cell_fires_in_brian_as_it_does_here(real_run, tmp_path
     quiet = replace(real_run, particles=real_run.particles.assign(diffusion=0.0))
     for current, voltages in zip(currents[1:], theirs["v"][4:], strict=True):
         for pair in zip(voltages, quiet.respond(current, brian.STEP, brian.PATHS), strict=True):
-            there, here = (times[np.flatnonzero(np.diff(np.sign(v + 20)) > 0)] for v in pair)
+            there, here = (times[np.flatnonzero(is_rise(v))] for v in pair)
             both = min(len(there), len(here))
             assert both and abs(len(there) - len(here)) <= 1  # the last may fall beyond the end
             assert there[:both] == pytest.approx(here[:both], rel=0.005)

@@ -6,6 +6,7 @@ import efel
 import numpy as np
 import pandas as pd
 import pytest
+from cortex import CELLS
 from hypothesis import given
 from hypothesis import strategies as st
 from simulated_steps import PILOT, TRUTH, count, pulse, ramp, steps, sweep, with_truth
@@ -21,8 +22,6 @@ from fhnabc.neuron._spikes import Scale, scale_of
 from fhnabc.results._diagnostics import are_determined
 
 SCALE, TIMES = Scale(-40, 80, 2), np.arange(0, 800, 0.1)
-CORTEX = ["C060109A1", "C060109A3", "C060112A3", "C060112A4", "C060114A4", "C060114A7"]
-CORTEX += ["C060116A5", "C061128A5"]
 
 
 def charged(size, resistance=100, tau=20):
@@ -127,7 +126,7 @@ def by_efel(trial):
 @pytest.mark.parametrize(
     "cell",
     ["171116sh_0018.abf", "pfc_pvalb_aps_01.abf", "2019_07_24_0055_fsi.abf"]
-    + [pytest.param(f"cortex/{name}", marks=pytest.mark.slow) for name in CORTEX],
+    + [pytest.param(f"cortex/{name}", marks=pytest.mark.slow) for name in CELLS],
 )
 def test_the_properties_of_real_cells_are_efels(real_data, cell):
     sweeps = fhnabc.read_sweeps(real_data / cell)
@@ -183,8 +182,8 @@ class TestFamily:
 FEW = {"populations": 2, "sweeps": [1, 7, 17]}
 
 
-def some_steps(**changes):
-    return {k: steps(**changes)[k - 1] for k in (1, 2, 6, 7, 12, 17)}
+def some_steps():
+    return {k: steps()[k - 1] for k in (1, 2, 6, 7, 12, 17)}
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from cortex import CELLS
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import chirp, lfilter
@@ -104,16 +105,6 @@ def test_a_long_current_is_treated_in_parts(monkeypatch):
 
 
 EDGES = {"IV": [20, 1020], "IDrest": [700, 2700], "IDhyperpol": [100, 700, 2700, 2900]}
-CELLS = [
-    "C060109A1",
-    "C060109A3",
-    "C060112A3",
-    "C060112A4",
-    "C060114A4",
-    "C060114A7",
-    "C060116A5",
-    "C061128A5",
-]
 
 
 @pytest.mark.slow
