@@ -113,11 +113,13 @@ extras:
 
 # --- `snakemake cells` ------------------------------------------------------------------------
 
-# A sample sheet of your own cells, for the cell model. See docs/experiments.md.
+# A sample sheet of your own cells. See docs/experiments.md.
 cells: cells.tsv
-keep_unreproduced: false # whether cells that are not reproduced enter the comparison
+cell_model: cell # "none" only measures the cells, and "neuron" fits a model that predicts each
+# outcomes: [rheobase, firing rate] # named in advance, so that only they share the error rate
 # reference_group: control # the default is the sheet's first
-# cell_fits: {seed: 1, particles: 400}
+keep_unreproduced: false # whether fits that miss their cell enter the comparison
+# cell_fits: {seed: 1, particles: 400, prior: {drag: [0.03, 80]}}
 
 # --- `snakemake own_model` --------------------------------------------------------------------
 

@@ -127,14 +127,28 @@ def is_at_hand(number: str, data: Path) -> bool:
     return any(_all_files(data, name)) or any(name in _members(path) for path in _archives(data))
 
 
+def checksum_at_hand(name: str, data: Path) -> str:
+    """Return the CRC of the file that a download would take from the data folder, if any."""
+    for archive in dropped_files(data, "*.zip"):
+        if member := _members(archive).get(name):
+            with zipfile.ZipFile(archive) as zipped:
+                return str(zipped.getinfo(member).CRC)
+    kept = data / DOWNLOADS / name
+    return str(zlib.crc32(kept.read_bytes())) if kept.is_file() else ""
+
+
+def first_checksum_file(copy: Path) -> Path:
+    """It says what was at hand when the workflow first made that copy of a download."""
+    return copy.with_name(f".{copy.name}.crc")
+
+
 def fetch_recording(number: str, data: Path, base_url: str, client: Client) -> Path:
     """The file of one recording. The network is used only if the data folder cannot give it."""
     if dropped := dropped_files(data, f"{number}.mat"):
         return dropped[0]
     target = data / DOWNLOADS / f"{number}.mat"
-    if not (
-        target.exists() or any(_extract(path, target) for path in dropped_files(data, "*.zip"))
-    ):
+    is_extracted = any(_extract(path, target) for path in dropped_files(data, "*.zip"))
+    if not (is_extracted or target.exists()):
         _download(target, data, client, base_url)
     return target
 

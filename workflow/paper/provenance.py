@@ -16,6 +16,7 @@ Provenance = dict[str, Any]  # of one study
 LOCAL_KEYS = (
     *("results", "data", "download", "resources", "record", "study", "verify"),
     *("cells", "reference_group", "keep_unreproduced", "cell_fits", "own_model"),
+    *("cell_model", "outcomes"),
 )
 
 

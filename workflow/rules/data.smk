@@ -17,6 +17,7 @@ rule download:
     params:
         code=code_of("data/download.py"),
         config=CONFIG,
+        contents=lambda w: plan.replacement_of(w.file),
     script:
         "../scripts/data/download.py"
 
@@ -92,6 +93,7 @@ rule authors_path:
         ENVIRONMENT
     params:
         code=lambda w: plan.code("data/authors_path.py"),
+        contents=lambda w: plan.contents(authors_file(plan.config)),
         settings=as_json({"step": 0.02, "sha256": plan.config["download"]["authors_sha256"]}),
     script:
         "../scripts/data/authors_path.py"
@@ -116,6 +118,7 @@ rule observation:
     params:
         script=lambda w: plan.observation(w).script,
         code=plan.observation_code,
+        contents=lambda w: plan.contents(plan.observation(w).source),
         settings=plan.observation_settings,
     script:
         "../scripts/run_named.py"

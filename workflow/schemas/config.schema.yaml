@@ -216,11 +216,25 @@ properties:
   reference_group:
     type: [string, number, boolean]
     description: Give a group's name.
+  cell_model: {enum: [none, cell, neuron]}
+  outcomes:
+    type: [array, string]
+    items: {type: string}
+    description: "Give a list of quantities, as in [rheobase, firing rate]."
   keep_unreproduced: {type: boolean}
   cell_fits:
     type: object
     additionalProperties: false
-    properties: {seed: *seed, particles: *particles, pilot: *pilot, budget: *budget}
+    properties:
+      seed: *seed
+      particles: *particles
+      pilot: *pilot
+      budget: *budget
+      populations: {type: integer, minimum: 1, maximum: 100}
+      prior:
+        type: [object, string]
+        additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+        description: "Give a YAML file, or ranges such as {drag: [0.1, 10]}."
   own_model: {type: string, minLength: 1, description: Give the path of a Python file.}
   record: *folder
   study: *name

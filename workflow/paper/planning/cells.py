@@ -9,12 +9,20 @@ from typing import Any
 
 import yaml
 
+from fhnabc._models import model_for
+from fhnabc._prior import given_ranges
 from fhnabc.errors import InputError
 from fhnabc.experiments._sheet import Row, read_sheet
 
 from .configuration import Config
-from .params import as_json
+from .params import as_json, contents_of
 
+# Where each `cell_model` leaves its result on a row. Every row is also measured, as with "none".
+RESULT_FILES = {
+    "none": "measures/{cell}.parquet",
+    "cell": "fits/{cell}/estimates.parquet",
+    "neuron": "neurons/{cell}/verdict.parquet",
+}
 _NO_SHEET = "Name yours with --config cells=FILE, or write one with: fhnabc example cells.tsv"
 
 
@@ -29,6 +37,7 @@ def _values_of(text: str) -> Iterator[object]:
 class Sheet:
     def __init__(self, config: Config) -> None:
         self.config, self.path = config, Path(config.get("cells", "cells.tsv")).expanduser()
+        self.model = config.get("cell_model", "cell")
 
     @cached_property
     def rows(self) -> dict[str, Row]:
@@ -60,27 +69,70 @@ class Sheet:
             sys.exit(f"Error: {self.path} has no cell {wildcards.cell}. Check the target.")
         return self.rows[wildcards.cell]
 
+    @cached_property
+    def outcomes(self) -> list[str]:
+        from fhnabc.experiments._quantities import COMPARED
+
+        given = self.config.get("outcomes", [])
+        names = given.split(",") if isinstance(given, str) else given
+        names = [" ".join(name.replace("_", " ").lower().split()) for name in names]
+        known = [name for name, own in COMPARED.items() if own.model in ("none", self.model)]
+        for name in (name for name in names if name not in known):
+            sys.exit(
+                f"Error in the config: `outcomes` has {name!r}. With the `cell_model` "
+                f"{self.model}, choose from {', '.join(known)}."
+            )
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def fitting(self) -> dict[str, Any]:
+        """A prior's file is read here, so that its contents are among the jobs' settings."""
+        settings = dict(self.config.get("cell_fits", {}))
+        if "prior" in settings:
+            model = model_for(None, "neuron" if self.model == "neuron" else "cell")
+            try:
+                settings["prior"] = given_ranges(settings["prior"], model.parameters)
+            except InputError as error:
+                sys.exit(f"Error in the config: `cell_fits.prior`: {error.cause}")
+        return settings
+
     def recording(self, wildcards: Any) -> list[str]:
-        """Snakemake would read braces as a wildcard, so such a file is watched as a setting."""
+        """Snakemake would read braces as a wildcard. Such a file is watched by its contents."""
         return [str(file) for file in self._row(wildcards).files if "{" not in str(file)]
 
+    def _reading(self, row: Row) -> dict[str, Any]:
+        """The group, animal and pair are no part of it, so that a change of them repeats no fit."""
+        options = {name: value for name, value in row.options.items() if name != "thin"}
+        settings = {"name": row.name, "file": str(row.file), "sweeps": row.sweeps}
+        return settings | {"reading": options, "contents": contents_of(*row.files)}
+
+    def measure_settings(self, wildcards: Any) -> str:
+        return as_json(self._reading(self._row(wildcards)))
+
     def fit_settings(self, wildcards: Any) -> str:
-        """The group is none of them, so that a change of groups repeats no fit."""
         row = self._row(wildcards)
-        given = row.options | self.config.get("cell_fits", {})
-        settings = {"name": row.name, "file": str(row.file), "sweeps": row.sweeps, "given": given}
-        changed = [file.stat().st_mtime for file in row.files if "{" in str(file)]
-        return as_json(settings | {"changed": changed or None})
+        thin = {name: value for name, value in row.options.items() if name == "thin"}
+        return as_json(self._reading(row) | {"fitting": thin | self.fitting})
+
+    def _files(self, folder: str) -> dict[str, str]:
+        models = {"measured": "none"} | ({} if self.model == "none" else {"fitted": self.model})
+        return {kind: RESULT_FILES[model].format(cell=folder) for kind, model in models.items()}
+
+    def result_files(self) -> list[str]:
+        return [file for folder in self.rows for file in self._files(folder).values()]
 
     def summary_settings(self, wildcards: Any) -> str:
+        labels = ("name", "group", "animal", "pair", "signal")
         cells = [
-            {"name": row.name, "group": row.group, "folder": f"fits/{folder}", "signal": row.signal}
+            {label: getattr(row, label) for label in labels} | self._files(folder)
             for folder, row in self.rows.items()
         ]
         return as_json(
             {
                 "sheet": cells,
                 "reference": self.reference,
+                "model": self.model,
+                "outcomes": self.outcomes,
                 "keep_unreproduced": self.config.get("keep_unreproduced", False),
             }
         )

@@ -1,8 +1,10 @@
 """The params by which Snakemake learns that a job's settings or code have changed."""
 
 import ast
+import hashlib
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,21 @@ ROOTS = (PACKAGE.parent, SCRIPTS.parent)  # where a job's imports are found
 def as_json(settings: Any) -> str:
     """Snakemake notices a change of params reliably only in one string."""
     return json.dumps(settings, sort_keys=True)
+
+
+@cache
+def _digest(file: Path, _size: int, _changed: int) -> bytes:
+    with file.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").digest()
+
+
+def contents_of(*files: Path) -> str:
+    """A checksum. Snakemake misses that a file was replaced, if the new one has an older date."""
+    whole = hashlib.sha256()
+    for file in files:
+        with suppress(OSError):  # which its job will tell
+            whole.update(_digest(file, (stat := file.stat()).st_size, stat.st_ctime_ns))
+    return whole.hexdigest()
 
 
 def code_of(script: str) -> Callable[[Any], str]:

@@ -17,14 +17,14 @@ from fhnabc.results.provenance import _options_of
 
 from ..cost import FitSize
 from ..job import ORIGIN_FILE
-from ..mendeley import DOWNLOADS, is_at_hand
+from ..mendeley import DOWNLOADS, checksum_at_hand, first_checksum_file, is_at_hand
 from ..verdicts.published import MEAN_TOLERANCE, recording_means
 from .configuration import Config, checked
 from .doubts import truth_outside
 from .keeping import Keeping
 from .observations import Observation
 from .outputs import Output
-from .params import FIT_SCRIPT, SCRIPTS, as_json, particle_code
+from .params import FIT_SCRIPT, SCRIPTS, as_json, contents_of, particle_code
 from .resources import Needs, fit_needs, fit_size
 from .scenarios import Scenario
 
@@ -112,6 +112,19 @@ class Plan:
         options = _options_of(model_for(fitting.get("units")), **method)
         return particle_code(script, *options)
 
+    def replacement_of(self, download: str) -> str:
+        """Return its checksum, unless that is still the first one, which no plan can foresee."""
+        first = first_checksum_file(Path(self.results, DOWNLOADS, download))
+        now = first.exists() and checksum_at_hand(download, Path(self.config["data"]))
+        return now if now and now != first.read_text("utf-8") else ""
+
+    def contents(self, source: str) -> str:
+        """Return what changes if the user replaces the file that a series is made from."""
+        if Path(source).parent == Path(self.results, DOWNLOADS):
+            return self.replacement_of(Path(source).name)
+        is_made = Path(source).parent == Path(self.observation_file("any")).parent
+        return contents_of(Path(source)) if source and not is_made else ""
+
     def observation_code(self, wildcards: Any) -> str:
         observation = self.observation(wildcards)
         return self.code(observation.script, {"units": observation.fitting.get("units")})
@@ -178,6 +191,7 @@ class Plan:
         observation = replace(scenario.observation, labels={})
         is_simulated = not (scenario.observation.labels or name.startswith("authors"))
         data = [asdict(observation), self.config["simulation"] if is_simulated else None]
+        data += [self.contents(observation.source)]
         code = [self.fit_code(name), self.code(observation.script)]
         basis = as_json([scenario.settings(self.config), data, code])
         return hashlib.sha256(basis.encode()).hexdigest()

@@ -11,7 +11,13 @@ from pathlib import Path
 from paper.job import Job, logger, script
 from fhnabc.runtime.storage import atomic, write_text
 from paper.download import DownloadError, server, setting, sha256_of
-from paper.mendeley import DOWNLOADS, fetch_recording, list_recordings
+from paper.mendeley import (
+    DOWNLOADS,
+    checksum_at_hand,
+    fetch_recording,
+    first_checksum_file,
+    list_recordings,
+)
 
 
 def fetch(job: Job) -> None:
@@ -26,6 +32,8 @@ def fetch(job: Job) -> None:
         client.save(setting(job, "authors_url"), source, lambda path: sha256_of(path) == expected)
     with atomic(output) as partial:
         shutil.copyfile(source, partial)
+    if not (first := first_checksum_file(output)).exists():
+        write_text(checksum_at_hand(output.name, data), first)
 
 
 @script

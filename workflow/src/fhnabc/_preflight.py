@@ -6,9 +6,11 @@ from functools import partial
 from typing import Any
 
 from ._models import model_for
+from ._prior import given_ranges
 from .errors import Cures, InputError, with_all_cures
 from .model._interface import BaseModel
 from .recordings._cell import Cell
+from .recordings._cell_sweeps import Sweep, numbered_sweeps
 from .recordings._files import Files
 from .recordings._limits import MOST_IN_WINDOW
 from .recordings._stimulus import STIMULUS, Stimulus
@@ -59,6 +61,10 @@ def cell_of(files: Files, given: Mapping[str, Any], finds_voltage: bool = False)
     return Cell(files, Stimulus(*map(given.get, STIMULUS)), finds_voltage or model.fits_sweeps)
 
 
+def sweeps_of(files: Files, given: Mapping[str, Any], wanted: str = "all") -> dict[int, Sweep]:
+    return numbered_sweeps(cell_of(files, given, finds_voltage=True), options_in(given), wanted)
+
+
 def _check_size(recording: Recording, thin: int) -> None:
     if (count := len(recording.values)) > MOST_IN_WINDOW * max(thin, 1):
         raise InputError(
@@ -83,7 +89,10 @@ def accept(
     method = {name: value for name, value in given.items() if name not in OPTIONS + STIMULUS}
     wanted = method.pop("model", "paper")
     # Faults that are not the file's are refused first.
-    settings_for(usual_step, method | {"sim_step": usual_step, "thin": None})
+    early = method | {"sim_step": usual_step, "thin": None}
+    if (of_cells := model_for(None, wanted)).fits_sweeps:  # whose prior comes from the data
+        method["prior"] = given_ranges(early.pop("prior", None), of_cells.parameters)
+    settings_for(usual_step, early)
     cell = path if isinstance(path, Cell) else cell_of(path, given)
     read = partial(_read, cell, Settings.obs_step)
     if "time" in model_for(method.get("units"), wanted).estimated_units:

@@ -1,7 +1,8 @@
 """What the samplers need of a prior, for any model."""
 
+import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -95,6 +96,42 @@ class BasePrior(ABC):
         return Proposals(thetas, redraws)
 
 
+def is_prior_file(prior: object) -> bool:
+    return isinstance(prior, os.PathLike) or str(prior).lower().endswith((".yaml", ".yml"))
+
+
+def in_prior_file(path: Any, example: str) -> Any:
+    import yaml
+
+    from .runtime.yaml_files import read_yaml
+
+    try:
+        return read_yaml(path)
+    except OSError as error:
+        raise InputError(
+            f"Cannot open the prior {path}: {error.strerror}. Check the path."
+        ) from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise unusable_prior(path, error, example) from None
+
+
+def unusable_prior(path: Any, error: Exception, example: str) -> InputError:
+    cause = " ".join(str(error).split()).rstrip(".")
+    return InputError(f"Cannot use the prior {path}: {cause}. An example is {example}")
+
+
+def given_ranges(given: Any, names: Sequence[str]) -> Mapping[str, Any]:
+    """Return what a user gives as the `prior` of a model that takes its own from the data."""
+    example = "{drag: [0.1, 10]}"
+    given = (in_prior_file(given, example) if is_prior_file(given) else given) or {}
+    if not isinstance(given, Mapping) or set(given) - {"family", *names}:
+        raise InputError(
+            "This model takes its prior from the data. Drop `prior`, or give a YAML file or a "
+            f"mapping with other ranges, such as {example}. Its names are {', '.join(names)}."
+        )
+    return given
+
+
 @dataclass(frozen=True, eq=False)
 class CubePrior(BasePrior):
     """A box in some functions of the parameters. Its `coordinates` are uniform on the unit cube."""
@@ -106,16 +143,11 @@ class CubePrior(BasePrior):
         ranges: dict[str, list[float]], given: Any, least: Mapping[str, float], *others: str
     ) -> dict[str, Any]:
         """Return the setting `prior`: the `ranges`, but for those that the user has given."""
-        form, given = "{'drag': [0.1, 10]}", given or {}
-        if not isinstance(given, Mapping) or set(given) - {"family", *ranges, *others}:
-            raise InputError(
-                "This model takes its prior from the data. Drop `prior`, or give ranges in "
-                f"Python, such as {form}."
-            )
+        given = given_ranges(given, [*ranges, *others])
         chosen = {name: given.get(name, ends) for name, ends in ranges.items()}
         for name, ends in chosen.items():
             try:
-                low, high = chosen[name] = [float(end) for end in ends]
+                low, high = chosen[name] = [float(end) for end in ends if ends != str(ends)]
             except (TypeError, ValueError):
                 low = high = np.nan
             if not (bound := least.get(name, 0)) < low < high < np.inf:

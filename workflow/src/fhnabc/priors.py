@@ -9,8 +9,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ._prior import OWN as OWN
-from ._prior import BasePrior
+from ._prior import BasePrior, in_prior_file, unusable_prior
 from ._prior import Proposals as Proposals
+from ._prior import is_prior_file as is_prior_file
 from .errors import InputError
 from .runtime.arrays import Array
 
@@ -191,26 +192,11 @@ def prior_from(prior: str | Mapping[str, Any]) -> Prior:
     return result
 
 
-def is_prior_file(prior: object) -> bool:
-    return isinstance(prior, os.PathLike) or str(prior).lower().endswith((".yaml", ".yml"))
-
-
 def read_prior(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the description that a user's YAML file holds."""
-    import yaml
-
-    from .runtime.yaml_files import read_yaml
-
+    given = in_prior_file(path, _EXAMPLE)
     try:
-        given = read_yaml(path)
         prior_from(given if isinstance(given, dict) else {})
-    except OSError as error:
-        raise InputError(
-            f"Cannot open the prior {path}: {error.strerror}. Check the path."
-        ) from None
-    except (yaml.YAMLError, ValueError) as error:
-        cause = " ".join(str(error).split()).rstrip(".")
-        raise InputError(
-            f"Cannot use the prior {path}: {cause}. An example is {_EXAMPLE}"
-        ) from None
+    except ValueError as error:
+        raise unusable_prior(path, error, _EXAMPLE) from None
     return describe_prior(given)

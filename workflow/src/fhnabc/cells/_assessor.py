@@ -13,7 +13,7 @@ from ..assessment.outcome import Outcome
 from ..assessment.plots import new_figure, styled
 from ..results._record import Record
 from ._check import SIGNIFICANT, check
-from ._estimates import PINNED
+from ._estimates import AT_AN_EDGE, PINNED
 from ._outcome import outcome
 from ._panels import PANELS
 
@@ -39,6 +39,5 @@ def _overview(run: Record, outcome: Outcome) -> Figure:
     return figure
 
 
-CELL_ASSESSOR = Assessor(
-    check, outcome, _overview, _tiles, _PAGE, {"pinned": PINNED, "significant": SIGNIFICANT}
-)
+_CONTENT = {"pinned": PINNED, "significant": SIGNIFICANT, "at_an_edge": AT_AN_EDGE}
+CELL_ASSESSOR = Assessor(check, outcome, _overview, _tiles, _PAGE, _CONTENT)

@@ -8,7 +8,7 @@ from ..assessment.predictive import posterior_paths
 from ..results._record import Record
 from ..runtime.arrays import Array
 from ._distance import FITTED, Cell, cell_of, mean_spike
-from ._features import FEATURES, REPRODUCING, features_of, spikes_of
+from ._features import FEATURES, REPRODUCING, SPIKELETS, features_of, spikes_of
 from ._settings import spikes_in
 
 PATHS = 400
@@ -57,6 +57,9 @@ def check(run: Record, seed: int = 1) -> pd.DataFrame:
     table["gap"] = (table["median"] - table["observed"]) / table["observed"].abs().mask(
         differences, 1
     )
+    # Often only some of the paths have spikelets, and their median would hide those.
+    spikelets = pd.Series(simulated[:, names.get_loc(SPIKELETS)]).quantile(0.75)
+    table.loc[SPIKELETS, "gap"] = spikelets - table.at[SPIKELETS, "observed"]
     table[["least_gap", "most_gap"]] = [feature.tolerated for feature in FEATURES.values()]
     count = max(table.at["spike count", "most_gap"], 1 / table.at["spike count", "observed"])
     table.loc["spike count", ["least_gap", "most_gap"]] = -count, count

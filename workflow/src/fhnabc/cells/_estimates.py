@@ -9,6 +9,10 @@ from ..results._statistics import summarise
 from ._equations import U0
 
 PINNED = 3  # the factor within which the ends of an interval must lie
+AT_AN_EDGE = (
+    "A parameter at the edge of its prior affects all the others: with a wider prior, even those "
+    "that are pinned down can leave their intervals."
+)
 # The prior's ranges that can put a quantity at an edge. The one called gain is the spike gain's.
 _RESTS_ON = {"spike gain": {"gain"}, "gain": {"boost"}}
 _RESTS_ON |= {"fall": {"rise", "drag"}, "push": {"drive", "slow"}}

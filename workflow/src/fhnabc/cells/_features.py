@@ -6,7 +6,7 @@ import numpy as np
 
 from ..runtime.arrays import Array
 from ..summaries._spike_rule import SpikeRule, spans_of
-from ._distance import BEFORE, FITTED, WIDTH, Cell, each_spike, mean_spike, measure
+from ._distance import BEFORE, FITTED, HEIGHT, JITTER, WIDTH, Cell, each_spike, mean_spike, measure
 
 
 class Feature(NamedTuple):
@@ -24,7 +24,10 @@ def _within(gap: float) -> tuple[float, float]:
 
 
 _TWOFOLD = (-0.5, 1.0)
-REPRODUCING = ("spike count", "spike height", "spike width", "spike regularity", "spike shape")
+OF_SPIKES = ("spike count", "spike height", "spike width", "spike regularity", "spike shape")
+SPIKELETS = "spikelets"
+REPRODUCING = (*OF_SPIKES, SPIKELETS)
+_LEAST_SPIKELET, _ABOVE_NOISE = 0.08, 6  # times the spikes' height, and times the jitter
 FEATURES = {
     "spike count": Feature(_within(0.15), "A gap of one spike is always tolerated."),
     "spike height": Feature(_within(0.05), "The mean peak, above the median.", voltage=1),
@@ -38,6 +41,11 @@ FEATURES = {
     "sd": Feature(_within(0.15), "The standard deviation of all values.", voltage=1),
     "jitter": Feature(_TWOFOLD, "A typical second difference, which shows noise.", voltage=1),
     # The fit does not aim at the rest.
+    SPIKELETS: Feature(
+        (-np.inf, 0.1),
+        "Peaks that stop short, for each spike. A quarter of the paths reach this gap.",
+        difference=True,
+    ),
     "fastest rise": Feature(_within(0.3), "The mean spike's steepest slope up.", 1, -1),
     "fastest fall": Feature(_within(0.3), "Its steepest slope down.", 1, -1),
     "time to trough": Feature(_TWOFOLD, "From its peak to its lowest point.", time=1),
@@ -83,6 +91,14 @@ def _of_mean_cycle(y: Array, rises: Array, width: float) -> dict[str, float]:
     }
 
 
+def _spikelets(y: Array, cell: Cell) -> int:
+    from scipy.signal import find_peaks
+
+    height, jitter, width = cell.features[[HEIGHT, JITTER, WIDTH]]
+    least = max(_LEAST_SPIKELET * height, _ABOVE_NOISE * jitter)
+    return len(find_peaks(y, (least / 2, cell.level), prominence=least, wlen=20 * width + 2)[0])
+
+
 def _thirds(values: Array) -> tuple[float, float]:
     third = max(1, len(values) // 3)
     return values[:third].mean(), values[-third:].mean()
@@ -107,6 +123,7 @@ def features_of(y: Array, cell: Cell) -> Array:
     found = dict(zip(FITTED, fitted, strict=True))
     rises, _, heights, depths = spikes_of(y, cell)
     if len(rises) >= 3:
+        found[SPIKELETS] = _spikelets(y, cell) / len(rises)
         with np.errstate(invalid="ignore", divide="ignore"):
             found |= _of_mean_cycle(y, rises, fitted[WIDTH]) | _of_train(rises, heights, depths)
     return np.array([found.get(name, np.nan) for name in FEATURES])

@@ -43,7 +43,8 @@ class CellModel(BaseModel):
         subject="cell",
         dimensions=dict.fromkeys(_VOLTAGES, "voltage") | dict.fromkeys(_TIMES, "time"),
         if_flat="",  # its table of estimates says what is not determined
-        if_piled_up="Do not rely on it. In Python, `prior` can widen its range.",
+        if_piled_up="Do not rely on it. It affects the other estimates too, so see how far they "
+        "move with a wider `prior`.",
     )
 
     def prior_for(self, settings: Settings) -> CellPrior:
@@ -86,20 +87,21 @@ class CellModel(BaseModel):
         usual_step: float | None = None,
     ) -> Prepared:
         """Choose from the spikes whatever is not given, and say what they are like."""
-        chosen = as_given(given)
+        chosen = as_given({**given, "prior": None})
+        given_names = set(chosen)
         check_values(values, step, origin)
         at_first = Scales.of(values, step, origin)
         values, step = thinned(values, step, chosen.pop("thin", at_first.thinning()))
-        count, width, interval, height = scales = Scales.of(values, step, origin)
-        ranges = ranges_for(step * width, step * interval, height)
-        prior = CellPrior.described(ranges, chosen.get("prior"), LEAST)
+        count, width, interval, height, swing = scales = Scales.of(values, step, origin)
+        ranges = ranges_for(step * width, step * interval, height, swing)
+        prior = CellPrior.described(ranges, given.get("prior"), LEAST)
         chosen = scales.simulation(step) | chosen | {"prior": prior}
         ready = super().prepare(values, step, chosen, origin, usual_step)
         note = (
             f"Cell model: the series has {count:,} spikes, {height / abs(origin.scale):.3g} high "
             f"and {step * width:.3g} ms wide. It is fitted at a step of {step:g} ms."
         )
-        return ready._replace(note="" if {"sim_step", "burn_in"} <= set(as_given(given)) else note)
+        return ready._replace(note="" if {"sim_step", "burn_in"} <= given_names else note)
 
     def check_length(self, length: int, settings: Settings) -> None:
         check_steps(length, settings, limit=_MOST_STEPS)

@@ -12,8 +12,8 @@ from ..results._record import Record
 from ..series._clipping import describe_clipping
 from ._check import is_reproduced, is_tolerated, observed
 from ._distance import FAR, HEIGHT, WIDTH
-from ._estimates import PINNED, estimates
-from ._features import FEATURES, REPRODUCING, spikes_of
+from ._estimates import AT_AN_EDGE, PINNED, estimates
+from ._features import FEATURES, OF_SPIKES, REPRODUCING, SPIKELETS, spikes_of
 from ._settings import describe_corrections, spikes_in
 
 _BURSTY, _PLATEAU = 3, 5  # a burstiness and an asymmetry that steady neurons do not reach
@@ -25,6 +25,7 @@ _STEADIER = "For a closer fit, choose a steadier stretch with `start` and `durat
 PROMISE = (
     "The 90% intervals were tested on the model's own paths. That is no promise for a real cell."
 )
+SETTLED = "The fit stopped by itself, because more simulations would not help."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,11 +68,12 @@ def _written(run: Record, table: pd.DataFrame) -> pd.DataFrame:
     rows = {}
     for name, row in zip(FEATURES, table.itertuples(), strict=True):
         written = "{:z.3f}".format if FEATURES[name].difference else number
+        least = f"{_gap(name, row.least_gap)} to" if np.isfinite(row.least_gap) else "up to"
         rows[f"{name} ({unit})" if (unit := _unit(run, name)) else name] = {
             "cell": written(row.observed),
             "fit": written(row.median),
             "gap": _gap(name, row.gap),
-            "tolerated": f"{_gap(name, row.least_gap)} to {_gap(name, row.most_gap)}",
+            "tolerated": f"{least} {_gap(name, row.most_gap)}",
             "p": number(row.p, 2),
             "fits": "–" if np.isnan(row.p) else "yes" if row.fits else "NO",
             "meaning": FEATURES[name].meaning,
@@ -135,7 +137,7 @@ def _cautions(run: Record, table: pd.DataFrame) -> Iterator[str]:
     elif moving := still_moving(run):
         yield moving
     elif run.settings.sampler == "metropolis":
-        yield "The fit stopped by itself, because more simulations would not help."
+        yield SETTLED
     if run.settings.particles < _FEW_PARTICLES:
         yield f"With under {_FEW_PARTICLES} `particles`, the intervals can be far too narrow."
     if table.at["spike count", "observed"] < _FEW_SPIKES:
@@ -146,16 +148,20 @@ def _cautions(run: Record, table: pd.DataFrame) -> Iterator[str]:
 
 
 def _headline(table: pd.DataFrame, findings: list[str]) -> str:
-    gaps = {name: f"{name.split()[1]} {_gap(name, table.at[name, 'gap'])}" for name in REPRODUCING}
+    gaps = {name: f"{name.split()[1]} {_gap(name, table.at[name, 'gap'])}" for name in OF_SPIKES}
     if table.loc[list(REPRODUCING), "gap"].isna().any():
         return "The cell is not reproduced: the fit's paths hardly fire."
-    if not is_reproduced(table):
-        missed = [name for name in REPRODUCING if not is_tolerated(table)[name]]
+    if missed := [name for name in OF_SPIKES if not is_tolerated(table)[name]]:
         advice = "Do not rely on the estimates."
         if table.loc[missed, "fits"].all() and not findings:
             advice = "Chance could explain that, so try a longer window."
         misses = in_words([gaps[name] for name in missed])
         return f"The cell is not reproduced: the fit's spikes miss it in {misses}. {advice}"
+    if not is_reproduced(table):
+        return (
+            "The cell is not reproduced: the fit has spikelets that the cell lacks, "
+            f"{table.at[SPIKELETS, 'gap']:.2g} for each spike. Do not rely on the estimates."
+        )
     verdict = "The cell is reproduced" + ", with the reservations below" * bool(findings)
     return f"{verdict}. The gaps of the fit's spikes are: {', '.join(gaps.values())}."
 
@@ -181,7 +187,7 @@ def _estimates_in_words(table: pd.DataFrame) -> str:
             label = f"{name} ({row['unit']})" if row["unit"] else name
             edge = " It lies at the edge of its prior." * row["at_edge"]
             lines += [f"  {label:<18}{median:>8}  {f'{low} to {high}':<20} {row['meaning']}{edge}"]
-    return "\n".join(lines)
+    return "\n".join(lines + [AT_AN_EDGE] * bool(table["at_edge"].any()))
 
 
 def outcome(run: Record, table: pd.DataFrame) -> CellOutcome:

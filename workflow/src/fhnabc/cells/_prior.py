@@ -24,17 +24,22 @@ LEAST = {"boost": -1, "drive": -np.inf}  # of a range that the user gives. For t
 _GAIN, _BOOST, _SLOW, _RELAX, _DRIVE, _DIFFUSION = range(3, 9)
 
 
-def ranges_for(width: float, interval: float, height: float) -> dict[str, list[float]]:
+def ranges_for(
+    width: float, interval: float, height: float, swing: float
+) -> dict[str, list[float]]:
     """Return the box for spikes of this width, mean interval and height.
 
     With a lower rise or fast, or a higher drag, the simulation step could not resolve the peak.
+    `swing` is the series' interquartile range. Real cells have a boost of up to half their height
+    over that, so its range widens with this ratio, to several times as much.
     """
+    most_boost = float(np.clip(round(2.5 * height / max(swing, height / 1000)) - 9, 9, 200))
     return {
         "rise": [width / 25, width],
         "fast": [width / 40, 10 * width],
         "drag": [0.03, 40],
         "gain": [height / 4, 2 * height],
-        "boost": [-0.5, 9],
+        "boost": [-0.5, most_boost],
         "slow": [width / 2, 100 * interval],
         "relax": [0.03, 100],
         "drive": [-0.5, 10],

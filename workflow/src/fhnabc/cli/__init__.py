@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         if arguments.command == "example":
             from .example import write_example
 
-            write_example(arguments.file, arguments.with_rest)
+            write_example(arguments.file, arguments.with_rest, arguments.steps)
             return
         from .commands import check_recording, export_run, fit_recording, report_run
 

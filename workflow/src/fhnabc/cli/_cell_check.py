@@ -12,13 +12,14 @@ import pandas as pd
 from .._models import model_for
 from .._preflight import cell_of, options_in
 from ..errors import Cures, InputError, with_all_cures
-from ..experiments._sweeps import _accepted, chosen_sweeps
+from ..experiments._sweeps import _accepted
 from ..experiments._sweeps_report import describe_unfitted
 from ..recordings._cell import Cell, with_progress
 from ..recordings._cell_sweeps import each_sweep, warnings_of
 from ..recordings.options import Options
 from ..recordings.reading import _read
 from ..results.stored_series import Source
+from ..series._sweep_lists import chosen_sweeps
 from .flags import with_flags
 
 logger = logging.getLogger(__name__)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from .._models import model_for
-from .._preflight import cell_of, options_in
+from .._preflight import sweeps_of
 from ..errors import InputError
 from ..fitting import fit
-from ..recordings._cell_sweeps import Sweep, numbered_sweeps
+from ..recordings._cell_sweeps import Sweep
 from ..recordings._files import Files, named
 from ..recordings._stimulus import STIMULUS
 from ..recordings.options import OPTIONS
@@ -21,7 +21,7 @@ from .flags import with_flags
 def _read(files: Files, given: Mapping[str, Any]) -> dict[int, Sweep]:
     if "sweep" in given:
         raise InputError("The neuron model is fitted to several `sweeps`, not one.", sweep=None)
-    return numbered_sweeps(cell_of(files, given, finds_voltage=True), options_in(given))
+    return sweeps_of(files, given)
 
 
 def _named(text: str | None, given: Mapping[str, Any]) -> Any:

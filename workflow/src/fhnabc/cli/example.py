@@ -1,5 +1,6 @@
 """`fhnabc example`: a simulated trace, or a sheet of simulated cells, for a first try."""
 
+from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ TIME_SCALE, STEP, FIRING_TIME, RESTING_TIME, BURN_IN = 4, 0.2, 600, 500, 100  # 
 SUBSTEPS = 50  # for each value: far more than a fit takes, so that the fit's own step is tested
 TRUTH = dict(zip(PARAMETERS, FIRING, strict=True))
 TRUTH |= {"gain": GAIN, "time_scale": TIME_SCALE, "noise": NOISE}
-_GROUP_SIZE = 4
+_GROUP_SIZE, _NEURONS = 4, 6  # in each group
 
 
 def _stretch(theta: tuple[float, ...], duration: float, seed: int) -> Array:
@@ -72,8 +73,37 @@ def _write_sheet(path: Path) -> None:
     )
 
 
-def write_example(file: str, with_rest: bool) -> None:
+def _write_sheet_of_steps(path: Path) -> None:
+    from ..neuron._examples import CURRENTS, PULSE, TYPICAL, scattered, simulated_steps
+
+    rng, texts = np.random.default_rng(1), {}
+    rows = ["name\tfile\tgroup\tcurrents\tpulse\n"]
+    protocol = f"{CURRENTS.start}:{CURRENTS.step}\t{PULSE[0]}-{PULSE[1]}"
+    for k in range(1, 2 * _NEURONS + 1):
+        group, factor = ("simulated control", 1) if k <= _NEURONS else ("simulated drug", 1.4)
+        sweeps = simulated_steps(scattered(rng, 0.1, bias=factor * TYPICAL["bias"]), rng)
+        headings = ",".join(f"simulated {n} (mV)" for n in range(1, len(sweeps) + 1))
+        table = np.column_stack([sweeps[0].times, *(one.voltage for one in sweeps)])
+        np.savetxt(
+            text := StringIO(), table, "%.2f", ",", header=f"time (ms),{headings}", comments=""
+        )
+        texts[path.parent / (file := f"simulated_neurons/neuron_{k}.csv")] = text.getvalue()
+        rows += [f"simulated_{k}\t{file}\t{group}\t{protocol}\n"]
+    _write_new(texts | {path: "".join(rows)})
+    print(
+        f"Wrote {path}, a sheet of {len(texts)} neurons under steps of current. They are "
+        "simulated, and are no recordings.\nThe second group needs 40% more current to fire. To "
+        "compare the groups, run\n"
+        f"  snakemake cells --cores 2 --config {quoted(f'cells={path}')} cell_model=none"
+    )
+
+
+def write_example(file: str, with_rest: bool, steps: bool = False) -> None:
     path = Path(file)
+    if steps and (with_rest or path.suffix.lower() != ".tsv"):
+        raise InputError("--steps writes a sheet of neurons. Run: fhnabc example cells.tsv --steps")
+    if steps:
+        return _write_sheet_of_steps(path)
     if path.suffix.lower() == ".tsv" and not with_rest:
         return _write_sheet(path)
     if path.suffix.lower() != ".csv":

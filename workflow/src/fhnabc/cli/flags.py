@@ -40,7 +40,7 @@ _CURRENT: dict[str, tuple[type, str, str]] = {
 FITTING: dict[str, tuple[type, str, str]] = {
     "units": (str, "NAME", "free also estimates a gain, a time scale and noise"),
     "refine": (bool, "", "sharpen the posterior with summaries learned by regression"),
-    "prior": (str, "NAME", "a named prior, or your own"),
+    "prior": (str, "NAME", "a named prior, or your own; for a cell or a neuron, a file of ranges"),
     "kernel": (str, "NAME", "how each iteration proposes"),
     "sampler": (str, "NAME", "metropolis suits many parameters, and stops by itself"),
     "populations": (int, "K", "independent ones, which are pooled"),
@@ -157,6 +157,9 @@ def build_parser() -> argparse.ArgumentParser:
     )
     example.add_argument(
         "--with-rest", action="store_true", help="add a rest before and after the firing"
+    )
+    example.add_argument(
+        "--steps", action="store_true", help="for a sheet: neurons under steps of current"
     )
 
     fit.add_argument("--out", metavar="DIR", required=True, help="the same command resumes there")

@@ -1,1 +1,1 @@
-"""Many fits of the cell model: the sweeps of a cell, a sheet of cells, and their groups."""
+"""Whole experiments: the sweeps of a cell, a sheet of cells, and the comparison of their groups."""

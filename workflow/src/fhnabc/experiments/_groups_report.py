@@ -1,146 +1,207 @@
-"""The summary of a sheet: its two tables, and a page with each cell as a point."""
+"""The summary of a sheet: its tables, and a page with the verdicts, the cautions and each cell."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from textwrap import fill
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from ..assessment._pictures import tile
 from ..assessment._templates import filled
 from ..assessment.cautions import in_words
 from ..assessment.outcome import number
-from ..assessment.plots import GREY, styled
-from ..cells._estimates import QUANTITIES
+from ..assessment.plots import styled
 from ..results.report_files import PAGE
-from ..runtime.storage import read_metadata, read_parquet, write_text
-from ._comparison import FALSE_ALARMS, FEWEST_CELLS, RATE, cautions, compare, per_cell
-from ._points import draw_points, label_axes
-from ._tables import ESTIMATES, label, save_table
+from ..runtime.storage import read_parquet, write_text
+from ._cautions import distinct, gathered
+from ._comparison import FALSE_ALARMS, biases, compare
+from ._design import FEWEST, doubts, with_units
+from ._group_pictures import curves, points
+from ._quantities import COMPARED, FITTED, MEASURED
+from ._results import VALUES, Result, of_the_cell_model
+from ._tables import COLUMNS, ESTIMATES, empty, save_table
 
 _PAGE = Path(__file__).with_name("templates") / "groups.html"
+_LABELS = ["name", "group", "animal", "pair"]
+_TRUSTED = {"cell": "reproduced", "neuron": "predicted"}
 
 
-def _findings(sweeps: pd.DataFrame) -> list[str]:
-    """Return the longest of those sweeps that count. It names any cause, such as bursts."""
-    counted = sweeps[sweeps["reproduced"] == sweeps["reproduced"].any()]
-    if not any(counted["findings"]):
-        return []
-    most = counted.loc[counted["findings"].str.len().idxmax()]
-    return [f"Sweep {most['sweep']} has the most findings:"] * (len(counted) > 1) + [
-        most["findings"]
+@dataclass(frozen=True)
+class _Cell:
+    row: Mapping[str, str]
+    results: dict[str, Result]  # by their kind
+
+    @classmethod
+    def of(cls, row: Mapping[str, str], out: Path, model: str) -> "_Cell":
+        results = {MEASURED: Result.load(out / row[MEASURED])}
+        if model != "none":
+            read = of_the_cell_model if model == "cell" else Result.load
+            results[FITTED] = read(out / row[FITTED])
+        return cls(row, results)
+
+    @property
+    def failures(self) -> list[str]:
+        return [f"Not {kind}: {own.failure}" for kind, own in self.results.items() if own.failure]
+
+    def cautions(self, *kinds: str) -> list[str]:
+        """Those of the reading and measuring bear on a fit too."""
+        results = (own for kind, own in self.results.items() if kind in (MEASURED, *kinds))
+        return distinct(line for own in results for line in own.cautions)
+
+
+def _quantities(listed: Sequence[_Cell]) -> pd.DataFrame:
+    tables = [
+        own.values.assign(
+            kind=kind, trusted=own.is_trusted, cautioned=bool(cell.cautions(kind))
+        ).assign(**{label: cell.row[label] for label in _LABELS})
+        for cell in listed
+        for kind, own in cell.results.items()
     ]
+    columns = dict.fromkeys([*_LABELS, "kind"], str) | VALUES | {"trusted": bool, "cautioned": bool}
+    table = pd.concat([empty(columns), *filter(len, tables)], ignore_index=True).astype(columns)
+    return table[table["quantity"].isin(COMPARED)]
 
 
-def _listed(cell: Mapping[str, str], out: Path) -> dict[str, Any]:
-    """Return a cell's estimates, and what the page says of it."""
-    file = out / cell["folder"] / ESTIMATES
-    table, said = read_parquet(file), read_metadata(file)
-    table.insert(1, "group", pd.Series(cell["group"], table.index, str))
-    sweeps = table.drop_duplicates("sweep")
-    remarks = [f"Not fitted: {said['failure']}"] if "failure" in said else said["warnings"]
-    counts = {"fitted": len(sweeps), "reproduced": sweeps["reproduced"].sum()}
-    return {**cell, **counts, "table": table, "remarks": remarks + _findings(sweeps)}
+def _rates(listed: Sequence[_Cell]) -> pd.DataFrame:
+    columns = {"name": str, "group": str, "kind": str, "current": float, "rate": float}
+    rows = [
+        (cell.row["name"], cell.row["group"], kind, *point)
+        for cell in listed
+        for kind, own in cell.results.items()
+        for point in own.curve
+    ]
+    return pd.DataFrame(rows, columns=list(columns)).astype(columns)
 
 
-def _conclusions(used: pd.DataFrame, effects: pd.DataFrame, groups: list[str]) -> Iterator[str]:
+def _estimates(listed: Sequence[_Cell], out: Path, model: str) -> pd.DataFrame:
+    columns = {"name": str, "group": str} | COLUMNS
+    tables = [
+        read_parquet(out / cell.row[FITTED]).assign(group=cell.row["group"])
+        for cell in (listed if model == "cell" else ())
+    ]
+    return pd.concat([empty(columns), *filter(len, tables)], ignore_index=True).astype(columns)
+
+
+def _conclusion(rows: pd.DataFrame, kind: str) -> str:
+    """On one kind of quantity in one group."""
+    if rows.empty:
+        return f"no conclusion from the {kind} quantities, as none is known in both groups."
+    if (tested := rows.dropna(subset="p_holm")).empty:
+        best = rows.loc[rows[["n", "reference_n"]].min(axis=1).idxmax()]
+        if min(best["n"], best["reference_n"]) >= FEWEST:
+            return f"no conclusion from the {kind} quantities, as they do not vary."
+        return (
+            f"no conclusion from the {kind} quantities. Each group needs {FEWEST} usable "
+            f"{best['counted']}, and they have {best['n']} and {best['reference_n']}."
+        )
+    among = f"of {len(tested)} {kind} quantit{'ies' if len(tested) > 1 else 'y'}"
+    if differing := list(tested["quantity"][tested["differs_holm"]]):
+        return f"{among}, a difference in {in_words(differing)}."
+    return f"{among}, none was found to differ."
+
+
+def _conclusions(comparison: pd.DataFrame, groups: list[str], wanted: list[str]) -> Iterator[str]:
     reference, *others = groups
-    sizes = used.groupby("group")["name"].nunique().reindex(groups, fill_value=0)
     if not others:
         yield "The sheet does not have two groups, so nothing is compared."
+    kinds = dict.fromkeys(MEASURED if COMPARED[name].model == "none" else FITTED for name in wanted)
     for group in others:
-        own, opening = effects[effects["group"] == group], f"{group} against {reference}:"
-        if min(sizes[group], sizes[reference]) < FEWEST_CELLS:
-            yield (
-                f"{opening} no conclusion. Each needs {FEWEST_CELLS} usable cells, and they have "
-                f"{sizes[group]} and {sizes[reference]}."
-            )
-        elif own.empty:
-            yield f"{opening} no conclusion. No quantity is pinned down and varies in both."
-        elif differing := list(own["quantity"][own["differs"]]):
-            yield f"{opening} of {len(own)} quantities, a difference in {in_words(differing)}."
-        else:
-            yield f"{opening} of {len(own)} quantities, none was found to differ."
+        own = comparison[(comparison["group"] == group) & comparison["is_outcome"]]
+        for kind in kinds:
+            yield f"{group} against {reference}: {_conclusion(own[own['kind'] == kind], kind)}"
 
 
-def _shared_files(listed: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    for _, rows in pd.DataFrame(listed).groupby("signal"):
-        if len(rows) > 1:
-            yield (
-                f"{in_words(list(rows['name']))} are read from one channel of one file, but count "
-                "as independent cells. If they are one cell, the comparison does not hold."
-            )
+def _untested(
+    comparison: pd.DataFrame, groups: list[str], outcomes: Sequence[str]
+) -> Iterator[str]:
+    tested = comparison.dropna(subset="p_holm")
+    for group in groups[1:]:
+        if names := [
+            n for n in outcomes if n not in set(tested["quantity"][tested["group"] == group])
+        ]:
+            yield f"Of the `outcomes`, {in_words(names)} could not be tested in {group}."
 
 
-def _by_group(ax: Axes, cells: pd.DataFrame, groups: list[str], title: str) -> None:
-    for place, group in enumerate(groups):
-        own = cells[cells["group"] == group]
-        draw_points(ax, place + np.linspace(-0.3, 0.3, len(own) + 2)[1:-1], own)
-        ax.axvline(place + 0.5, color=GREY, alpha=0.2 * (group != groups[-1]), linewidth=0.8)
-    label_axes(ax, title)
-    names = [
-        fill(group, max(6, 36 // len(groups)), max_lines=3, placeholder="…") for group in groups
-    ]
-    ax.set_xticks(range(len(groups)), names, parse_math=False, fontsize="small")
-    ax.set_xlim(-0.5, len(groups) - 0.5)
+def _counts(listed: Sequence[_Cell], model: str, keeps_all: bool) -> str:
+    measured = sum(not cell.results[MEASURED].failure for cell in listed)
+    said = f"Cells in the sheet: {len(listed)}. Measured: {measured}."
+    if model == "none":
+        return said
+    fits = [cell.results[FITTED] for cell in listed if not cell.results[FITTED].failure]
+    trusted, word = sum(fit.is_trusted for fit in fits), _TRUSTED[model]
+    return (
+        f"{said} Fitted and {word}: {trusted}. Fitted but not {word}, and "
+        f"{'yet kept in' if keeps_all else 'left out of'} the fitted quantities: "
+        f"{len(fits) - trusted}. Not fitted: {len(listed) - len(fits)}."
+    )
 
 
-def _pictures(cells: pd.DataFrame, comparison: pd.DataFrame, groups: list[str]) -> dict[str, list]:
-    pictures: dict[str, list] = {"pinned": [], "loose": []}
-    for name in (RATE, *QUANTITIES):
-        for unit, rows in cells[cells["quantity"] == name].groupby("unit"):
-            is_pinned = name in (RATE, *comparison["quantity"])
-            is_pinned |= comparison.empty and rows["determined"].mean() > 0.5
-            picture = tile(f"Each cell's {name}", _by_group, rows, groups, label(name, unit))
-            pictures["pinned" if is_pinned else "loose"] += [picture]
-    return pictures
+def _sections(cells: pd.DataFrame, comparison: pd.DataFrame, groups: list[str]) -> dict[str, Any]:
+    sections = {}
+    for kind, rows in cells.groupby("kind"):
+        effects, shares = (
+            comparison[comparison["kind"] == kind],
+            rows.groupby("quantity")["determined"].mean(),
+        )
+        pinned = set(
+            shares.index[shares > 0.5] if effects.empty or kind == MEASURED else effects["quantity"]
+        )
+        sections[kind] = {
+            "effects": effects,
+            "pinned": points(rows, groups, [name for name in COMPARED if name in pinned]),
+            "loose": points(rows, groups, [name for name in COMPARED if name not in pinned]),
+        }
+    return sections
 
 
 def save_summary(
-    sheet: Sequence[Mapping[str, str]], out: Path, reference: str, keep_unreproduced: bool
+    sheet: Sequence[Mapping[str, str]],
+    out: Path,
+    reference: str,
+    model: str,
+    outcomes: Sequence[str] = (),
+    keep_unreproduced: bool = False,
 ) -> list[str]:
     """Write the tables and the page into `out`, and return the page's first lines.
 
-    Each entry of `sheet` has a cell's `name`, its `group`, its `folder` within `out`, and its
-    `signal`, which says what was read.
+    Each entry of `sheet` has a cell's `name`, `group`, `animal` and `pair`, and its `signal`, which
+    says what was read. Under "measured" and "fitted" it has the paths of its results within `out`.
     """
-    listed = [_listed(cell, out) for cell in sheet]
-    estimates = pd.concat([cell["table"] for cell in listed], ignore_index=True)
-    groups = list(dict.fromkeys([reference, *(cell["group"] for cell in sheet)]))
-    cells = per_cell(estimates)
-    used = cells[cells["reproduced"] | keep_unreproduced]
-    comparison = compare(used, reference)
-    effects = comparison.dropna(subset="effect")
+    listed, design = [_Cell.of(row, out, model) for row in sheet], with_units(pd.DataFrame(sheet))
+    groups = list(dict.fromkeys([reference, *design["group"]]))
+    quantities, rates = _quantities(listed), _rates(listed)
+    cells = quantities.join(design.set_index("name")[["pair_id", "unit_id"]], on="name")
+    used = cells[cells["trusted"] | keep_unreproduced]
+    comparison = compare(used, reference, outcomes)
 
-    unfitted = [f"{cell['name']}. {cell['remarks'][0]}" for cell in listed if not cell["fitted"]]
-    reproduced = sum(cell["reproduced"] > 0 for cell in listed)
-    count = (
-        f"Cells in the sheet: {len(listed)}. Reproduced in a sweep or more: {reproduced}. "
-        f"Not reproduced, and {'yet compared' if keep_unreproduced else 'left out'}: "
-        f"{len(listed) - len(unfitted) - reproduced}. Not fitted: {len(unfitted)}."
-    )
-    conclusions = list(_conclusions(used, effects, groups))
-    warnings = [*cautions(used, reference), *_shared_files(listed)] * (len(groups) > 1)
+    usual = [
+        name for name, own in COMPARED.items() if own.model in ("none", model.replace("neuron", ""))
+    ]
+    said = {
+        "conclusions": list(_conclusions(comparison, groups, list(outcomes or usual))),
+        "warnings": [
+            *doubts(design, reference),
+            *_untested(comparison, groups, outcomes),
+            *biases(used, comparison),
+        ],
+        "counts": [_counts(listed, model, keep_unreproduced)],
+        "failures": [f"{cell.row['name']}. {line}" for cell in listed for line in cell.failures],
+        "cautions": list(gathered({c.row["name"]: c.cautions(FITTED) for c in listed})),
+    }
     with styled():
-        pictures = _pictures(cells, comparison, groups)
+        sections = _sections(cells, comparison, groups)
+        drawn = None if rates.empty else curves(rates, groups)
     page = filled(
         _PAGE,
-        {"number": number},
-        title="Cell model fits of a sheet of cells",
-        conclusions=conclusions,
-        warnings=warnings,
-        count=count,
-        effects=effects,
-        reference=reference,
-        listed=listed,
-        quantities=QUANTITIES,
-        chance=f"{FALSE_ALARMS:.0%}",
-        **pictures,
+        {"number": number, "folder": lambda file: Path(file).parent.as_posix()},
+        **{"title": "A sheet of cells", "model": model, "reference": reference, **said},
+        **{"sections": sections, "curves": drawn, "listed": listed, "quantities": COMPARED},
+        **{"tests": comparison["p_holm"].count(), "chance": f"{FALSE_ALARMS:.0%}"},
+        **{"comparison": comparison, "outcomes": outcomes, "trusted": _TRUSTED.get(model)},
     )
-    save_table(estimates, out / ESTIMATES)
-    save_table(comparison, out / "comparison.parquet")
+    save_table(_estimates(listed, out, model), out / ESTIMATES)
+    for name, table in {"quantities": quantities, "rates": rates, "comparison": comparison}.items():
+        save_table(table, out / f"{name}.parquet")
     write_text(page, out / PAGE)
-    return [*conclusions, *(f"Warning: {line}" for line in warnings), count, *unfitted]
+    openings = {"warnings": "Warning: ", "cautions": "Caution on "}
+    return [openings.get(part, "") + line for part, lines in said.items() for line in lines]

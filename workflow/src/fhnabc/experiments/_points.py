@@ -19,11 +19,11 @@ def draw_points(ax: Axes, x: ArrayLike, rows: pd.DataFrame) -> None:
     ax.scatter(x, rows["median"], 22, fills, edgecolors=BLUE, zorder=3)
 
 
-def label_axes(ax: Axes, title: str) -> None:
+def label_axes(ax: Axes, title: str, has_ratios: bool = True) -> None:
     """Give positive values a logarithmic axis with plain numbers."""
     ax.set_title(title, fontsize="medium", parse_math=False)
     low, high = ax.dataLim.intervaly
-    if low > 0:
+    if low > 0 and has_ratios:
         middle, reach = np.sqrt(low * high), max(high / low, _LEAST_RANGE) ** 0.56
         ax.set(yscale="log", ylim=(middle / reach, middle * reach))
         steps = LogLocator(subs=(1,) if reach > 10 else (1, 3), numticks=6)

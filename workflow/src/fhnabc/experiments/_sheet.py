@@ -20,9 +20,10 @@ from ..recordings.options import OPTIONS, Options
 from ..series._sweep_lists import sweeps_in
 from ._sheet_files import heading, rows_of
 
-_COLUMNS = ("name", "file", "group", "sweeps", "thin", *OPTIONS, *STIMULUS)
+_DESIGN = ("animal", "pair")
+_COLUMNS = ("name", "file", "group", "sweeps", "thin", *_DESIGN, *OPTIONS, *STIMULUS)
 # Sheets from before these columns may have notes under a like heading, such as "current".
-_NEVER_SUGGESTED = ("voltage_unit", *STIMULUS)
+_NEVER_SUGGESTED = ("voltage_unit", *_DESIGN, *STIMULUS)
 _NOTHING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–")  # where an option belongs
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MOST_FAULTS = 10
@@ -35,6 +36,8 @@ class Row:
     group: str
     sweeps: str
     options: dict[str, Any]  # of reading
+    animal: str = ""
+    pair: str = ""
 
     @property
     def signal(self) -> str:
@@ -120,6 +123,8 @@ def _value(column: str, text: str, folder: Path) -> Any:
         return _file(text, folder) if column == "file" else spelt
     if text.lower() in _NOTHING:
         return None
+    if column in _DESIGN:
+        return unicodedata.normalize("NFKC", " ".join(text.split()))
     if column == "current_files":
         return str(_file(text, folder))
     is_name = column in ("channel", "variable")
@@ -146,10 +151,10 @@ def _columns(number: int, header: list[str]) -> dict[str, int]:
     places: dict[str, int] = {}
     for place, text in enumerate(header):
         column, where = re.sub("^sweep$", "sweeps", heading(text)), f"Row {number}, column {text!r}"
-        if column in places:
+        if column in places and column not in _DESIGN:
             raise InputError(f"{where}: There are two columns for `{column}`. Keep one.")
         if column in _COLUMNS:
-            places[column] = place
+            places.setdefault(column, place)
         elif close := _resembled(re.sub(r"_?[(\[].*", "", column)):
             raise InputError(
                 f"{where}: Did you mean `{close[0]}`? Write just that, with times in ms. "
@@ -206,4 +211,14 @@ def read_sheet(path: Path) -> list[Row]:
 
 
 def _row(name: str, file: Path, group: str = "", sweeps: str = "all", **options: Any) -> Row:
-    return Row(name, file, group, sweeps, options)
+    design = [options.pop(column, "") for column in _DESIGN]
+    return Row(name, file, group, sweeps, options, *design)
+
+
+def in_its_row(error: InputError) -> str:
+    """Return why a cell cannot be used, with the cures as columns of the sheet."""
+    cures = [
+        f"empty `{column}`" if value is None else f"set `{column}` to {value}"
+        for column, value in error.cures.items()
+    ]
+    return error.cause + f" To go on, in its row, {' and '.join(cures)}." * bool(cures)

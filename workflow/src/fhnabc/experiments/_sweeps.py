@@ -5,7 +5,7 @@ import inspect
 import json
 import logging
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -17,19 +17,20 @@ from tqdm import tqdm
 
 from .._preflight import accept, cell_of, options_in
 from ..assessment.report import save_report
+from ..cells._outcome import PROMISE, SETTLED
 from ..errors import InputError
 from ..fitting import fit
 from ..recordings._cell import Cell, with_progress
 from ..recordings._files import Files, listed_in
 from ..recordings.reading import Recording
-from ..results._record import RUN_FILES
 from ..results.report_files import PAGE
 from ..results.stored_series import Source
 from ..run import Run
 from ..runtime.sources import fingerprint
 from ..runtime.storage import read_metadata, read_parquet, write_parquet
 from ..sampler.progress import logger as iterations
-from ..series._sweep_lists import sweeps_in
+from ..series._sweep_lists import called, chosen_sweeps, sweeps_in
+from ._sweep_folders import earlier_runs, folder_of, remove_runs, whole_sweep, without_summary
 from ._tables import COLUMNS, ESTIMATES
 
 logger = logging.getLogger(__name__)
@@ -41,45 +42,53 @@ class FittedCell:
     estimates: pd.DataFrame  # a row for each sweep and quantity
     sources: dict[int, Source]
     unfitted: dict[int, str]  # why
+    remarks: dict[int, list[str]]  # the sentences of each sweep's `findings`
 
 
-def folder_of(sweep: int) -> str:
-    return f"sweep_{sweep:02d}"
-
-
-def _judged(run: Run, recording: Recording, report_in: Path | None) -> pd.DataFrame:
+def _judged(run: Run, whole: Recording, report_in: Path | None) -> tuple[pd.DataFrame, list[str]]:
+    """Return the run's estimates, and every reason to doubt them."""
     outcome = run.outcome()
     if report_in:
         save_report(run, report_in, outcome)
-    duration, current = run.step * (len(recording.values) - 1), recording._current_at_values()
-    level = recording.amplitude if current is None else round(float(np.median(current)), 3)
+    start, duration, level = (
+        run.source.start,
+        run.step * (len(run.required_series()) - 1),
+        whole.amplitude,
+    )
+    if whole.whole is not None and whole.current is not None:
+        is_fitted = np.abs(whole.whole[0] - start - duration / 2) <= duration / 2
+        level = round(float(np.median(whole.current[is_fitted])), 3)
     spikes = int(outcome.table.at["spike count", "observed"])
-    return outcome.estimates.reset_index().assign(
-        start=round(recording.start, 6),
+    remarks = [outcome.headline] * (not outcome.reproduced) + outcome.findings + run.warnings()
+    remarks += [line for line in outcome.cautions if line not in (SETTLED, PROMISE)]
+    table = outcome.estimates.reset_index().assign(
+        start=round(start, 6),
         duration=round(duration, 6),
         current=np.nan if level is None else level,
         spikes=spikes,
         rate=1000 * spikes / duration,
         reproduced=outcome.reproduced,
-        findings=" ".join(
-            [outcome.headline] * (not outcome.reproduced) + outcome.findings + run.warnings()
-        ),
-    )[list(COLUMNS)[2:]]
+        findings=" ".join(remarks),
+    )
+    return table[list(COLUMNS)[2:]], remarks
 
 
-def _estimates_of(run: Run, recording: Recording, folder: Path, with_report: bool) -> pd.DataFrame:
+def _estimates_of(
+    run: Run, whole: Recording, folder: Path, with_report: bool
+) -> tuple[pd.DataFrame, list[str]]:
     """Check the run and report on it, unless that has been done with the same code."""
     code = fingerprint(Path(__file__), Path(inspect.getfile(type(run.model))))
-    made_from = json.dumps([run.metadata, asdict(run.source), code])
+    made_from = json.dumps([run.metadata, asdict(run.source), code], sort_keys=True)
     stamp = {"of": hashlib.sha256(made_from.encode()).hexdigest(), "with_report": with_report}
     with suppress(OSError, ValueError, KeyError):
         stored = read_metadata(folder / ESTIMATES)
         is_reported = stored["with_report"] and (folder / PAGE).exists()
         if stored["of"] == stamp["of"] and (is_reported or not with_report):
-            return read_parquet(folder / ESTIMATES)
-    table = _judged(run, recording, folder if with_report else None)
-    write_parquet(table, folder / ESTIMATES, stamp)
-    return table
+            return read_parquet(folder / ESTIMATES), stored["remarks"]
+    (folder / ESTIMATES).unlink(missing_ok=True)
+    table, remarks = _judged(run, whole, folder if with_report else None)
+    write_parquet(table, folder / ESTIMATES, stamp | {"remarks": remarks})
+    return table, remarks
 
 
 @contextmanager
@@ -97,12 +106,6 @@ def _one_bar(count: int) -> Iterator[tqdm]:
             yield bar
         finally:
             iterations.removeFilter(show)
-
-
-def chosen_sweeps(wanted: str, count: int) -> Sequence[int]:
-    if (sweeps := sweeps_in(wanted)) and sweeps[-1] > count:
-        raise InputError(f"It has no sweep {sweeps[-1]}. Choose `sweeps` up to {count}.")
-    return sweeps or range(1, count + 1)
 
 
 def _accepted(cell: Cell, wanted: str, given: Mapping[str, Any]) -> tuple[dict, dict[int, str]]:
@@ -143,17 +146,6 @@ def _name_of(files: Files) -> str:
     return (first if first.is_dir() else first.parent).resolve().name
 
 
-def _check_folder(out: Path, name: str, overwrite: bool) -> None:
-    """Refuse to replace a table or a page that is not of this cell's sweeps."""
-    if out.is_file() or (out / RUN_FILES[0]).exists():
-        raise InputError(f"{out} is a file, or holds a single run. Choose another `out`.")
-    with suppress(OSError, ValueError, KeyError):
-        if set(read_parquet(out / ESTIMATES)["name"]) == {name}:
-            return
-    if not overwrite and any((out / f"estimates.{end}").exists() for end in ("csv", "parquet")):
-        raise InputError(f"{out} holds other estimates. Choose another `out`, or `overwrite`.")
-
-
 def fit_sweeps(
     file: Files,
     wanted: str,
@@ -164,31 +156,52 @@ def fit_sweeps(
     name: str = "",
     with_reports: bool = True,
     overwrite: bool = False,
+    merge: bool = True,
     threads: int | None = None,
 ) -> FittedCell:
     """Fit the `wanted` sweeps with the `given` options of reading and fitting, and their `model`.
 
     `command` says how to repeat one run, from the option that picks its sweep and from its folder.
+    With `merge`, the result also has the sweeps of this recording that `out` held before.
     """
-    _check_folder(out, name := name or _name_of(file), overwrite)
     ready, unfitted = _accepted(cell := cell_of(file, given), wanted, given)
+    runs, of_others = earlier_runs(out, cell, options := options_in(given), overwrite)
+    runs = {sweep: run for sweep, run in runs.items() if merge and sweep not in ready}
+    if runs:
+        logger.warning("The table keeps the earlier fits of %s.", called(runs))
     if first := next(iter(ready.values())):  # the estimates of several are drawn against it
         for lacking in cell.trace(options_in({**given, **first})).current.lacking:
             logger.warning("Warning: %s", lacking)
-    tables, sources = [], {}
-    with _one_bar(len(ready)) as bar:
-        for sweep, part in ready.items():
+    judged = {}
+
+    def judge(sweep: int) -> None:
+        whole = whole_sweep(cell, options, sweep)
+        judged[sweep] = _estimates_of(runs[sweep], whole, out / folder_of(sweep), with_reports)
+
+    with without_summary(out), _one_bar(len(ready)) as bar:
+        remove_runs(of_others)
+        for done, (sweep, part) in enumerate(ready.items(), start=1):
             recording, settings, _ = accept(cell, {**given, **part}, lambda _: None)
             bar.set_description(f"Sweep {sweep}")
-            folder = out / folder_of(sweep)
-            sources[sweep] = source = replace(recording.source, command=command(part, folder))
-            options = settings.as_dict() | {"overwrite": overwrite, "threads": threads}
-            run = fit(
-                recording.values, model=given["model"], thin=1, source=source, out=folder, **options
+            source = replace(
+                recording.source, command=command(part, folder := out / folder_of(sweep))
             )
-            table = _estimates_of(run, recording, folder, with_reports)
-            tables += [table.assign(name=name, sweep=sweep)[list(COLUMNS)]]
+            chosen = settings.as_dict() | {"overwrite": overwrite, "threads": threads}
+            runs[sweep] = fit(
+                recording.values, model=given["model"], thin=1, source=source, out=folder, **chosen
+            )
+            judge(sweep)
             if bar.disable:
-                logger.info("Sweep %d is done, as %d of %d.", sweep, len(tables), len(ready))
+                logger.info("Sweep %d is done, as %d of %d.", sweep, done, len(ready))
             bar.update()
-    return FittedCell(name, pd.concat(tables, ignore_index=True), sources, unfitted)
+        for sweep in runs.keys() - judged.keys():
+            judge(sweep)
+    name, sweeps = name or _name_of(file), sorted(runs)
+    tables = [judged[k][0].assign(name=name, sweep=k)[list(COLUMNS)] for k in sweeps]
+    return FittedCell(
+        name,
+        pd.concat(tables, ignore_index=True),
+        {k: runs[k].source for k in sweeps},
+        {k: reason for k, reason in unfitted.items() if k not in runs},
+        {k: judged[k][1] for k in sweeps},
+    )

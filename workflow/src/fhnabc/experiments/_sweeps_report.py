@@ -17,8 +17,10 @@ from ..cells._outcome import PROMISE
 from ..results.report_files import PAGE, may_replace, remove_report
 from ..results.stored_series import Source
 from ..runtime.storage import write_text
+from ._cautions import gathered
 from ._points import draw_points, label_axes
-from ._sweeps import FittedCell, folder_of
+from ._sweep_folders import folder_of
+from ._sweeps import FittedCell
 from ._tables import COLUMNS, ESTIMATES, empty, label, save_table
 
 _PAGE = Path(__file__).with_name("templates") / "sweeps.html"
@@ -44,6 +46,10 @@ def _headline(cell: FittedCell) -> str:
 
 def _warnings(cell: FittedCell) -> list[str]:
     return list(dict.fromkeys(line for s in cell.sources.values() for line in s.warnings))
+
+
+def _remarks(cell: FittedCell) -> dict[str, list[str]]:
+    return {f"sweep {sweep}": lines for sweep, lines in cell.remarks.items()}
 
 
 def describe_unfitted(reasons: dict[int, str], opening: str = "Not fitted") -> list[str]:
@@ -75,7 +81,8 @@ def in_brief(cell: FittedCell) -> str:
     table = _written(cell).join(shown).reset_index()
     lines = [_headline(cell), "The medians are those of the quantities that most sweeps pin down."]
     lines += ["", table.to_string(index=False), "", *describe_unfitted(cell.unfitted)]
-    return "\n".join(lines + [f"Warning: {line}" for line in _warnings(cell)]).strip()
+    lines += [f"Warning: {line}" for line in _warnings(cell)]
+    return "\n".join([*lines, *(f"Caution on {x}" for x in gathered(_remarks(cell)))]).strip()
 
 
 def _against_input(ax: Axes, rows: pd.DataFrame, title: str) -> None:
@@ -126,9 +133,8 @@ def _page(cell: FittedCell) -> str:
 
 def save_sweeps(cell: FittedCell, out: Path, with_page: bool = True) -> list[Path]:
     """Write the table and the page, and return the files that a person would open."""
-    save_table(cell.estimates, out / ESTIMATES, unfitted=cell.unfitted, warnings=_warnings(cell))
-    if not with_page:
-        remove_report(out)  # it would show other sweeps than the table
+    said = {"unfitted": cell.unfitted, "warnings": _warnings(cell), "remarks": cell.remarks}
+    save_table(cell.estimates, out / ESTIMATES, **said)
     if with_page := with_page and may_replace(out / PAGE):
         write_text(_page(cell), out / PAGE)
     return [out / PAGE] * with_page + [(out / ESTIMATES).with_suffix(".csv")]

@@ -111,7 +111,7 @@ def _properties(y: Array, timing: Array, ruler: Ruler) -> Array:
         found[1] = math.log(charging_time(y, ruler.step, first, end, np.sign(moved)))
     found[2] = timing[2] - timing[1]
     if ruler.weights[3]:
-        threshold, width = spike_shape(y, ruler.step, ruler.rule)
+        threshold, width, _ = spike_shape(y, ruler.step, ruler.rule)
         found[3], found[4] = math.log(width), threshold
     return found
 

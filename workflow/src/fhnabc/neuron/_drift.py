@@ -135,8 +135,9 @@ def _of_rest(trials: Sequence[Trial]) -> Iterator[Finding]:
         yield said, list(compress(rests, is_far))
 
 
-def drifts(trials: Sequence[Trial]) -> list[Finding]:
-    fitted = [trial.number for trial in trials if trial.sweep.role == FITTED]
+def drifts(trials: Sequence[Trial], series: Sequence[Trial] = ()) -> list[Finding]:
+    """Other sweeps are held against the `series`, which by default is the fitted one."""
+    fitted = [trial.number for trial in trials if trial.sweep.role == FITTED or trial in series]
     return [*_of_series(trials, fitted), *_of_ramps(trials, fitted), *_of_rest(trials)]
 
 

@@ -6,6 +6,7 @@ The definitions are eFEL's, whose names are given in brackets. Places are in sam
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _TAKE_OFF = 10  # mV/ms
 _SETTLED = 0.1  # the last share of the rest, and of the step, over which the voltage is averaged
 _SKIPPED, _FLAT_TIME, _FLAT_SLOPE = 1, 70, 0.005  # ms, ms and mV/ms
 _FEWEST_VALUES = 5
+_SMOOTHED = 10  # ms, so that the lowest voltage of a sag is not that of the noise
 
 
 @compiled
@@ -29,10 +31,14 @@ def _mean(y: Array, first: int, end: int) -> float:
 
 
 @compiled
+def _baseline(y: Array, first: int) -> float:
+    return _mean(y, first - math.ceil(_SETTLED * first), first + 1)
+
+
+@compiled
 def deflection(y: Array, first: int, end: int) -> float:
     """Return the voltage at the end of the step, less that before it."""
-    late, before = math.ceil(_SETTLED * (end - first)), math.ceil(_SETTLED * first)
-    return _mean(y, end - late, end) - _mean(y, first - before, first + 1)
+    return _mean(y, end - math.ceil(_SETTLED * (end - first)), end) - _baseline(y, first)
 
 
 @compiled
@@ -84,13 +90,13 @@ def _peak_times(y: Array, rule: SpikeRule) -> Array:
 
 
 @compiled
-def spike_shape(y: Array, step: float, rule: SpikeRule) -> tuple[float, float]:
-    """Return the mean threshold of the spikes that y holds whole, and their mean width.
+def spike_shape(y: Array, step: float, rule: SpikeRule) -> tuple[float, float, float]:
+    """Return the mean threshold, width and height of the spikes that y holds whole.
 
     The threshold is where the upstroke begins to rise faster than 10 mV/ms. The width is taken
     half way from there to the peak.
     """
-    spans, count, thresholds, widths = spans_of(y, rule), 0, 0.0, 0.0
+    spans, count, thresholds, widths, heights = spans_of(y, rule), 0, 0.0, 0.0, 0.0
     for k in range(len(spans)):
         begin, peak = spans[k, 0], _peak_of(y, spans[k])
         while begin > 1 and y[begin] - y[begin - 2] > 2 * step * _TAKE_OFF:
@@ -104,7 +110,10 @@ def spike_shape(y: Array, step: float, rule: SpikeRule) -> tuple[float, float]:
             rise = up + (half - y[up]) / (y[up + 1] - y[up])
             fall = down - (half - y[down]) / (y[down - 1] - y[down])
             count, thresholds, widths = count + 1, thresholds + y[begin], widths + fall - rise
-    return (thresholds / count, step * widths / count) if count else (np.nan, np.nan)
+            heights += y[peak] - y[begin]
+    if not count:
+        return np.nan, np.nan, np.nan
+    return thresholds / count, step * widths / count, heights / count
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,23 +128,23 @@ class StepResponse:
     rule: SpikeRule
 
     @cached_property
-    def _spikes(self) -> Array:
+    def spikes(self) -> Array:
         times = _peak_times(self.voltage, self.rule)
         return times[(times >= self.first) & (times < self.end)]
 
     @cached_property
-    def _shape(self) -> tuple[float, float]:
+    def _shape(self) -> tuple[float, float, float]:
         grid = np.arange(0, self.end - 1, _GRID / self.step)
         resampled = np.interp(grid[grid >= self.first], np.arange(len(self.voltage)), self.voltage)
         return spike_shape(resampled.astype(np.float32), _GRID, self.rule)
 
     @property
     def _is_passive(self) -> bool:
-        return bool(self.size) and not len(self._spikes)
+        return bool(self.size) and not len(self.spikes)
 
     def rate(self) -> float:
         """In Hz: the spikes in the step [spike_count_stimint], over its length."""
-        return 1000 * len(self._spikes) / (self.step * (self.end - self.first))
+        return 1000 * len(self.spikes) / (self.step * (self.end - self.first))
 
     def resistance(self) -> float:
         """In MΩ [ohmic_input_resistance_vb_ssse]."""
@@ -149,7 +158,7 @@ class StepResponse:
 
     def adaptation(self) -> float:
         """The last interval over the first [all_ISI_values]."""
-        intervals = np.diff(self._spikes)
+        intervals = np.diff(self.spikes)
         return intervals[-1] / intervals[0] if len(intervals) > 1 else np.nan
 
     def threshold(self) -> float:
@@ -159,3 +168,24 @@ class StepResponse:
     def width(self) -> float:
         """In ms: the mean over the step's spikes [AP_duration_half_width]."""
         return self._shape[1]
+
+    def height(self) -> float:
+        """In mV above the threshold: the mean over the step's spikes [AP_amplitude]."""
+        return self._shape[2]
+
+    def trough(self) -> float:
+        """In mV: the mean of the lowest voltages between spikes [min_voltage_between_spikes]."""
+        lows = [self.voltage[a:b].min() for a, b in pairwise(self.spikes.astype(int))]
+        return float(np.mean(lows)) if lows else np.nan
+
+    def rest(self) -> float:
+        """In mV, just before the step [voltage_base]."""
+        return _baseline(self.voltage, self.first)
+
+    def sag(self) -> float:
+        """The share of a negative step's deepest fall that is gone by its end [sag_ratio1]."""
+        during = self.voltage[self.first : self.end]
+        count = min(math.ceil(_SMOOTHED / self.step), len(during))
+        fall = np.convolve(during, np.full(count, 1 / count), "valid").min() - self.rest()
+        is_shown = self._is_passive and max(self.size, fall) < 0
+        return 1 - deflection(self.voltage, self.first, self.end) / fall if is_shown else np.nan

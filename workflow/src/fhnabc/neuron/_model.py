@@ -87,11 +87,11 @@ class NeuronModel(BaseModel):
         return Parts(observations, self.prior_for(settings), simulator, distance, close_enough)
 
     def select(self, cell: Any, fitted: Any, withheld: Any, given: Mapping[str, Any]) -> Selection:
-        chosen = as_given(given)
+        chosen = as_given({**given, "prior": None})
         sweeps = with_roles(cell, fitted, withheld, chosen.pop("thin", None))
         observations = [cropped(sweep.data) for sweep in sweeps if sweep.role == FITTED]
         observations = in_order(observations, scale := scale_in(observations))
-        step, prior = observations[0].step, prior_from(observations, scale, chosen.get("prior"))
+        step, prior = observations[0].step, prior_from(observations, scale, given.get("prior"))
         sim_step = step / math.ceil(_STEPS_PER_WIDTH * step / scale.width - 0.2)
         settings = Settings(
             step, **self.completed({"sim_step": sim_step} | chosen | {"prior": prior})

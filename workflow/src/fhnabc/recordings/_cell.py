@@ -16,7 +16,7 @@ from ..errors import InputError
 from ._currents import Current, from_channel, offset_between, unknown, with_doubts
 from ._files import Files, files_of, listed_in, marks_of, named, paired
 from ._limits import check_sweeps
-from ._plausibility import _UNMEASURABLE, doubt_about_label
+from ._plausibility import _UNMEASURABLE
 from ._stimulus import Stimulus
 from ._sweep import Selection, Sweep
 from ._trace import Trace, trace_of
@@ -120,8 +120,6 @@ class Cell:
         if not numbers:
             raise InputError("Its files hold only currents. Name those of the voltage.")
         check_sweeps(sum(map(len, numbers.values())))
-        if len(numbers) == 1 and whole.count == 1 and options.channel is None:
-            _warn_of_other_voltages(file, whole)
         self._warn_of_order(whole if len(numbers) == 1 else None)
         beside = paired(list(numbers), currents) if currents else {}
         return [_Place(file, k, beside.get(file)) for file in numbers for k in numbers[file]]
@@ -201,12 +199,3 @@ class Cell:
         if own.values is not None and offset_between(values, own.values, step) is None:
             warning = "the file's own current differs from `currents` and `pulse`, which are used."
         return Current(values, "a step, as stated", warning, amplitude)
-
-
-def _warn_of_other_voltages(file: Path, sweep: Sweep) -> None:
-    if sum(not doubt_about_label(channel.name, channel.unit) for channel in sweep.channels) > 1:
-        logger.warning(
-            "Warning: %s has one sweep, and only one of its voltages is read. Choose its "
-            "`channel`, or if they are a table's sweeps, give their `currents`.",
-            file,
-        )

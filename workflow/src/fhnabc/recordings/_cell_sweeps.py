@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import Cures, InputError, with_all_cures
 from ..runtime.arrays import Array, as_vector
 from ..series._checks import check_whole
+from ..series._sweep_lists import chosen_sweeps
 from ..series._window import is_finite
 from ._cell import Cell, with_progress
 from ._files import Files
@@ -186,7 +187,7 @@ def read_sweeps(
     return list(numbered_sweeps(cell, options).values())
 
 
-def numbered_sweeps(cell: Cell, options: Options) -> dict[int, Sweep]:
+def numbered_sweeps(cell: Cell, options: Options, wanted: str = "all") -> dict[int, Sweep]:
     """The numbers have a gap wherever a sweep has no voltage."""
 
     def attempt(cures: Cures) -> dict[int, Sweep]:
@@ -198,7 +199,7 @@ def numbered_sweeps(cell: Cell, options: Options) -> dict[int, Sweep]:
             check_samples(samples := samples + len(sweep.voltage))
             return sweep
 
-        return each_sweep(read, cured, range(1, (count := cell.count(cured)) + 1), count)
+        return each_sweep(read, cured, chosen_sweeps(wanted, count := cell.count(cured)), count)
 
     sweeps = with_all_cures(attempt, f"Cannot use {cell.name}: ")
     for warning in warnings_of(((k, s.warnings) for k, s in sweeps.items()), len(sweeps)):

@@ -11,7 +11,7 @@ from ._currents import Current, Voltage, injected_current
 from ._limits import excerpt
 from ._plausibility import doubt_about, made_plausible
 from ._sweep import Channel, Sweep
-from .choosing import _the_voltage, better_channel, described, find_channel
+from .choosing import _on_the_default, _the_voltage, better_channel, described, find_channel
 from .clocks import timing_of
 from .formats import reporting_damage
 from .names import PICOAMPERES, VOLTS, _plain_unit
@@ -31,6 +31,7 @@ class Trace:
     remarks: tuple[str, ...]  # on its padding, its unit and its spikes
     place: str = ""  # such as "sweep 2 of 17", in its file
     sweeps: int = 1  # of the cell
+    by_default: str = ""  # a warning, if nobody chose it among several voltages
 
 
 def with_remarks(error: InputError, remarks: tuple[str, ...]) -> InputError:
@@ -68,6 +69,8 @@ def trace_of(file: Path, sweep: Sweep, options: Options, finds_voltage: bool) ->
         stored = _in_unit(sweep.channels[index], options.voltage_unit)
         called, doubt = f"channel {described(sweep.channels, index)}", doubt_about(stored)
         better = better_channel(sweep.channels) if doubt else {}
+        is_default = finds_voltage and options.channel is None and not doubt
+        by_default = _on_the_default(sweep, index) if is_default else ""
     channel, remarks = made_plausible(stored)
     if (is_empty := np.isnan(channel.values).all()) or runs_one_way(excerpt(channel.values)):
         cause = "is empty" if is_empty else "only rises or only falls, as times do"
@@ -80,4 +83,5 @@ def trace_of(file: Path, sweep: Sweep, options: Options, finds_voltage: bool) ->
     with reporting_damage(file):
         current = injected_current(sweep, index, voltage, options)
     doubt = doubt and f"{called} {doubt}."
-    return Trace(file, sweep, called, voltage, channel.unit, current, doubt, better, tuple(remarks))
+    facts = called, voltage, channel.unit, current, doubt, better, tuple(remarks)
+    return Trace(file, sweep, *facts, by_default=by_default)

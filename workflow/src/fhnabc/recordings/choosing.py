@@ -64,12 +64,29 @@ def _is_stimulus(channel: Channel) -> bool:
     return channel.unit in PICOAMPERES or bool(by_name)
 
 
+def _of_its_own(sweep: Sweep) -> list[int]:
+    """In a table that mixes sweeps, only some of the columns are this one's."""
+    first = sweep.channels[sweep.first]
+    return [k for k, c in enumerate(sweep.channels) if not sweep.is_mixed or c.cell == first.cell]
+
+
+def _on_the_default(sweep: Sweep, index: int) -> str:
+    """Return a warning if another channel than that one could be the cell's voltage."""
+    if not any(k != index and not doubt_about(sweep.channels[k]) for k in _of_its_own(sweep)):
+        return ""
+    of_table = ", or if they are a table's sweeps, give their `currents`" * (sweep.count == 1)
+    return (
+        "it has several voltages, and one was taken by default: channel "
+        f"{described(sweep.channels, index)}. Choose its `channel`{of_table}."
+    )
+
+
 def _the_voltage(sweep: Sweep) -> int:
     """Return the first channel if it can be a cell's voltage, or else the only one that can."""
     channels, first = sweep.channels, sweep.channels[sweep.first]
     if not _is_stimulus(first) and (is_voltage(first.unit) or not doubt_about(first)):
         return sweep.first
-    own = [k for k, c in enumerate(channels) if not sweep.is_mixed or c.cell == first.cell]
+    own = _of_its_own(sweep)
     labelled = [k for k in own if is_voltage(channels[k].unit) and not _is_stimulus(channels[k])]
     found = labelled if len(labelled) == 1 else [k for k in own if not doubt_about(channels[k])]
     if len(found) == 1 or not (found or _is_stimulus(first)):

@@ -107,7 +107,7 @@ def _warnings(trace: Trace) -> tuple[str, ...]:
         likelier = described(channels, find_channel(channels, trace.better["channel"]))
         doubt += f" The voltage seems to be channel {likelier}: choose it with `channel`."
     own = channel.warning, *trace.remarks, timing.warning, doubt or trace.current.warning
-    return tuple(filter(None, (*trace.sweep.warnings, *own)))
+    return tuple(filter(None, (*trace.sweep.warnings, trace.by_default, *own)))
 
 
 def _read(cell: Cell, usual_step: float, options: Options) -> Reading:

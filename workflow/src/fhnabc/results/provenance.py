@@ -103,5 +103,6 @@ def identity(metadata: dict[str, Any]) -> dict[str, Any]:
         "data": metadata.get("observations", metadata["data_sha256"]),
         "model": metadata.get("model", {"name": "paper"}),  # which formats 1 and 2 did not name
         "code": metadata["code_sha256"],
-        "versions": metadata["versions"],
+        # A release that changes none of that code gives the same particles.
+        "versions": {name: v for name, v in metadata["versions"].items() if name != "fhnabc"},
     }

@@ -1,7 +1,7 @@
 """Lists of sweeps, as people type them."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 from ..errors import InputError
@@ -24,6 +24,12 @@ def sweeps_in(text: str, option: str = "sweeps") -> list[int] | None:
             )
         sweeps.update(range(first, last + 1))
     return sorted(sweeps)
+
+
+def chosen_sweeps(wanted: str, count: int) -> Sequence[int]:
+    if (sweeps := sweeps_in(wanted)) and sweeps[-1] > count:
+        raise InputError(f"It has no sweep {sweeps[-1]}. Choose `sweeps` up to {count}.")
+    return sweeps or range(1, count + 1)
 
 
 def in_ranges(numbers: Iterable[int]) -> str:
