@@ -7,7 +7,8 @@ import pytest
 from scipy import signal
 from simulated_neuron import STEP, VALUES
 
-from fhnabc.cells._features import REPRODUCING
+from fhnabc.cells import _check
+from fhnabc.cells._features import FEATURES, REPRODUCING
 
 MEDIAN, SAMPLES = np.median(VALUES), np.arange(len(VALUES))
 PEAKS = signal.find_peaks(VALUES, height=-20)[0]
@@ -87,6 +88,39 @@ def test_each_feature_of_the_rule_can_fail_the_cell(cell_run, values, feature):
     outcome = held_against(cell_run, values)
     assert f"spike {feature}" in REPRODUCING and not outcome.reproduced and not outcome.fits
     assert outcome.headline.startswith("The cell is not reproduced") and feature in outcome.headline
+
+
+def with_spikelets(values):
+    """A bump of a fifth of the spikes' height, in every other pause."""
+    bumps = sum(np.exp(-(((SAMPLES - peak - 28) / 2) ** 2)) for peak in PEAKS[::2])
+    return values + 0.2 * np.ptp(VALUES) * bumps
+
+
+@pytest.mark.parametrize(("share", "reproduced"), [(1, False), (0.4, False), (0.1, True)])
+def test_a_fit_with_spikelets_that_the_cell_lacks_is_not_reproduced(
+    cell_run, monkeypatch, share, reproduced
+):
+    real = _check.features_of
+    k, has_them = list(FEATURES).index("spikelets"), iter(np.arange(400) < 400 * share)
+    y, cell, _ = _check.observed(cell_run)
+    bumpy = real(with_spikelets(y / np.ptp(y) * np.ptp(VALUES)).astype("f4") / np.ptp(VALUES), cell)
+    assert bumpy[k] == pytest.approx(0.5, abs=0.06) and real(y, cell)[k] == 0
+
+    def features_of(path, cell):
+        found = real(path, cell)
+        found[k] = bumpy[k] * next(has_them, False)  # the cell itself comes last
+        return found
+
+    monkeypatch.setattr(_check, "features_of", features_of)
+    outcome = replace(cell_run).outcome()
+    assert outcome.reproduced == reproduced == ("spikelets" not in outcome.headline)
+
+
+def test_noise_and_the_cells_own_spikelets_fail_no_fit(cell_run):
+    noisy = VALUES + np.random.default_rng(1).normal(0, 3, len(VALUES))
+    assert held_against(cell_run, noisy).table.at["spikelets", "observed"] == 0
+    row = held_against(cell_run, with_spikelets(VALUES)).table.loc["spikelets"]
+    assert row["observed"] > 0.4 and row["fits"]
 
 
 CASES = {

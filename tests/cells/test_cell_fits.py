@@ -16,6 +16,7 @@ from simulated_neuron import QUICK, STEP, TRUTH, VALUES, train
 import fhnabc
 from fhnabc import InputError
 from fhnabc.cells._distance import FAR, TROUGH, cell_of, distances
+from fhnabc.cells._equations import plain_path
 from fhnabc.cells._estimates import estimates
 from fhnabc.sampler import _metropolis
 from fhnabc.summaries._spike_rule import find_spikes
@@ -55,6 +56,17 @@ def test_a_posterior_at_the_edge_of_its_prior_is_warned_of_and_not_determined():
     table = run.outcome().estimates
     assert table.at["fast", "at_edge"] and not table.at["fast", "determined"]
     assert "fast piles up at the prior's lower bound, 0.1." in str(run.warnings())
+    assert "affects all the others" in run.outcome().estimates_in_words
+
+
+def test_the_prior_of_boost_widens_for_tall_spikes_over_a_small_swing(cell_run):
+    theta = np.array(list((TRUTH | {"gain": 3, "boost": 20, "noise": 0.03}).values()))
+    normals = np.random.default_rng(1).standard_normal((1100, 2))
+    tall = fhnabc.fit(plain_path(theta, STEP / 40, 40, 0.5, normals)[2, 100:], STEP, model="cell")
+    row = tall.outcome().estimates.loc["boost"]
+    assert row["q05"] < 20 < row["q95"] and not row["at_edge"]
+    assert cell_run.settings.prior["boost"] == [-0.5, 9]
+    assert "affects all the others" not in tall.outcome().estimates_in_words
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ from fhnabc.settings import Settings
 from fhnabc.summaries._spike_rule import find_spikes
 
 KEYS = proposal_keys(np.uint64(1), 0, LANES)
-PRIOR = CellPrior(np.array(list(ranges_for(0.5, 5, 60).values())).T)
+PRIOR = CellPrior(np.array(list(ranges_for(0.5, 5, 60, 10).values())).T)
 PLACES = st.lists(st.floats(0.01, 0.99), min_size=10, max_size=10).map(lambda p: np.array([p]))
 
 

@@ -63,6 +63,14 @@ def test_each_way_of_saving_gives_the_same_rows(read, tmp_path, content):
     ]
 
 
+def test_animals_and_pairs_are_labels_and_refuse_no_sheet_that_had_them_as_notes(read):
+    rows = read("name,file,Animal,pair,pairs,animal\nx,a.abf,rat  1,n/a,?,\ny,a.abf,,007,?,z")
+    assert [(row.animal, row.pair, row.options) for row in rows] == [
+        ("rat 1", "", {}),
+        ("", "007", {}),
+    ]
+
+
 def test_options_and_numbers_as_spreadsheets_hold_them(read):
     header = ["name", "file", "sweeps", "channel", "resample", "scale", "time unit", "thin"]
     one, two = read(

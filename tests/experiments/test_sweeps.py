@@ -19,6 +19,7 @@ from simulated_neuron import QUICK, STEP, VALUES
 from fhnabc import InputError, load_run
 from fhnabc.cli.flags import build_parser
 from fhnabc.experiments import _sweeps, _sweeps_report
+from fhnabc.experiments._results import of_the_cell_model
 from fhnabc.series._sweep_lists import sweeps_in
 
 FLAGS = [f"--{name}={value}" for name, value in QUICK.items()]
@@ -112,15 +113,70 @@ def test_each_run_names_its_own_command_and_others_are_kept(abf, tmp_path, capsy
     assert load_run(tmp_path / "alone").particles.equals(run.particles)
 
     assert "holds the runs of --sweeps" in command(capsys, *alone[:-2], out).err
-    other = shutil.copy(abf, tmp_path / "other.abf")
-    assert "holds other estimates" in command(capsys, "fit", other, *fit[2:]).err
+    before = pd.read_parquet(out / "estimates.parquet")
     refused = command(capsys, *fit, "--seed=2")
     assert refused.code == 2 and "differs in --seed" in refused.err
-    before = pd.read_parquet(out / "estimates.parquet")
+    assert pd.read_parquet(out / "estimates.parquet").equals(before)
     assert command(capsys, *fit, "--seed=2", "--overwrite", "--no-report").code == 0
     assert not pd.read_parquet(out / "estimates.parquet")["median"].equals(before["median"])
     assert command(capsys, *fit, "--seed=2").code == 0
     assert axis_labels == {"sweep"} and (out / "sweep_02/report.html").is_file()
+
+
+def sweeps_in_table(out):
+    return sorted(set(pd.read_parquet(out / "estimates.parquet")["sweep"]))
+
+
+def test_a_used_folder_takes_more_of_its_recording_and_none_of_another(abf, tmp_path, capsys):
+    flags = [*FLAGS, "--no-report", "--out", out := tmp_path / "out"]
+    assert command(capsys, "fit", abf, "--sweeps=2", *flags).code == 0
+    renamed = shutil.copy(abf, tmp_path / "renamed.abf")
+    done = command(capsys, "fit", renamed, "--sweeps=3", *flags)
+    assert "keeps the earlier fits of sweep 2" in done.err and sweeps_in_table(out) == [2, 3]
+
+    writeABF1(SWEEPS[[0, 2, 1]], str(abf), 1000 / STEP, units="mV")  # another cell of that name
+    refused = command(capsys, "fit", abf, "--sweeps=3", *flags)
+    assert refused.code == 2 and "another recording" in refused.err
+    assert sweeps_in_table(out) == [2, 3]
+    (out / "sweep_02/notes.txt").write_text("mine")
+    assert command(capsys, "fit", abf, "--sweeps=3", "--overwrite", *flags).code == 0
+    assert sweeps_in_table(out) == [3] and [p.name for p in out.glob("sweep_02/*")] == ["notes.txt"]
+
+
+def test_an_interrupted_overwrite_leaves_no_summary(
+    abf, tmp_path, capsys, monkeypatch, axis_labels
+):
+    fit = ["fit", abf, *FLAGS, "--sweeps=2-3", "--out", out := tmp_path / "out"]
+    assert command(capsys, *fit).code == 0
+    real, seen = _sweeps.fit, []
+
+    def interrupted(*arguments, **options):
+        seen.extend(path for path in out.iterdir() if path.is_file())  # as a kill would leave it
+        if options["out"].name == "sweep_03":
+            raise KeyboardInterrupt
+        return real(*arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(_sweeps, "fit", interrupted)
+        assert command(capsys, *fit, "--seed=2", "--overwrite").code == 130
+    assert not seen and all(path.is_dir() for path in out.iterdir())
+    assert command(capsys, *fit, "--seed=2", "--overwrite").code == 0
+    assert sweeps_in_table(out) == [2, 3] and (out / "report.html").exists()
+
+
+def test_the_fits_cautions_and_a_default_channel_reach_the_table(tmp_path, capsys):
+    coarse = np.tile(VALUES[::2], 2)
+    table = {"time (ms)": 2 * STEP * np.arange(1000), "A (mV)": coarse, "B (mV)": coarse[::-1]}
+    pd.DataFrame(table).to_csv(file := tmp_path / "simulated.csv", index=False)
+    (prior := tmp_path / "prior.yaml").write_text("boost: [3, 4]")
+    flags = [*FLAGS, "--sweeps=all", "--no-report", "--prior", prior, "--out", tmp_path / "out"]
+    done = command(capsys, "fit", file, *flags)
+    assert load_run(tmp_path / "out/sweep_01").settings.prior["boost"] == [3, 4]
+    cautions = " ".join(of_the_cell_model(tmp_path / "out/estimates.parquet").cautions)
+    for words in "ran out of", "samples wide", "piles up", "taken by default":
+        assert words in done.out and words in cautions
+    assert "no promise" not in cautions
+    assert "by default" not in command(capsys, "check", file, "--model=cell", "--channel=B").err
 
 
 @pytest.mark.parametrize(

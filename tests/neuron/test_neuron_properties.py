@@ -7,40 +7,25 @@ import numpy as np
 import pandas as pd
 import pytest
 from cortex import CELLS
+from drawn_steps import SCALE, TIMES, charged, drawn, triangles
 from hypothesis import given
 from hypothesis import strategies as st
 from simulated_steps import PILOT, TRUTH, count, pulse, ramp, steps, sweep, with_truth
 
 import fhnabc
-from fhnabc.neuron import _distance, _model
+from fhnabc.experiments._measuring import measure
+from fhnabc.neuron import _distance, _measures, _model
 from fhnabc.neuron._choice import with_roles
-from fhnabc.neuron._family import Family, measures_of
+from fhnabc.neuron._family import PROPERTIES, Family, measures_of
 from fhnabc.neuron._measures import StepResponse
 from fhnabc.neuron._property_table import in_words
 from fhnabc.neuron._protocols import trials_of
-from fhnabc.neuron._spikes import Scale, scale_of
+from fhnabc.neuron._spikes import scale_of
 from fhnabc.results._diagnostics import are_determined
-
-SCALE, TIMES = Scale(-40, 80, 2), np.arange(0, 800, 0.1)
-
-
-def charged(size, resistance=100, tau=20):
-    return -70 - size * resistance / 1000 * np.expm1(-np.maximum(TIMES - 100, 0) / tau)
-
-
-def triangles(onsets, threshold=-45, fall=3):
-    """Each rises for 1 ms from a slow approach to its threshold, and falls back there."""
-    shape = [(-2, threshold - 4), (0, threshold), (1, 35), (1 + fall, threshold)]
-    corners = [(0, -70), *((onset + t, v) for onset in onsets for t, v in shape), (800, -70)]
-    return np.interp(TIMES, *np.transpose(corners))
 
 
 def response(voltage, size=100):
     return StepResponse(voltage.astype(np.float32), 0.1, 1000, 6000, size, SCALE.rule)
-
-
-def drawn(size, voltage, holding=0):
-    return fhnabc.Sweep(voltage, holding + size * ((TIMES >= 100) & (TIMES < 600)), 0.1)
 
 
 def family_of(sweeps):
@@ -111,6 +96,8 @@ def by_efel(trial):
     # eFEL mismatches the parts of the spikes if there are others outside the step.
     is_outside = (trace["T"] < start) | (trace["T"] > end + 5)
     trace["V"] = np.where(is_outside, np.minimum(trace["V"], -35), trace["V"])
+    names |= {"height": "peak_voltage", "trough": "min_voltage_between_spikes"}
+    names |= {"rest": "voltage_base", "sag": "sag_ratio1"}
     efel.reset()
     efel.set_setting("strict_stiminterval", True)
     efel.set_setting("DownDerivativeThreshold", -4.0)  # or it cuts off a slow fall above half way
@@ -120,7 +107,8 @@ def by_efel(trial):
     if "adaptation" in values:
         values["adaptation"] = values["adaptation"][-1] / values["adaptation"][0]
     values["rate"] = 1000 * values.get("rate", 0) / (end - start)
-    return {name: np.mean(value) for name, value in values.items()}
+    means = {name: np.mean(value) for name, value in values.items()}
+    return means | {"height": means.get("height", np.nan) - means.get("threshold", np.nan)}
 
 
 @pytest.mark.parametrize(
@@ -128,13 +116,21 @@ def by_efel(trial):
     ["171116sh_0018.abf", "pfc_pvalb_aps_01.abf", "2019_07_24_0055_fsi.abf"]
     + [pytest.param(f"cortex/{name}", marks=pytest.mark.slow) for name in CELLS],
 )
-def test_the_properties_of_real_cells_are_efels(real_data, cell):
+def test_the_properties_of_real_cells_are_efels(real_data, cell, monkeypatch):
+    monkeypatch.setattr(_measures, "_SMOOTHED", 0.01)  # eFEL takes a sag's lowest single sample
     sweeps = fhnabc.read_sweeps(real_data / cell)
     scale = scale_of((one.voltage, one.step) for one in sweeps)
     family = Family.among(trials_of(with_roles(sweeps, None, None, thin=1), scale))
-    ours = family.of_the_cell()
+    ours = measure(dict(enumerate(sweeps, start=1))).values.set_index("quantity")["value"]
+    pd.testing.assert_series_equal(
+        ours[list(PROPERTIES)], family.of_the_cell(), check_names=False, rtol=0.01, atol=1e-9
+    )
     theirs = {n: family.value(n, lambda t, m: by_efel(t).get(m, np.nan))[0] for n in ours.index}
     assert ours["spike threshold"] == pytest.approx(theirs["spike threshold"], abs=0.01)
+    gaps = {"spike height": 0.01, "spike trough": 0.2, "resting voltage": 0.05, "sag": 0.005}
+    for name in gaps.keys() & set(ours.index):
+        assert ours[name] == pytest.approx(theirs[name], abs=gaps[name]), name
+    assert ours["firing rate"] == pytest.approx(theirs["firing rate"])
     shares = {"input resistance": 0.01, "rate slope": 0.02, "adaptation": 0.02, "spike width": 0.03}
     # eFEL's time constant takes a negative step, and one from a steady rest.
     shares |= {} if cell.startswith(("pfc", "2019")) else {"time constant": 0.07}

@@ -16,15 +16,19 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from files import command
 from fits import assert_same
 from pandas.testing import assert_frame_equal
 from projects import ROOT
+from pyabf.abfWriter import writeABF1
 from scipy.signal import lfilter
+from simulated_neuron import QUICK, STEP, VALUES
 
 import fhnabc
 from fhnabc.cli.flags import build_parser
+from fhnabc.experiments._results import of_the_cell_model
 
 MODULES = {"312d371": 47, "bad834d": 116, "ec96b89": 78}
 FIRST_PROGRAM = """
@@ -214,6 +218,24 @@ def test_a_stored_run_is_checked_once_it_is_given_its_series(then, tmp_path, cap
     np.save(tmp_path / "v.npy", v)
     done = command(capsys, "report", folder, tmp_path / "v.npy", "--file-step=0.02")
     assert done.code == 0 and "Model check" in (folder / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("released", ["ec96b89"], indirect=True)
+def test_a_table_of_sweeps_opens_and_takes_more(released, tmp_path, capsys):
+    file, out = tmp_path / "simulated.abf", tmp_path / "out"
+    writeABF1(np.tile([VALUES, np.roll(VALUES, 9)], 2), str(file), 1000 / STEP, units="mV")
+    flags = [*(f"--{name}={x}" for name, x in QUICK.items()), "--no-report", "--out", out]
+    environment = os.environ | {"PYTHONPATH": str(released / "workflow/src")}
+    old = [sys.executable, "-m", "fhnabc", "fit", file, "--sweeps=1", *flags]
+    subprocess.run(old, env=environment, check=True)
+    then = pd.read_parquet(out / "estimates.parquet")
+    assert len(of_the_cell_model(out / "estimates.parquet").values) == len(then)
+
+    assert command(capsys, "fit", file, "--sweeps=2", *flags).code == 0
+    now = pd.read_parquet(out / "estimates.parquet")
+    assert list(now) == list(then) and set(now["sweep"]) == {1, 2}
+    assert_frame_equal(now[: len(then)].drop(columns="findings"), then.drop(columns="findings"))
 
 
 def missing(owner, body):

@@ -2,7 +2,9 @@
 
 import hashlib
 import io
+import os
 import re
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -109,3 +111,22 @@ def test_a_module_names_the_download_that_failed(fresh, tmp_path_factory):
         server.faults = dict(OUT_OF_REACH)
         printed = snakemake(work, "fhn_rat_study", **config_for(server, 1608))
     assert printed.count("Could not download 1608.mat") == 1
+
+
+@pytest.mark.parametrize("place", ["downloads/1554.mat", "all.zip"])
+def test_a_download_that_is_replaced_by_an_older_file_is_read_again(fresh, place):
+    def put(mean):
+        (file := fresh / "data" / place).parent.mkdir(exist_ok=True)
+        file.write_bytes(simulated_file(mean))
+        if file.suffix == ".zip":
+            with zipfile.ZipFile(file, "w") as archive:
+                archive.writestr("rats/1554.mat", simulated_file(mean))
+        os.utime(file, (1e9, 1e9))
+
+    with serving({}) as server:
+        config, target = config_for(server, 1554), "results/observations/recording_1554.parquet"
+        for mean in 1, 2:
+            put(mean)
+            snakemake(fresh, target, **config)
+            assert pd.read_parquet(fresh / target)["voltage"].mean() == pytest.approx(mean)
+            assert not planned(fresh, target, **config)

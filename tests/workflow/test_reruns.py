@@ -63,6 +63,7 @@ def test_every_module_that_a_job_loaded_counts_as_its_code(finished):
         "nothing_to_show",
         "authors_path",
         "print_plan",
+        "fit_neuron",
     }
 
 

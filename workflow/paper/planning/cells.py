@@ -9,8 +9,7 @@ from typing import Any
 
 import yaml
 
-from fhnabc._models import model_for
-from fhnabc._prior import given_ranges
+from fhnabc._prior import CubePrior, given_ranges
 from fhnabc.errors import InputError
 from fhnabc.experiments._sheet import Row, read_sheet
 
@@ -89,9 +88,14 @@ class Sheet:
         """A prior's file is read here, so that its contents are among the jobs' settings."""
         settings = dict(self.config.get("cell_fits", {}))
         if "prior" in settings:
-            model = model_for(None, "neuron" if self.model == "neuron" else "cell")
+            from fhnabc.cells import _prior as of_cell
+            from fhnabc.neuron import _prior as of_neuron
+
+            own = of_neuron if self.model == "neuron" else of_cell
             try:
-                settings["prior"] = given_ranges(settings["prior"], model.parameters)
+                given = given_ranges(settings["prior"], own.PARAMETERS)
+                ranges = {name: ends for name, ends in given.items() if name != "family"}
+                settings["prior"] = CubePrior.described(ranges, None, own.LEAST)
             except InputError as error:
                 sys.exit(f"Error in the config: `cell_fits.prior`: {error.cause}")
         return settings

@@ -10,6 +10,7 @@ from logging.handlers import BufferingHandler
 from ..assessment.cautions import in_words
 
 _MOST_NAMED = 8
+_PLACES = r"(?i)^(in sweeps? [\d, ]+(and more, )?|in population \d+: )+"
 
 
 @contextmanager
@@ -32,7 +33,7 @@ def as_caution(line: str) -> str:
 
 def topic_of(caution: str) -> str:
     """Return its first clause without numbers, which cautions that say the same have in common."""
-    clause = re.split(r"[:;(]|\. ", re.sub(r"^In sweeps? [\d, ]+(and more, )?", "", caution))[0]
+    clause = re.split(r"[:;(]|\. ", re.sub(_PLACES, "", caution))[0]
     return re.sub(r"[\W\d]+", " ", clause).strip().lower()
 
 

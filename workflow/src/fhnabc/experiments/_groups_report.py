@@ -154,6 +154,13 @@ def _sections(cells: pd.DataFrame, comparison: pd.DataFrame, groups: list[str]) 
     return sections
 
 
+def _side_by_side(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each cell, and a column for each quantity."""
+    table = rows.pivot(index="name", columns=["quantity", "unit"], values="value")
+    order = sorted(table, key=lambda column: list(COMPARED).index(column[0]))
+    return table.loc[rows["name"].unique(), order]
+
+
 def save_summary(
     sheet: Sequence[Mapping[str, str]],
     out: Path,
@@ -198,6 +205,7 @@ def save_summary(
         **{"sections": sections, "curves": drawn, "listed": listed, "quantities": COMPARED},
         **{"tests": comparison["p_holm"].count(), "chance": f"{FALSE_ALARMS:.0%}"},
         **{"comparison": comparison, "outcomes": outcomes, "trusted": _TRUSTED.get(model)},
+        measured=_side_by_side(quantities[quantities["kind"] == MEASURED]),
     )
     save_table(_estimates(listed, out, model), out / ESTIMATES)
     for name, table in {"quantities": quantities, "rates": rates, "comparison": comparison}.items():

@@ -39,7 +39,9 @@ _DEPENDING = {
     "current": (RATE, SAG),
     "duration": (RATE, RHEOBASE, SLOPE, ADAPTATION),
 }
-_FEW_SAMPLES, _FEWEST_IN_TRAIN, _MOST_MILLIVOLTS = 4, 3, (-200, -10)
+_FEW_SAMPLES, _FEWEST_IN_TRAIN = 4, 3
+_SHORTEST_STEP = 20  # ms. A briefer pulse evokes one spike, and shows no rate
+_MEMBRANE = (-200, -10)  # mV
 
 
 def _row(name: str, value: float, steps: Sequence[StepResponse], is_step: bool = True) -> dict:
@@ -139,13 +141,14 @@ def _without_steps(sweeps: Sequence[Sweep], scale: Scale) -> Result:
 
 def measure(sweeps: Mapping[int, Sweep]) -> Result:
     level = np.median([np.median(one.voltage) for one in sweeps.values()])
-    if not _MOST_MILLIVOLTS[0] < level < _MOST_MILLIVOLTS[1]:
+    if not _MEMBRANE[0] < level < _MEMBRANE[1]:
         raise InputError(
             f"Its voltage lies around {level:.3g} mV, which is no membrane potential. Check "
             "`channel`, `voltage_unit` and `scale`."
         )
     scale = scale_of((one.voltage, one.step) for one in sweeps.values()) or _USUAL_SPIKE
     trials = unthinned_trials({k: s for k, s in sweeps.items() if s.current is not None}, scale)
+    trials = [trial for trial in trials if np.ptp(trial.window) >= _SHORTEST_STEP]
     if (family := Family.among(trials)).series:
         found = _of_steps(family, trials, scale)
     else:

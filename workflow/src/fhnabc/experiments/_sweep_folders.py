@@ -14,12 +14,13 @@ from ..recordings.options import Options
 from ..recordings.reading import Recording, _read
 from ..results._record import RUN_FILES
 from ..results.report_files import PAGE, _is_ours, remove_report
-from ..results.stored_series import SERIES_FILE
+from ..results.stored_series import _OBSERVATIONS_FILE, _SWEEPS_FILE, SERIES_FILE
 from ..run import Run, load_run
 from ..runtime.storage import atomic, read_parquet
 from ._tables import COLUMNS, ESTIMATES
 
 _TABLES = (ESTIMATES, "estimates.csv")
+_DATA = (SERIES_FILE, _OBSERVATIONS_FILE, _SWEEPS_FILE)
 
 
 def folder_of(sweep: int) -> str:
@@ -76,7 +77,7 @@ def remove_runs(folders: Iterable[Path]) -> None:
     """Any files of the user's own stay."""
     for folder in folders:
         remove_report(folder)
-        for name in (ESTIMATES, SERIES_FILE, *reversed(RUN_FILES)):
+        for name in (ESTIMATES, *_DATA, *reversed(RUN_FILES)):
             (folder / name).unlink(missing_ok=True)
         with suppress(OSError):
             folder.rmdir()
