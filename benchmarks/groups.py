@@ -27,7 +27,7 @@ from fhnabc.experiments._results import of_the_cell_model
 from fhnabc.experiments._sweeps import fit_sweeps
 from fhnabc.experiments._sweeps_report import save_sweeps
 from fhnabc.experiments._tables import ESTIMATES
-from fhnabc.neuron._examples import TYPICAL, scattered, simulated_steps
+from fhnabc.neuron._examples import scattered, simulated_steps
 
 DRAWS, POOL, GROUP = 2000, 500, 12
 CHANGE = 1.2  # of `bias`, which the rheobase follows
@@ -50,22 +50,23 @@ def compared(pool: pd.DataFrame, rows: list[tuple[str, str, str, str]]) -> pd.Da
 
 
 def _power_at(scatter: float) -> dict[str, float]:
+    """The two pools hold the same neurons, so that they differ in the change alone."""
     rng = np.random.default_rng([1, round(100 * scatter)])
+    neurons = [scattered(rng, scatter) for _ in range(POOL)]
     pool = pd.concat(
-        measured(scattered(rng, scatter, bias=factor * TYPICAL["bias"]), rng, f"{group}{k}")
+        measured(theta | {"bias": factor * theta["bias"]}, rng, f"{group}{k}")
         for group, factor in (("a", 1), ("b", CHANGE))
-        for k in range(POOL)
+        for k, theta in enumerate(neurons)
     )
+
+    def sheet() -> list[tuple[str, str, str, str]]:
+        drawn = zip("ab" * GROUP, rng.choice(POOL, 2 * GROUP, replace=False), strict=True)
+        return [(f"{group}{k}", group, "", "") for group, k in drawn]
+
     rheobase = pool[pool["quantity"] == "rheobase"]
     logs = np.log(rheobase["value"]).groupby(rheobase["name"].str[0].to_numpy())
-    found = pd.DataFrame(
-        compared(
-            pool, [(f"{g}{k}", g, "", "") for g in "ab" for k in rng.choice(POOL, GROUP, False)]
-        )
-        .set_index("quantity")
-        .loc["rheobase"]
-        for _ in range(DRAWS)
-    )
+    tables = (compared(pool, sheet()).set_index("quantity") for _ in range(DRAWS))
+    found = pd.DataFrame(table.loc["rheobase"] for table in tables)
     return {
         "the rheobase's scatter": 100 * logs.std().mean(),
         "its change": 100 * np.expm1(logs.mean().diff().iloc[1]),

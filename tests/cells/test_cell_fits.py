@@ -59,7 +59,7 @@ def test_a_posterior_at_the_edge_of_its_prior_is_warned_of_and_not_determined():
     assert "affects all the others" in run.outcome().estimates_in_words
 
 
-def test_the_prior_of_boost_widens_for_tall_spikes_over_a_small_swing(cell_run):
+def test_the_prior_of_boost_widens_for_tall_spikes_with_shallow_troughs(cell_run):
     theta = np.array(list((TRUTH | {"gain": 3, "boost": 20, "noise": 0.03}).values()))
     normals = np.random.default_rng(1).standard_normal((1100, 2))
     tall = fhnabc.fit(plain_path(theta, STEP / 40, 40, 0.5, normals)[2, 100:], STEP, model="cell")

@@ -31,7 +31,7 @@ def save(table, file, remarks=()):
 @pytest.fixture
 def summary(tmp_path, monkeypatch):
     monkeypatch.setattr("fhnabc.assessment._pictures.png_of", lambda *_: b"")
-    rng, sheet = np.random.default_rng(1), []
+    sheet = []
 
     def row(name, group):
         files = {"measured": f"{len(sheet)}.parquet", "fitted": f"{len(sheet)}/estimates.parquet"}
@@ -42,7 +42,8 @@ def summary(tmp_path, monkeypatch):
 
     class Summary:
         def add(self, group, size, factor=1, hertz=20, cautions=(), remarks=(), **changes):
-            for _ in range(size):
+            for k in range(size):
+                rng = np.random.default_rng(k)  # so that groups differ only in what is given
                 measured, fitted = row(name := f"{group} {len(sheet)}", group)
                 values = {"quantity": ["firing rate", "spike width"], "rate": [np.nan, hertz]}
                 values |= {"value": [hertz, 1] * rng.lognormal(0, 0.1, 2), "unit": ["Hz", "ms"]}

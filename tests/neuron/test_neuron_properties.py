@@ -96,7 +96,7 @@ def by_efel(trial):
     # eFEL mismatches the parts of the spikes if there are others outside the step.
     is_outside = (trace["T"] < start) | (trace["T"] > end + 5)
     trace["V"] = np.where(is_outside, np.minimum(trace["V"], -35), trace["V"])
-    names |= {"height": "peak_voltage", "trough": "min_voltage_between_spikes"}
+    names |= {"height": "AP_amplitude", "trough": "min_voltage_between_spikes"}
     names |= {"rest": "voltage_base", "sag": "sag_ratio1"}
     efel.reset()
     efel.set_setting("strict_stiminterval", True)
@@ -107,8 +107,7 @@ def by_efel(trial):
     if "adaptation" in values:
         values["adaptation"] = values["adaptation"][-1] / values["adaptation"][0]
     values["rate"] = 1000 * values.get("rate", 0) / (end - start)
-    means = {name: np.mean(value) for name, value in values.items()}
-    return means | {"height": means.get("height", np.nan) - means.get("threshold", np.nan)}
+    return {name: np.mean(value) for name, value in values.items()}
 
 
 @pytest.mark.parametrize(
@@ -128,7 +127,8 @@ def test_the_properties_of_real_cells_are_efels(real_data, cell, monkeypatch):
     theirs = {n: family.value(n, lambda t, m: by_efel(t).get(m, np.nan))[0] for n in ours.index}
     assert ours["spike threshold"] == pytest.approx(theirs["spike threshold"], abs=0.01)
     gaps = {"spike height": 0.01, "spike trough": 0.2, "resting voltage": 0.05, "sag": 0.005}
-    for name in gaps.keys() & set(ours.index):
+    lacking = {"pfc_pvalb_aps_01.abf": "sag", "cortex/C060116A5": "spike height"}  # in eFEL
+    for name in gaps.keys() - {lacking.get(cell)}:
         assert ours[name] == pytest.approx(theirs[name], abs=gaps[name]), name
     assert ours["firing rate"] == pytest.approx(theirs["firing rate"])
     shares = {"input resistance": 0.01, "rate slope": 0.02, "adaptation": 0.02, "spike width": 0.03}

@@ -92,8 +92,8 @@ class CellModel(BaseModel):
         check_values(values, step, origin)
         at_first = Scales.of(values, step, origin)
         values, step = thinned(values, step, chosen.pop("thin", at_first.thinning()))
-        count, width, interval, height, swing = scales = Scales.of(values, step, origin)
-        ranges = ranges_for(step * width, step * interval, height, swing)
+        count, width, interval, height, trough = scales = Scales.of(values, step, origin)
+        ranges = ranges_for(step * width, step * interval, height, trough)
         prior = CellPrior.described(ranges, given.get("prior"), LEAST)
         chosen = scales.simulation(step) | chosen | {"prior": prior}
         ready = super().prepare(values, step, chosen, origin, usual_step)

@@ -25,15 +25,15 @@ _GAIN, _BOOST, _SLOW, _RELAX, _DRIVE, _DIFFUSION = range(3, 9)
 
 
 def ranges_for(
-    width: float, interval: float, height: float, swing: float
+    width: float, interval: float, height: float, trough: float
 ) -> dict[str, list[float]]:
     """Return the box for spikes of this width, mean interval and height.
 
     With a lower rise or fast, or a higher drag, the simulation step could not resolve the peak.
-    `swing` is the series' interquartile range. Real cells have a boost of up to half their height
-    over that, so its range widens with this ratio, to several times as much.
+    `trough` is their depth below the median. Real cells have a boost of about a quarter of the
+    height over that, so its range reaches five times as far.
     """
-    most_boost = float(np.clip(round(2.5 * height / max(swing, height / 1000)) - 9, 9, 200))
+    most_boost = float(np.clip(round(1.25 * height / trough), 9, 200)) if trough > 0 else 9
     return {
         "rise": [width / 25, width],
         "fast": [width / 40, 10 * width],

@@ -11,7 +11,7 @@ from ..model._interface import Frame
 from ..runtime.arrays import Array
 from ..series._checks import SHORTEST, Origin
 from ..summaries._spike_rule import SpikeRule, Spikes, find_spikes, spans_of
-from ._distance import HEIGHT, RANGE, WIDTH, cell_of
+from ._distance import HEIGHT, TROUGH, WIDTH, cell_of
 from ._false_spikes import refuse_hum, refuse_synaptic
 
 FEWEST_SPIKES = 4
@@ -77,15 +77,15 @@ class Scales(NamedTuple):
     width: float
     interval: float
     height: float
-    swing: float  # the interquartile range
+    trough: float  # its depth below the median
 
     @classmethod
     def of(cls, series: Array, step: float, origin: Origin) -> "Scales":
         frame, found = spikes_in(series)
         check_spikes(series, found, step, origin)
-        width, *sizes = cell_of(found).features[[WIDTH, HEIGHT, RANGE]].tolist()
-        height, swing = (frame.unit * size for size in sizes)
-        return cls(found.number, width, len(series) / found.number, height, swing)
+        width, *sizes = cell_of(found).features[[WIDTH, HEIGHT, TROUGH]].tolist()
+        height, trough = (frame.unit * size for size in sizes)
+        return cls(found.number, width, len(series) / found.number, height, trough)
 
     def thinning(self) -> int:
         most = self.spikes * self.interval / SHORTEST
