@@ -75,10 +75,29 @@ def follow(page, capsys):
 
 
 @pytest.mark.slow
-def test_the_tutorial_on_cells_prints_what_it_shows(capsys, tmp_path, monkeypatch):
+def test_the_tutorial_on_groups_prints_what_it_shows(capsys, tmp_path, monkeypatch):
+    """tests/workflow/test_cells.py runs its last step on a smaller sheet."""
     monkeypatch.chdir(tmp_path)
     follow("docs/tutorial.md", capsys)
-    for file in re.findall(r"`(results/cell_1/\S+)`", text_of("docs/tutorial.md")):
+    for arguments, shown in list(steps("docs/tutorial.md", "snakemake"))[:-1]:
+        run = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", *arguments]
+        printed = subprocess.check_output(run, stderr=subprocess.STDOUT, text=True)
+        assert shown != "…" and is_as_shown(printed, shown), printed
+    assert (tmp_path / "results/sweeps.png").is_file()
+
+
+@pytest.mark.slow
+def test_the_readmes_model_is_fitted():
+    exec(blocks("README.md", "## Fit an SDE")[0], names := {})
+    summary = names["run"].summary()
+    assert (abs(summary["mean"] - [4, 0.6]) < 3 * summary["sd"]).all() and summary["sd"].max() < 0.5
+
+
+@pytest.mark.slow
+def test_the_page_on_one_sweep_prints_what_it_shows(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("docs/one_sweep.md", capsys)
+    for file in re.findall(r"`(results/cell_1/\S+)`", text_of("docs/one_sweep.md")):
         assert (tmp_path / file).is_file()
 
 
