@@ -46,7 +46,9 @@ def assert_unknown(path, cause, **options):
 def test_each_case_has_its_true_current(name):
     sweeps = read_sweeps(CURRENTS / name)
     np.testing.assert_allclose([sweep.current for sweep in sweeps], EXPECTED[name], atol=1)
-    assert not any(sweep.warnings for sweep in sweeps)
+    warnings = {line for sweep in sweeps for line in sweep.warnings}
+    has_two_cells = name == "abf_alternating.abf"
+    assert ["taken by default" in line for line in warnings] == [True] * has_two_cells
     for number, true in enumerate(EXPECTED[name], start=1):
         read = read_recording(CURRENTS / name, sweep=number)
         np.testing.assert_allclose(read.current, true, atol=1)

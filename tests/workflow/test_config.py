@@ -56,7 +56,7 @@ def keys_of(mapping):
 OPTIONAL = {"pilot", "max_overshoot", "channel", "scale", "center", "wide", "paths"}
 OPTIONAL |= {"long_duration", "compared_priors"}
 FOR_DOWNLOADS = {"base_url", "authors_url", "timeout", "attempts"}
-FOR_CELLS = {"cells", "keep_unreproduced"}  # which released configs lack
+FOR_CELLS = {"cells", "cell_model", "keep_unreproduced"}  # which released configs lack
 
 
 @pytest.mark.parametrize("path", list(keys_of(default_config())), ids=".".join)

@@ -147,7 +147,7 @@ class CubePrior(BasePrior):
         chosen = {name: given.get(name, ends) for name, ends in ranges.items()}
         for name, ends in chosen.items():
             try:
-                low, high = chosen[name] = [float(end) for end in ends if ends != str(ends)]
+                low, high = chosen[name] = list(map(float, [] if isinstance(ends, str) else ends))
             except (TypeError, ValueError):
                 low = high = np.nan
             if not (bound := least.get(name, 0)) < low < high < np.inf:

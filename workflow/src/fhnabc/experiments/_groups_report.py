@@ -17,7 +17,7 @@ from ._cautions import distinct, gathered
 from ._comparison import FALSE_ALARMS, biases, compare
 from ._design import FEWEST, doubts, with_units
 from ._group_pictures import curves, points
-from ._quantities import COMPARED, FITTED, MEASURED
+from ._quantities import COMPARED, FITTED, MEASURED, USUAL_OUTCOMES
 from ._results import VALUES, Result, of_the_cell_model
 from ._tables import COLUMNS, ESTIMATES, empty, save_table
 
@@ -181,9 +181,7 @@ def save_summary(
     used = cells[cells["trusted"] | keep_unreproduced]
     comparison = compare(used, reference, outcomes)
 
-    usual = [
-        name for name, own in COMPARED.items() if own.model in ("none", model.replace("neuron", ""))
-    ]
+    usual = [name for name in USUAL_OUTCOMES if COMPARED[name].model in ("none", model)]
     said = {
         "conclusions": list(_conclusions(comparison, groups, list(outcomes or usual))),
         "warnings": [

@@ -31,7 +31,8 @@ def _curve(run: Run) -> list[tuple[float, float]]:
 
 def fit_neuron(sweeps: Mapping[int, Sweep], source: Source, out: Path, **settings: Any) -> Result:
     """Store the run and its report in `out`, in place of any other."""
-    run = fit(sweeps, model="neuron", source=source, out=out, overwrite=True, **settings)
+    numbered: Any = sweeps  # `fit` keeps these numbers, but offers users only a list
+    run = fit(numbered, model="neuron", source=source, out=out, overwrite=True, **settings)
     outcome, properties = run.outcome(), run.properties()
     save_report(run, out, outcome)
     causes = [
