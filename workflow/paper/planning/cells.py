@@ -22,7 +22,7 @@ RESULT_FILES = {
     "cell": "fits/{cell}/estimates.parquet",
     "neuron": "neurons/{cell}/verdict.parquet",
 }
-_NO_SHEET = "Name yours with --config cells=FILE, or write one with: fhnabc example cells.tsv"
+_NO_SHEET = "Name yours with --config cells=FILE, or try: fhnabc example cells.tsv --steps"
 
 
 def _values_of(text: str) -> Iterator[object]:

@@ -101,7 +101,7 @@ def _write_sheet_of_steps(path: Path) -> None:
 def write_example(file: str, with_rest: bool, steps: bool = False) -> None:
     path = Path(file)
     if steps and (with_rest or path.suffix.lower() != ".tsv"):
-        raise InputError("--steps writes a sheet of neurons. Run: fhnabc example cells.tsv --steps")
+        raise InputError("--steps writes a sheet of neurons. Run: fhnabc example steps.tsv --steps")
     if steps:
         return _write_sheet_of_steps(path)
     if path.suffix.lower() == ".tsv" and not with_rest:
