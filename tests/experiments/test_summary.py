@@ -89,8 +89,8 @@ def test_cells_that_are_not_reproduced_are_measured_but_fitted_only_on_request(s
 
 def test_unequal_rates_are_warned_of_only_where_they_can_bias_an_outcome(summary):
     said = summary.add("a", 3).add("b", 3, hertz=80, rate=65)()
-    assert "can move spike width. The two gave spike width at 80 and 20 Hz" in said
-    assert "can move rise and gain. The two gave rise at 65 and 50 Hz" in said
+    assert "can move spike width. It was 80 against 20 Hz where the spike width was" in said
+    assert "can move rise and gain. It was 65 against 50 Hz where the rise was" in said
     assert "Warning" not in summary(outcomes=["firing rate"])
     assert "rheobase could not be tested in b" in summary(outcomes=["firing rate", "rheobase"])
 

@@ -114,9 +114,9 @@ def biases(cells: pd.DataFrame, comparison: pd.DataFrame) -> Iterator[str]:
             if names := [name for name in rows["quantity"] if is_unequal[name]]:
                 yield (
                     f"The {called} differs between {group} and {reference}, which alone can move "
-                    f"{in_words(names)}. The two gave {names[0]} at {number(own[names[0]])} and "
-                    f"{number(base[names[0]])} {unit}. To rule that out, compare `sweeps` that are "
-                    "more alike."
+                    f"{in_words(names)}. It was {number(own[names[0]])} against "
+                    f"{number(base[names[0]])} {unit} where the {names[0]} was taken. To rule that "
+                    "out, compare `sweeps` that are more alike."
                 )
     if (cells.groupby("quantity")["unit"].nunique() > 1).any():
         yield "Some files lack a unit such as mV, so the fitted gains cannot be compared."
