@@ -195,6 +195,17 @@ def test_a_refusal_comes_before_any_fit(abf, tmp_path, capsys, flags, message):
     assert refused.code == 2 and message in refused.err and not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    "text, message",
+    [("", "it is empty"), ("drg: [1, 2]", "no range 'drg'"), ("drag: '12'", "Give [low, high]")],
+)
+def test_a_faulty_file_of_ranges_is_refused(abf, tmp_path, capsys, text, message):
+    (prior := tmp_path / "prior.yaml").write_text(text)
+    flags = ["--sweep=2", *FLAGS, "--prior", prior, "--out", tmp_path / "out"]
+    refused = command(capsys, "fit", abf, *flags)
+    assert refused.code == 2 and message in refused.err and not (tmp_path / "out").exists()
+
+
 @pytest.mark.parametrize("name", ["estimates.csv", "particles.parquet"])
 def test_other_results_in_the_folder_are_not_replaced(abf, tmp_path, name):
     (tmp_path / name).write_text("mine")

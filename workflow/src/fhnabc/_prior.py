@@ -123,10 +123,16 @@ def unusable_prior(path: Any, error: Exception, example: str) -> InputError:
 def given_ranges(given: Any, names: Sequence[str]) -> Mapping[str, Any]:
     """Return what a user gives as the `prior` of a model that takes its own from the data."""
     example = "{drag: [0.1, 10]}"
-    given = (in_prior_file(given, example) if is_prior_file(given) else given) or {}
-    if not isinstance(given, Mapping) or set(given) - {"family", *names}:
+    if is_prior_file(path := given) and not (given := in_prior_file(path, example)):
+        raise unusable_prior(path, ValueError("it is empty"), example)
+    given = given or {}
+    unknown = (
+        [k for k in given if k not in ("family", *names)] if isinstance(given, Mapping) else []
+    )
+    if unknown or not isinstance(given, Mapping):
         raise InputError(
-            "This model takes its prior from the data. Drop `prior`, or give a YAML file or a "
+            (f"The prior has no range {unknown[0]!r}. " if unknown else "")
+            + "This model takes its prior from the data. Drop `prior`, or give a YAML file or a "
             f"mapping with other ranges, such as {example}. Its names are {', '.join(names)}."
         )
     return given
