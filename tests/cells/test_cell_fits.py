@@ -182,7 +182,7 @@ def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
     assert "sweep's 24 spikes" in command(capsys, "check", file, "--model=cell").out
 
     done = command(capsys, "fit", file, *FLAGS, "--start=0", "--out", out)
-    assert done.code == 0 and "Not fitted:\nfastest rise (mV/ms)" in done.out
+    assert done.code == 0 and "Not fitted:\nspikelets" in done.out
     assert_same(stored := fhnabc.load_run(out), quick())
     page = Page(html := (out / "report.html").read_text("utf-8"))
     assert ODD in page.text and "script" not in page.tags and (out / "fit.png").is_file()
