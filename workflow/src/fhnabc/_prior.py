@@ -123,18 +123,20 @@ def unusable_prior(path: Any, error: Exception, example: str) -> InputError:
 def given_ranges(given: Any, names: Sequence[str]) -> Mapping[str, Any]:
     """Return what a user gives as the `prior` of a model that takes its own from the data."""
     example = "{drag: [0.1, 10]}"
-    if is_prior_file(path := given) and not (given := in_prior_file(path, example)):
-        raise unusable_prior(path, ValueError("it is empty"), example)
-    given = given or {}
-    unknown = (
-        [k for k in given if k not in ("family", *names)] if isinstance(given, Mapping) else []
+    cure = (
+        "This model takes its prior from the data. Drop `prior`, or give a YAML file or a "
+        f"mapping with other ranges, such as {example}. Its names are {', '.join(names)}."
     )
-    if unknown or not isinstance(given, Mapping):
-        raise InputError(
-            (f"The prior has no range {unknown[0]!r}. " if unknown else "")
-            + "This model takes its prior from the data. Drop `prior`, or give a YAML file or a "
-            f"mapping with other ranges, such as {example}. Its names are {', '.join(names)}."
-        )
+    if is_prior_file(given):
+        path, given = given, in_prior_file(given, example)
+        if not given:
+            raise unusable_prior(path, ValueError("it is empty"), example)
+    given = given or {}
+    if not isinstance(given, Mapping):
+        raise InputError(cure)
+    for name in given:
+        if name not in ("family", *names):
+            raise InputError(f"The prior has no range {name!r}. {cure}")
     return given
 
 
