@@ -183,6 +183,7 @@ def test_the_command_from_the_papers_refusal_to_the_report(tmp_path, capsys):
 
     done = command(capsys, "fit", file, *FLAGS, "--start=0", "--out", out)
     assert done.code == 0 and "Not fitted:\nspikelets" in done.out
+    assert "\nfastest rise (mV/ms)" in done.out.partition("Not fitted:")[2]
     assert_same(stored := fhnabc.load_run(out), quick())
     page = Page(html := (out / "report.html").read_text("utf-8"))
     assert ODD in page.text and "script" not in page.tags and (out / "fit.png").is_file()
